@@ -98,6 +98,7 @@ class RichnessCurve(Tabular):
     safe: tuple[Fraction, ...]
     feasible: tuple[Fraction, ...]
     upper_bound: Fraction
+    origin: str = "given"
 
     def shares(self) -> dict[str, list[float]]:
         """The empirical richness ratios of Section 5.3, over m. Nothing ÷ nothing counts as 1."""
@@ -140,4 +141,4 @@ def richness_curve(
         tuple(each.value for each in oracle(values, history, pairs, rules).by_pairs)
         for oracle in _ORACLES.values()
     )
-    return RichnessCurve(safe, feasible, upper_bound(values, history, rules))
+    return RichnessCurve(safe, feasible, upper_bound(values, history, rules), history.origin)

@@ -17,10 +17,10 @@ import numpy as np
 from oracles import best_safe, upper_bound
 from oracles.linear import Program
 from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, limits
-from uniform_price.book import Array
 from uniform_price.display import Row
 from uniform_price.errors import require_type
 from uniform_price.exact import exact_text, pair_count
+from uniform_price.ranked import Array
 
 # (layer, tail, head): pair number `layer` raises the demand from node `tail` to node `head`. Node 0 is s.
 _Edge: TypeAlias = tuple[int, int, int]

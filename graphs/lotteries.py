@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from graphs.pushing import PathDistribution, edge_mask, path_edges
-from uniform_price.book import Array
+from uniform_price.ranked import Array
 
 
 class Lottery(Protocol):

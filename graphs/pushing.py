@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniform_price.book import Array
+from uniform_price.ranked import Array
 
 
 @lru_cache(maxsize=4)

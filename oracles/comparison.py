@@ -24,6 +24,7 @@ class Ladder(Tabular):
     lp_bound: Fraction
     upper_bound: Fraction
     window: int
+    origin: str = "given"
 
     @property
     def optimal(self) -> bool:
@@ -88,4 +89,5 @@ def ladder(
         cumulative = Solution(windowed.strategy, windowed.value, pairs, "ilp", False, bound)
     relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=time_limit)
     per_round = upper_bound(values, history, rules)
-    return Ladder(best_safe(*given), best_feasible(*given), windowed, cumulative, relaxed, per_round, window)
+    safe, feasible = best_safe(*given), best_feasible(*given)
+    return Ladder(safe, feasible, windowed, cumulative, relaxed, per_round, window, history.origin)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from uniform_price.book import Book
+    from uniform_price.ranked import Book
 
 ORIGINS = ("given", "reconstructed", "synthetic")
 
@@ -63,7 +63,7 @@ class History(Tabular):
     @cached_property
     def book(self) -> "Book":
         """All rounds as flat arrays, built once for any number of solves."""
-        from uniform_price.book import Book
+        from uniform_price.ranked import Book
 
         return Book.of(self.rounds)
 

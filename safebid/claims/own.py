@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from bounds import harmonic_bound, worst_case
 from oracles import best_feasible
-from safebid.claims.case import Case
-from safebid.claims.claim import OWN, claim
-from safebid.claims.lab import Lab, ratio
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import OWN, claim
+from safebid.claims.harness.lab import Lab, ratio
+from safebid.claims.harness.slow_twins import averages, slow_method
 from safebid.claims.paper.model import check_safety
 from safebid.claims.paper.online import OWN_ROUNDS
-from safebid.claims.twins import averages, slow_method
 from safebid.learners import AdaHedge, Adversary, Learner, Run, Uniform, simulate
 from uniform_price import Round, Rules, Strategy, Valuation, backtest, limits
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterable
 
-from safebid.claims import cases, own
-from safebid.claims.case import Case
-from safebid.claims.claim import Claim, statement_of
-from safebid.claims.findings import Finding
-from safebid.claims.lab import Broken, Lab, Stock
+from safebid.claims import own
+from safebid.claims.harness import case_sources
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import Claim, statement_of
+from safebid.claims.harness.findings import Finding
+from safebid.claims.harness.lab import Broken, Lab, Stock
+from safebid.claims.harness.verification import Verification
 from safebid.claims.paper import adaptive, contexts, cumulative, model, offline, online, richness, ties
-from safebid.claims.verification import Verification
 from uniform_price import InputError, Instance, Rules
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
@@ -86,7 +87,9 @@ def check_conjecture(
         raise InputError(f"conjecture: found {quote(conjecture)}, expected a function of a Case")
     lab = Lab("conjecture", Stock(count(seed, "seed", least=0), thorough))
     most = math.inf if units is None else count(units, "units")
-    larger = [cases.random_case(lab.rng, units=12, rounds=8) for _ in range(5_000 if thorough else 200)]
+    larger = [
+        case_sources.random_case(lab.rng, units=12, rounds=8) for _ in range(5_000 if thorough else 200)
+    ]
     tried = (case.under(rules or Rules()) for case in lab.histories() + larger if case.values.units <= most)
 
     if units is not None:

@@ -12,7 +12,7 @@ from uniform_price.exact import count
 
 if TYPE_CHECKING:
     from safebid.learners import Campaign
-    from safebid.learners.ledger import Ledger
+    from safebid.learners.campaigns.ledger import Ledger
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The campaign file.")]
 Label = Annotated[str | None, option("TEXT", "A name or date for the auction.")]

@@ -24,7 +24,7 @@ def backtest(
     reading: Reading,
 ) -> None:
     """Replay a bid over a history, and say whether it is safe."""
-    from safebid.markets.writers import write_rows
+    from safebid.markets.files.writers import write_rows
 
     options.check_output(plot, PICTURES)
     options.check_output(out, (".csv",), *files or (), values)

@@ -66,8 +66,8 @@ def learn(
 ) -> None:
     """Simulate a learner that bids round by round."""
     from bounds.ratios import factor_two_holds, richness_limit
-    from safebid.learners.names import CONTEXT_LEARNERS, LEARNERS
-    from safebid.markets.writers import write_rows
+    from safebid.learners.algorithms.names import CONTEXT_LEARNERS, LEARNERS
+    from safebid.markets.files.writers import write_rows
 
     known: dict[str, Any] = {**LEARNERS, "follow-the-leader": LEARNERS["leader"], **CONTEXT_LEARNERS}
     require_choice("--learner", learner, known)

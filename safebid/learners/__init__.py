@@ -1,13 +1,13 @@
 """Online learners, their adversaries, simulations and live campaigns."""
 
-from safebid.learners.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws
-from safebid.learners.bandit import Bandit, Exp3P
-from safebid.learners.campaign import Campaign
-from safebid.learners.contexts import AdversarialContexts, StochasticContexts
-from safebid.learners.full import AdaHedge, FollowTheLeader, Hedge, PriceLearner, Uniform
-from safebid.learners.protocol import Adversary, Feedback, Learner
-from safebid.learners.run import Run
-from safebid.learners.simulation import simulate, simulate_market
+from safebid.learners.algorithms.bandit import Bandit, Exp3P
+from safebid.learners.algorithms.contexts import AdversarialContexts, StochasticContexts
+from safebid.learners.algorithms.full import AdaHedge, FollowTheLeader, Hedge, PriceLearner, Uniform
+from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
+from safebid.learners.campaigns.campaign import Campaign
+from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws
+from safebid.learners.games.run import Run
+from safebid.learners.games.simulation import simulate, simulate_market
 
 __all__ = [
     "AdaHedge",

@@ -1,11 +1,11 @@
 """Where auctions come from: files, EEX's statistics, the synthetic market and the paper's protocol."""
 
-from safebid.markets.protocol import draw_instance, protocol_pool
+from safebid.markets.eex.reconstruction import Reconstruction, reconstruct
+from safebid.markets.eex.statistics import Statistics
+from safebid.markets.files.writers import write_instance
 from safebid.markets.readers import read_history, read_instance, read_statistics, read_valuation
-from safebid.markets.reconstruction import Reconstruction, reconstruct
-from safebid.markets.statistics import Statistics
-from safebid.markets.synthetic import example_valuation, synthetic_market, synthetic_statistics
-from safebid.markets.writers import write_instance
+from safebid.markets.samples.paper_protocol import draw_instance, protocol_pool
+from safebid.markets.samples.synthetic import example_valuation, synthetic_market, synthetic_statistics
 
 __all__ = [
     "Reconstruction",

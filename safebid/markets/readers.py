@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NoReturn
 
-from safebid.markets import arrays
-from safebid.markets.bid_table import bid_history
-from safebid.markets.combining import combine
-from safebid.markets.reading import Day, Reading, day_option, listed
-from safebid.markets.reconstruction import METHODS, reconstruct
-from safebid.markets.reports import table_statistics
-from safebid.markets.sources import Source, open_sources
-from safebid.markets.statistics import Statistics
-from safebid.markets.table import Table
-from safebid.markets.tables import HISTORIES, STATISTICS, VALUATIONS
-from safebid.markets.valuation_table import table_valuation
+from safebid.markets.eex.reconstruction import METHODS, reconstruct
+from safebid.markets.eex.reports import table_statistics
+from safebid.markets.eex.statistics import Statistics
+from safebid.markets.files import frames
+from safebid.markets.files.bid_table import bid_history
+from safebid.markets.files.combining import combine
+from safebid.markets.files.sources import Source, open_sources
+from safebid.markets.files.valuation_table import table_valuation
+from safebid.markets.tables.assembly import HISTORIES, STATISTICS, VALUATIONS
+from safebid.markets.tables.columns import Table
+from safebid.markets.tables.options import Day, Reading, day_option, listed
 from uniform_price import History, InputError, Instance, Valuation
 from uniform_price.errors import require_choice
 from uniform_price.exact import count
@@ -131,9 +131,9 @@ def read_valuation(source: Source, *, decimal: str | None = None, encoding: str 
     """
     reading = Reading(decimal=decimal, encoding=encoding)
     if not isinstance(source, str | os.PathLike) and (
-        not arrays.is_frame(source) or arrays.is_matrix(source)
+        not frames.is_frame(source) or frames.is_matrix(source)
     ):
-        return arrays.array_valuation(source)
+        return frames.array_valuation(source)
     (name, part), *others = open_sources([source], VALUATIONS, reading)
     if others:
         raise InputError(f"{others[0][0]}: found a second valuation table, expected only that in {name}")

@@ -1,6 +1,7 @@
 """The figure of each study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from safebid.learners.names import LEARNERS
+from safebid.learners.algorithms.names import LEARNERS
 from safebid.plots import style
 from safebid.studies import regret, richness, windows
 from safebid.studies.windows import Setting
@@ -158,3 +159,10 @@ def _sweep(ax: Axes, study: regret.RegretStudy, sweep: regret.Sweep) -> None:
         handlelength=1,
         handletextpad=0.5,
     )
+
+
+DRAWINGS: dict[str, Callable[[Any], Figure]] = {
+    "richness": draw_richness,
+    "windows": draw_windows,
+    "regret": draw_regret,
+}

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from safebid.markets.writers import write_rows
+from safebid.markets.files.writers import write_rows
 from safebid.studies.study import Record, Study
 from uniform_price import InputError
 from uniform_price.errors import quote

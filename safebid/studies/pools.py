@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate
 
 from safebid.markets import Statistics, protocol_pool, synthetic_statistics
-from safebid.markets.reconstruction import MILLIONTHS
+from safebid.markets.eex.reconstruction import MILLIONTHS
 from uniform_price import History, InputError, Round
 from uniform_price.errors import require_type
 from uniform_price.exact import show

@@ -1,22 +1,19 @@
 """Sections 4.2 and 6.1: how each learner's regret grows with T, M and m, between the proven bounds."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bounds import two_scenarios
 from safebid.learners import Adversary, RandomDraws, ScenarioDraws, simulate
-from safebid.learners.names import LEARNERS
+from safebid.learners.algorithms.names import LEARNERS
 from safebid.markets import draw_instance
 from safebid.studies.exponents import Fit, fit_power
 from safebid.studies.study import Draws, Record, Study, bidder
 from uniform_price import History
-from uniform_price.book import Array
 from uniform_price.display import Row
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from uniform_price.ranked import Array
 
 BAYES = "Bayes lower bound"
 LETTERS = {"rounds": "T", "units": "M", "pairs": "m"}
@@ -149,8 +146,3 @@ class RegretStudy(Study):
 
     def _caption(self) -> str:
         return f"Fitted exponents of regret: {self._scope()}"
-
-    def _draw(self) -> "Figure":
-        from safebid.studies.figures import draw_regret
-
-        return draw_regret(self)

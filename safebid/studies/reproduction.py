@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import safebid
 from safebid.markets import Statistics
@@ -18,6 +18,9 @@ from uniform_price import History, InputError, limits
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import count
 from uniform_price.files import FilePath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 STUDIES: dict[str, type[Study]] = {kind.name: kind for kind in (RichnessStudy, WindowsStudy, RegretStudy)}
 NAMES = tuple(STUDIES)
@@ -87,8 +90,15 @@ def reproduce(
             report(len(records), total)
 
     ordered = tuple(records[index] for index in range(total))
-    study = kind({"simulations": total, **identity}, ordered, tuple(notes))
+    study = kind({"simulations": total, **identity}, ordered, tuple(notes), draw=_draw)
     return folder.publish(study) if folder else study
+
+
+def _draw(study: Study) -> "Figure":
+    """matplotlib is slow to import, so it waits until somebody asks for a figure."""
+    from safebid.studies.figures import DRAWINGS
+
+    return DRAWINGS[study.name](study)
 
 
 def _bounded(given: int | None, limit: limits.Limit) -> int | None:

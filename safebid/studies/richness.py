@@ -1,17 +1,14 @@
 """Section 5.3: how much of a richer class's value safe strategies get in practice."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from bounds import richness_curve
 from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History
-from uniform_price.book import Array
 from uniform_price.display import Row
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from uniform_price.ranked import Array
 
 PAIRS = range(1, 11)
 RATIOS = {
@@ -79,8 +76,3 @@ class RichnessStudy(Study):
 
     def _caption(self) -> str:
         return f"Empirical richness ratios (Section 5.3): {self._scope()}"
-
-    def _draw(self) -> "Figure":
-        from safebid.studies.figures import draw_richness
-
-        return draw_richness(self)

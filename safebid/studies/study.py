@@ -1,7 +1,7 @@
 """What all studies share: independent simulations, and the tables and figures made from them."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 import numpy as np
 
 from uniform_price import History, Instance, Valuation
-from uniform_price.book import Array
 from uniform_price.display import Row, Tabular, counted
+from uniform_price.ranked import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +49,7 @@ class Study(Tabular):
     """A finished experiment. As a table it puts the paper's figures beside those measured.
 
     `settings` say what was run, `records` hold each simulation's measurements, `notes` are sentences for the
-    user and `files` are the tables and figures written.
+    user and `files` are the tables and figures written. `draw` makes the study's figure.
     """
 
     name: ClassVar[str]
@@ -62,6 +62,7 @@ class Study(Tabular):
     records: tuple[Record, ...]
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    draw: "Callable[[Study], Figure] | None" = None
 
     @staticmethod
     @abstractmethod
@@ -80,13 +81,10 @@ class Study(Tabular):
     @abstractmethod
     def _results(self) -> dict[str, Any]: ...
 
-    @abstractmethod
-    def _draw(self) -> "Figure": ...
-
     @cached_property
     def figures(self) -> dict[str, "Figure"]:
         """The figures by name, drawn on first use."""
-        return {self.name: self._draw()}
+        return {} if self.draw is None else {self.name: self.draw(self)}
 
     @property
     def origin(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,9 @@ from safebid.learners import Bandit, Hedge, simulate
 from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History, Instance
-from uniform_price.book import Array
 from uniform_price.display import Row
+from uniform_price.ranked import Array
 from uniform_price.replay import realised_roi
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 ROUNDS = 200
 PAIRS = (1, 2, 4, 6, 8, 10)
@@ -145,8 +142,3 @@ class WindowsStudy(Study):
 
     def _caption(self) -> str:
         return f"Shifted safe strategies with {USUAL_PAIRS} pairs (Section 6.2): {self._scope()}"
-
-    def _draw(self) -> "Figure":
-        from safebid.studies.figures import draw_windows
-
-        return draw_windows(self)

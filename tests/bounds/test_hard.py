@@ -1,8 +1,7 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bounds import hard_instance, richness, richness_curve
 from graphs import all_paths, path_value, strategy_dag

@@ -3,8 +3,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from graphs.lotteries import Blend, CoveringPaths
 from graphs.pushing import PathDistribution, heaviest_path

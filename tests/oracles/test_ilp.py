@@ -4,8 +4,7 @@ import highspy
 import numpy as np
 import pulp
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from oracles import best_cumulative, best_feasible, best_safe, ladder, lp_bound, write_program
 from oracles.linear import Program

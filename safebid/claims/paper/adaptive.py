@@ -6,11 +6,11 @@ import numpy as np
 
 from bounds import exp3p_bound, hedge_bound
 from graphs import strategy_dag
-from safebid.claims import trials
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.lab import Lab
-from safebid.claims.twins import TOLERANCE, Experts, walk
+from safebid.claims.harness import trials
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.lab import Lab
+from safebid.claims.harness.slow_twins import TOLERANCE, Experts, walk
 from safebid.learners import AdaptiveRival, Adversary, Exp3P, Hedge, simulate
 from uniform_price import Round, Strategy, Valuation
 

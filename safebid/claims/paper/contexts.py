@@ -4,11 +4,11 @@ import math
 
 from bounds import adversarial_contexts_bound, context_scenarios, stochastic_contexts_bound
 from oracles import best_safe
-from safebid.claims import trials
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.findings import Chart
-from safebid.claims.lab import Lab
+from safebid.claims.harness import trials
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import Chart
+from safebid.claims.harness.lab import Lab
 from safebid.claims.paper.online import check_scenarios, growth
 from safebid.learners import AdversarialContexts, Feedback, StochasticContexts, Uniform, simulate
 from uniform_price import Round, Valuation, clear

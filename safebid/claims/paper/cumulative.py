@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from bounds import cumulative_trap
 from oracles import best_cumulative
-from safebid.claims import trials
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.lab import Lab
+from safebid.claims.harness import trials
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.lab import Lab
 from safebid.claims.paper.online import OWN_ROUNDS
 from safebid.learners import Hedge, simulate
 from uniform_price import Round, Valuation

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from itertools import product
 
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.lab import Lab
-from safebid.claims.twins import averages
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.lab import Lab
+from safebid.claims.harness.slow_twins import averages
 from uniform_price import (
     History,
     Rules,

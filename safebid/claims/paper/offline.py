@@ -14,10 +14,10 @@ from graphs import (
     strategy_to_path,
 )
 from graphs.explicit import Node
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.lab import Lab
-from safebid.claims.twins import undominated_bids, walk
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.lab import Lab
+from safebid.claims.harness.slow_twins import undominated_bids, walk
 from uniform_price import Strategy, backtest, clear, literal
 
 _MOST_PATHS = 300

@@ -9,12 +9,12 @@ import numpy as np
 
 from bounds import TwoScenarios, bandit_bound, hedge_bound, two_scenarios
 from oracles import best_safe
-from safebid.claims import trials
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.findings import Chart
-from safebid.claims.lab import Lab
-from safebid.claims.twins import TOLERANCE, Experts, compare_with_hedge
+from safebid.claims.harness import trials
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import Chart
+from safebid.claims.harness.lab import Lab
+from safebid.claims.harness.slow_twins import TOLERANCE, Experts, compare_with_hedge
 from safebid.learners import Bandit, Hedge, RandomDraws, Run, simulate
 from uniform_price import Round, Strategy, Valuation, backtest, limits
 

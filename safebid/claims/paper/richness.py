@@ -6,13 +6,13 @@ from itertools import combinations
 
 from bounds import HardInstance, hard_instance, restriction, richness, sub_strategies
 from oracles import best_safe
-from safebid.claims import trials
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.findings import Chart
-from safebid.claims.lab import Lab, ratio
+from safebid.claims.harness import trials
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import Chart
+from safebid.claims.harness.lab import Lab, ratio
+from safebid.claims.harness.slow_twins import TOLERANCE
 from safebid.claims.paper.online import hedge_on
-from safebid.claims.twins import TOLERANCE
 from uniform_price import Strategy, backtest, classify, clear, limits
 
 _DELTAS = [Fraction(1, n) for n in (2, 4, 10, 30, 100)]

@@ -1,11 +1,11 @@
 """Ties: Appendix G."""
 
 from oracles import best_safe
-from safebid.claims.case import Case
-from safebid.claims.claim import claim
-from safebid.claims.lab import Lab
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.lab import Lab
+from safebid.claims.harness.slow_twins import averages, compare_with_hedge, slow_method
 from safebid.claims.paper.model import check_safety
-from safebid.claims.twins import averages, compare_with_hedge, slow_method
 from uniform_price import Rules
 
 

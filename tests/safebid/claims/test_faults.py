@@ -40,7 +40,7 @@ FAULTS = {
         "payments decomposition restricted-class",
     ),
     "ties won under every rule": (
-        "uniform_price.book:Book.levels",
+        "uniform_price.ranked:Book.levels",
         "2 * self.rank + ahead",
         "2 * self.rank",
         "ties",
@@ -76,13 +76,13 @@ FAULTS = {
         "hedge-equivalence",
     ),
     "a biased estimator": (
-        "safebid.learners.bandit:Bandit.estimate",
+        "safebid.learners.algorithms.bandit:Bandit.estimate",
         "lottery.chances(path)",
         "lottery.chances(path) + 0.01",
         "bandit-unbiased",
     ),
     "a learner that never updates": (
-        "safebid.learners.base:PathLearner.observe",
+        "safebid.learners.algorithms.base:PathLearner.observe",
         "self._update(feedback)",
         "pass",
         "regret-full regret-bandit approximate-regret adaptive-full contexts-stochastic contexts-adversarial",
@@ -94,19 +94,19 @@ FAULTS = {
         "regret-full adaptive-full",
     ),
     "no bonus in Algorithm 3": (
-        "safebid.learners.bandit:Exp3P.estimate",
+        "safebid.learners.algorithms.bandit:Exp3P.estimate",
         "bonus * real",
         "0 * real",
         "adaptive-bandit",
     ),
     "Algorithm 3 at no rate": (
-        "safebid.learners.bandit:Exp3P._papers_rate",
+        "safebid.learners.algorithms.bandit:Exp3P._papers_rate",
         "self._tuning.rate",
         "0.0",
         "adaptive-bandit",
     ),
     "contexts that do not share their rounds": (
-        "safebid.learners.contexts:StochasticContexts.observe",
+        "safebid.learners.algorithms.contexts:StochasticContexts.observe",
         "self.copies.values()",
         "[self.copies[self.values]]",
         "contexts-stochastic",
@@ -154,13 +154,13 @@ FAULTS = {
         "harmonic",
     ),
     "a shift that is not shared among the units": (
-        "safebid.learners.base:PathLearner.shift",
+        "safebid.learners.algorithms.base:PathLearner.shift",
         " / self.menu.demands[-1]",
         "",
         "period-guarantee",
     ),
     "a window that never shifts": (
-        "safebid.learners.accounts:Account.spans_rounds",
+        "safebid.learners.algorithms.accounts:Account.spans_rounds",
         "> 1",
         "> 9",
         "sliding-window",

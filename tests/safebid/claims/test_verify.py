@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import safebid as sb
-from safebid.claims.cases import in_blocks
+from safebid.claims.harness.case_sources import in_blocks
 from safebid.claims.runner import CLAIMS
 from tests import generators
 

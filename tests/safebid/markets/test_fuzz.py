@@ -7,8 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from safebid.markets import read_history, read_instance, read_statistics, read_valuation, write_instance
 from tests.safebid.markets.spreadsheets import report, save

@@ -9,7 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from safebid.markets import delimited, instance_file, read_history, synthetic_market, workbook, write_instance
+from safebid.markets import read_history, synthetic_market, write_instance
+from safebid.markets.files import instance_file
+from safebid.markets.tables import delimited, workbook
 from tests.safebid.markets.spreadsheets import save
 from uniform_price import History, InputError, Round, limits
 

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from safebid.learners.names import LEARNERS
+from safebid.learners.algorithms.names import LEARNERS
 from safebid.studies import reproduce
 from safebid.studies.exponents import fit_power
 from safebid.studies.pools import normalised

@@ -1,0 +1,3 @@
+"""The public names of `bounds`."""
+
+from bounds import *  # noqa: F403

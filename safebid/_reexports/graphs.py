@@ -1,0 +1,3 @@
+"""The public names of `graphs`."""
+
+from graphs import *  # noqa: F403

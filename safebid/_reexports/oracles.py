@@ -1,0 +1,3 @@
+"""The public names of `oracles`."""
+
+from oracles import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""The public names of `uniform_price`."""
+
+from uniform_price import *  # noqa: F403

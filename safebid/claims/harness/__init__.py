@@ -1,0 +1,1 @@
+"""What checking a claim takes: cases, comparisons, findings and the report."""

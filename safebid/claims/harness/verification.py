@@ -1,0 +1,87 @@
+"""The findings of one run of the claims."""
+
+import platform
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from safebid import __version__
+from safebid.claims.harness.findings import Finding
+from safebid.markets import write_instance
+from uniform_price import InputError
+from uniform_price.display import Row, Tabular
+from uniform_price.files import FilePath
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Tabular):
+    """Index it by a claim's id. `skipped` says why a claim did not apply to the user's `instance`."""
+
+    findings: tuple[Finding, ...]
+    skipped: Mapping[str, str]
+    seed: int
+    thorough: bool
+    instance: str | None
+
+    def __getitem__(self, name: str) -> Finding:
+        return {finding.id: finding for finding in self.findings}[name]
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.findings)
+
+    @property
+    def passed(self) -> bool:
+        """Whether no claim failed. A refuted one is an error in the paper, and is expected."""
+        return all(finding.verdict != "failed" for finding in self.findings)
+
+    @property
+    def tally(self) -> str:
+        verdicts = Counter(finding.verdict for finding in self.findings)
+        return ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in ("holds", "refuted", "failed"))
+
+    @property
+    def versions(self) -> dict[str, str]:
+        libraries = {name: metadata.version(name) for name in ("numpy", "networkx", "pulp", "highspy")}
+        return {"safebid": __version__, "python": platform.python_version(), **libraries}
+
+    def write_counterexamples(self, folder: FilePath) -> dict[str, Path]:
+        """Save each counterexample as an instance file named after its claim."""
+        written = {}
+        for finding in self.findings:
+            if finding.counterexample:
+                try:
+                    Path(folder).mkdir(parents=True, exist_ok=True)
+                except OSError as error:
+                    raise InputError(f"{folder}: cannot make the folder ({error.strerror})") from error
+                written[finding.id] = Path(folder, f"{finding.id}.json")
+                write_instance(finding.counterexample, written[finding.id])
+        return written
+
+    def write_report(self, path: FilePath) -> None:
+        """Save one self-contained HTML page with the statements, figures and counterexamples."""
+        from safebid.claims.harness.report import write_report
+
+        write_report(self, path)
+
+    def rows(self) -> Iterator[Row]:
+        for finding in self.findings:
+            yield from finding.rows()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "claims": [finding.to_dict() for finding in self.findings],
+            "skipped": dict(self.skipped),
+            "passed": self.passed,
+            "seed": self.seed,
+            "thorough": self.thorough,
+            "versions": self.versions,
+        }
+
+    def _caption(self) -> str:
+        return f"{self.tally}. A check is evidence, not proof."
+
+    def __repr__(self) -> str:
+        return f"<Verification: {self.tally}>"

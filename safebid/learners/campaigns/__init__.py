@@ -1,0 +1,1 @@
+"""Bidding for real: the ledger, its file, and advice."""

@@ -1,0 +1,1 @@
+"""Learners at play: adversaries, simulations and their records."""

@@ -1,0 +1,99 @@
+"""Built-in adversaries: independent draws, the lower-bound scenarios, and one that reacts to past bids."""
+
+from bisect import bisect_right
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from bounds import ContextScenarios, TwoScenarios
+from safebid.learners.algorithms.base import generator
+from safebid.learners.algorithms.interface import Adversary
+from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
+from uniform_price.caps import SafeCap
+from uniform_price.errors import require_type
+
+
+class RandomDraws(Adversary):
+    """Draws each round independently from the auctions of a history, repeats counted."""
+
+    def __init__(self, history: History, *, seed: int | np.random.Generator | None = None) -> None:
+        require_type("history", history, History)
+        if not history.rounds:
+            raise InputError("history: found no auctions, expected at least one to draw from")
+        self.history = history
+        self._rounds = [auction.repeated(1) for auction in history.rounds]
+        ends = accumulate(auction.repeat for auction in history.rounds)
+        self._ends = [end / history.length for end in ends]
+        self._rng = generator(seed)
+
+    def propose(self) -> Round:
+        return self._rounds[bisect_right(self._ends, self._rng.random())]
+
+
+class ScenarioDraws(Adversary):
+    """Plays the instance of Theorem 4.5 or E.3. A fair coin picks each epoch's scenario, if not given."""
+
+    def __init__(
+        self,
+        instance: TwoScenarios | ContextScenarios,
+        scenario: int | None = None,
+        *,
+        seed: int | np.random.Generator | None = None,
+    ) -> None:
+        self._rng = generator(seed)
+        self._epochs = instance.epochs if isinstance(instance, ContextScenarios) else (instance,)
+        self.scenarios = [
+            int(self._rng.integers(1, 3)) if scenario is None else scenario for _ in self._epochs
+        ]
+        chances = map(TwoScenarios.dear_chance, self._epochs, self.scenarios)
+        self._dear_chances = [float(chance) for chance in chances]
+        self._held = 0
+
+    def propose(self) -> Round:
+        index = min(self._held // self._epochs[0].horizon, len(self._epochs) - 1)
+        self._held += 1
+        epoch = self._epochs[index]
+        return epoch.dear if self._rng.random() < self._dear_chances[index] else epoch.cheap
+
+
+class AdaptiveRival(Adversary):
+    """Holds the auction in which the learner's last bid would fall furthest short of the best safe bid.
+
+    It has one auction for each safe price: that price just wins the most units that it is safe for, and any
+    lower one wins nothing.
+
+    >>> rival = AdaptiveRival(Valuation([6, 4]))
+    >>> rival.observe(Strategy("5x2"))
+    >>> rival.propose()
+    Round('12x2,5.5x1', supply=3, bidders=(0, 0))
+    """
+
+    def __init__(self, values: Valuation, rules: Rules | None = None) -> None:
+        require_type("values", values, Valuation)
+        self._values, self._rules = values, rules or Rules()
+        demands = self._rules.demands(values.units)
+        limits.DAG_NODES.check(values.units // self._rules.lot, "use a larger lot")
+        cap = SafeCap(values, self._rules)
+        largest = {cap(demand): demand for demand in demands}
+        prices, supply = list(largest), values.units + self._rules.lot
+        self._traps = {
+            units: Round([(2 * prices[0], supply - units, 0), ((price + lower) / 2, units, 0)], supply)
+            for (price, units), lower in zip(largest.items(), [*prices[1:], Fraction(0)], strict=True)
+        }
+        self._answer = lru_cache(64)(self._worst_for)
+        self._last = Strategy()
+
+    def _worst_for(self, strategy: Strategy) -> Round:
+        def shortfall(units: int) -> Fraction:
+            won = clear(self._values, self._traps[units], strategy, self._rules)
+            return self._values.total(units) - won.value
+
+        return self._traps[max(self._traps, key=shortfall)]
+
+    def propose(self) -> Round:
+        return self._answer(self._last)
+
+    def observe(self, strategy: Strategy) -> None:
+        self._last = strategy

@@ -1,0 +1,174 @@
+"""Playing learners against a history, an adversary or each other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+from safebid.learners.algorithms.contexts import ContextLearner
+from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
+from safebid.learners.games.adversaries import RandomDraws
+from safebid.learners.games.run import Run, Step
+from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
+from uniform_price.clearing import rival_bids
+from uniform_price.errors import quote, require_type
+from uniform_price.exact import count, show
+
+
+class _Seat:
+    """One learner's place in a simulation: it checks the bids, clears them and keeps the books."""
+
+    def __init__(self, learner: Learner, rules: Rules, rounds: int, record: bool) -> None:
+        learner.join(rules, rounds)
+        self._learner, self._rules, self._record = learner, rules, record
+        self._account = learner.account()
+        self._fresh = not learner.observed
+        self._faced: dict[Valuation, Counter[Round]] = defaultdict(Counter)
+        self._steps: list[Step] = []
+        self._value = self._payment = Fraction(0)
+        self._expected: float | None = 0.0
+        self._rounds = self._violations = 0
+
+    def bid(self) -> Strategy:
+        strategy = self._learner.propose()
+        if not isinstance(strategy, Strategy) or len(strategy) > self._learner.pairs:
+            raise InputError(
+                f"round {self._rounds + 1}: the learner proposed {quote(strategy)}, "
+                f"expected a Strategy with at most {self._learner.pairs} pairs"
+            )
+        self._rules.check(strategy)
+        return strategy
+
+    def settle(self, strategy: Strategy, auction: Round) -> None:
+        learner = self._learner
+        outcome = clear(learner.values, auction, strategy, self._rules)
+        mixture = learner.mixture()
+        expected = None if mixture is None else mixture.expected_value(auction)
+        self._expected = None if expected is None or self._expected is None else self._expected + expected
+        surplus = outcome.surplus(self._rules)
+        self._account.add(surplus)
+        self._violations += surplus < 0
+        self._value += outcome.value
+        self._payment += outcome.payment
+        self._rounds += 1
+        self._faced[learner.values][auction] += 1
+        if self._record:
+            self._steps.append(Step(learner.values, auction, strategy, outcome, expected))
+        learner.observe(Feedback.allowed(learner.feedback, outcome, auction))
+
+    def run(self, origin: str, adaptive: bool) -> Run:
+        return Run(
+            learner=self._learner,
+            rules=self._rules,
+            origin=origin,
+            rounds=self._rounds,
+            value=self._value,
+            payment=self._payment,
+            expected_value=self._expected,
+            violations=self._violations,
+            window_violations=self._account.deficits,
+            faced=dict(self._faced),
+            steps=tuple(self._steps),
+            fresh=self._fresh,
+            adaptive=adaptive,
+        )
+
+
+class _Replay(Adversary):
+    def __init__(self, history: History) -> None:
+        self._rounds: Iterator[Round] = (
+            once
+            for auction in history.rounds
+            for once in [auction.repeated(1)]
+            for _ in range(auction.repeat)
+        )
+
+    def propose(self) -> Round:
+        return next(self._rounds)
+
+
+def simulate(
+    learner: Learner,
+    adversary: History | Adversary,
+    rounds: int | None = None,
+    *,
+    contexts: Sequence[Valuation] | None = None,
+    record: bool = True,
+    progress: Callable[[int], object] | None = None,
+) -> Run:
+    """Let a learner bid in the auctions of a history, in order, or for `rounds` against an adversary.
+
+    `contexts` holds the valuation of each round, for the learners that take several. With `record=False` only
+    totals and a tally of the distinct auctions are kept. `progress` is called with 1 after each round.
+
+    >>> from safebid.learners import FollowTheLeader
+    >>> run = simulate(FollowTheLeader(Valuation([6, 4]), pairs=1), History([Round([1, 1], 2, repeat=3)]))
+    >>> run.value, run.regret
+    (Fraction(26, 1), Fraction(4, 1))
+    """
+    require_type("learner", learner, Learner)
+    if not isinstance(adversary, History | Adversary):
+        raise InputError(f"adversary: found {quote(adversary)}, expected a History or an Adversary")
+    rounds = _length(adversary, rounds, contexts)
+    if contexts is None and isinstance(learner, ContextLearner):
+        raise InputError("contexts: found none, expected the valuation of each round for this learner")
+    source = adversary.history if isinstance(adversary, RandomDraws) else adversary
+    known = source if isinstance(source, History) else History([])
+    seat = _Seat(learner, known.rules_or(learner.rules), rounds, record)
+    rivals = _Replay(adversary) if isinstance(adversary, History) else adversary
+    for position in range(rounds):
+        auction = rivals.propose()
+        require_type("the adversary's proposal", auction, Round)
+        if contexts is not None:
+            learner.reveal(contexts[position])
+        strategy = seat.bid()
+        seat.settle(strategy, auction.repeated(1))
+        rivals.observe(strategy)
+        if progress:
+            progress(1)
+    return seat.run(known.origin, adaptive=type(rivals).observe is not Adversary.observe)
+
+
+def _length(adversary: History | Adversary, rounds: int | None, contexts: Sequence[Valuation] | None) -> int:
+    held = adversary.length if isinstance(adversary, History) else None
+    if rounds is None:
+        rounds = len(contexts) if held is None and contexts is not None else held
+    if rounds is None:
+        raise InputError("rounds: found none, expected the number to play against an adversary")
+    rounds = count(rounds, "rounds")
+    limits.SIMULATED_ROUNDS.check(rounds, "ask for fewer rounds")
+    if held is not None and rounds > held:
+        raise InputError(
+            f"rounds: found {show(rounds)}, expected at most the history's {show(held)}; "
+            "draw from it at random for more"
+        )
+    if contexts is not None and len(contexts) < rounds:
+        raise InputError(f"contexts: found {len(contexts)}, expected one for each of {show(rounds)} rounds")
+    return rounds
+
+
+def simulate_market(
+    learners: Sequence[Learner],
+    supply: int,
+    rounds: int,
+    *,
+    record: bool = True,
+    progress: Callable[[int], object] | None = None,
+) -> list[Run]:
+    """Let several learners bid against each other for `supply` units. Ties go to the one listed first."""
+    supply, rounds = count(supply, "supply"), count(rounds, "rounds")
+    limits.SIMULATED_ROUNDS.check(rounds, "ask for fewer rounds")
+    for learner in learners:
+        require_type("learners", learner, Learner)
+    if len(set(map(id, learners))) < max(len(learners), 1):
+        raise InputError("learners: found none or the same one twice, expected one object for each bidder")
+    seats = [
+        _Seat(learner, (learner.rules or Rules()).replace(ties="index", bidder=index), rounds, record)
+        for index, learner in enumerate(learners)
+    ]
+    for _ in range(rounds):
+        strategies = [seat.bid() for seat in seats]
+        for index, seat in enumerate(seats):
+            seat.settle(strategies[index], rival_bids(strategies, supply, index))
+        if progress:
+            progress(1)
+    return [seat.run("synthetic", adaptive=True) for seat in seats]

@@ -1,0 +1,1 @@
+"""EEX's reports, their statistics, and the two ways to reconstruct bids from them."""

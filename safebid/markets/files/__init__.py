@@ -1,0 +1,1 @@
+"""safebid's own formats: bid tables, valuation tables and instance files."""

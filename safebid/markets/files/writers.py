@@ -1,0 +1,120 @@
+"""Saving an instance as an instance file or a bid table."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+from safebid.markets.files.instance_file import instance_to_json
+from safebid.markets.tables.labels import guarded
+from safebid.markets.tables.text import path_name
+from uniform_price import History, InputError, Instance, limits
+from uniform_price.display import Row
+from uniform_price.errors import quote
+from uniform_price.exact import approximate, exact_text
+from uniform_price.files import FilePath, json_text, replacing, write_text
+
+_USE_JSON = "write a .json file instead"
+
+
+def write_instance(instance: Instance | History, path: FilePath) -> None:
+    """Write an instance file (`.json`), which keeps everything, or a bid table (`.csv`).
+
+    A bid table keeps the bids, labels, bidders, origin, tick and lot, with repeats written out.
+    """
+    if not isinstance(instance, Instance | History):
+        raise InputError(f"instance: found {quote(instance)}, expected an Instance or a History")
+    name, suffix = path_name(path), Path(path).suffix.lower()
+    if suffix == ".json":
+        write_text(path, json_text(instance_to_json(instance)))
+    elif suffix == ".csv":
+        _write_bid_table(instance if isinstance(instance, History) else instance.history, path, name)
+    else:
+        raise InputError(f"{name}: found the suffix {quote(suffix)}, expected .json or .csv")
+
+
+def write_rows(rows: Iterable[Row], path: FilePath) -> None:
+    """Write a table of results as CSV. Fractions become decimals, lest a spreadsheet see dates."""
+
+    def cell(entry: object) -> object:
+        if isinstance(entry, Fraction):
+            return text if "/" not in (text := exact_text(entry)) else approximate(entry)
+        return (
+            entry if entry is None or isinstance(entry, int | float) else str(entry) and guarded(str(entry))
+        )
+
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        for position, row in enumerate(rows):
+            writer.writerows([map(cell, row.values())] if position else [row, map(cell, row.values())])
+
+
+def _write_bid_table(history: History, path: FilePath, name: str) -> None:
+    if not history.rounds:
+        raise InputError(f"{name}: found no auctions, expected at least one for a bid table; {_USE_JSON}")
+    rows = sum(auction.repeat * max(len(auction.numerators), 1) for auction in history.rounds)
+    limits.ROWS.check(rows, f"{_USE_JSON}, which keeps repeat counts", name)
+    heading, bodies = _table(history, name)
+    size = sum(
+        auction.repeat * (len("".join(body).encode()) + len(body) * len(str(history.length)))
+        for auction, body in zip(history.rounds, bodies, strict=True)
+    )
+    limits.BYTES.check(len(heading) + size, _USE_JSON, name)
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    encoding = "utf-8" if all((auction.label or "").isascii() for auction in history.rounds) else "utf-8-sig"
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
+        file.write(heading)
+        file.writelines(_numbered(history, bodies))
+
+
+def _table(history: History, name: str) -> tuple[str, list[list[str]]]:
+    """The header line, and the lines of each round without their first cell."""
+    rules = history.rules
+    constant = {
+        "origin": history.origin if history.origin != "given" else "",
+        "price_tick": exact_text(rules.tick) if rules.tick else "",
+        "lot_size": exact_text(rules.lot) if rules.lot > 1 else "",
+    }
+    constant = {heading: text for heading, text in constant.items() if text}
+    bidders = any(auction.bidders for auction in history.rounds)
+    labels = any(auction.label is not None for auction in history.rounds)
+    headings = ["round", "price", "quantity", "supply", *["bidder"] * bidders, *["round_label"] * labels]
+    price_text = cache(lambda top, bottom: exact_text(Fraction(top, bottom)))
+    bodies = []
+    for auction in history.rounds:
+        label = [_label_cell(auction.label, name)] if labels else []
+        end = "".join(f",{cell}" for cell in (*label, *constant.values())) + "\n"
+        # A round without bids keeps its place as a bid for no units.
+        steps = list(zip(auction.numerators, auction.quantities, strict=True)) or [(0, 0)]
+        owners = [f",{bidder}" for bidder in auction.bidders or ()] or ["," * bidders] * len(steps)
+        bodies.append(
+            [
+                f",{price_text(top, auction.denominator)},{units},{auction.supply}{owner}{end}"
+                for (top, units), owner in zip(steps, owners, strict=True)
+            ]
+        )
+    return ",".join([*headings, *constant]) + "\n", bodies
+
+
+def _numbered(history: History, bodies: list[list[str]]) -> Iterator[str]:
+    number = 0
+    for auction, body in zip(history.rounds, bodies, strict=True):
+        for _ in range(auction.repeat):
+            number += 1
+            yield str(number) + str(number).join(body)
+
+
+def _label_cell(label: str | None, name: str) -> str:
+    if label is None:
+        return ""
+    if len(label) > 30_000 or re.search("[\0\ud800-\udfff]", label):
+        raise InputError(
+            f"{name}: found the label {quote(label)}, expected text that fits a cell; {_USE_JSON}"
+        )
+    text = guarded(label)
+    return text if re.fullmatch(r"\w[-\w :.()+]*(?<! )", text) else '"' + text.replace('"', '""') + '"'

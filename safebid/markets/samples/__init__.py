@@ -1,0 +1,1 @@
+"""Made-up auctions: the synthetic market, and the paper's experimental protocol."""

@@ -1,0 +1,74 @@
+"""The sheets of an .xlsx, .xls or .ods workbook."""
+
+import io
+import marshal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from safebid.markets.tables.columns import NumberedRow
+from uniform_price import limits
+from uniform_price.errors import InputError, quote
+
+SHEET_CELLS = limits.Limit(25_000_000, "cells up to the last one in use")
+MEMORY = 2_000_000_000
+SECONDS = 120
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WAY_OUT = "delete stray cells far from the table, or save the table as CSV"
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether a file starts as workbooks do, whatever its suffix."""
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def sheets(data: bytes, name: str) -> list[tuple[str, list[NumberedRow]]]:
+    """The name and the filled rows of each visible sheet. Dates arrive as ISO text."""
+    if data.startswith(_ZIP):
+        limits.BYTES.check(_unpacked_size(data, name), "split the workbook", name)
+    worker = Path(__file__).with_name("sheet_worker.py")
+    command = [sys.executable, "-I", "-S", str(worker), str(MEMORY), str(SHEET_CELLS.most)]
+    try:
+        done = subprocess.run(
+            [*command, *filter(None, sys.path)], input=data, capture_output=True, timeout=SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{name}: unpacking passed the limit of {SECONDS} seconds; {_WAY_OUT}") from None
+    if done.returncode:
+        complaint = done.stderr.decode(errors="replace").strip()
+        if "memory allocation" in complaint or "MemoryError" in complaint:
+            raise InputError(
+                f"{name}: unpacking needs more memory than the limit of {MEMORY:,} bytes; {_WAY_OUT}"
+            )
+        if "ModuleNotFoundError" in complaint:
+            raise InputError(f"{name}: reading a workbook needs python-calamine; install it, or save as CSV")
+        raise _damaged(name, complaint.rpartition("\n")[2])
+    outcome, found = marshal.loads(done.stdout)
+    if outcome == "cells":
+        SHEET_CELLS.check(found, _WAY_OUT, name)
+    if outcome == "damaged" and found.startswith("Cell limit exceeded"):  # calamine's own limit is higher
+        raise InputError(
+            f"{name}: too many {SHEET_CELLS.what}, and the limit is {SHEET_CELLS.most:,}; {_WAY_OUT}"
+        )
+    if outcome == "password":
+        raise InputError(f"{name}: found a workbook with a password, expected one saved without")
+    if outcome == "damaged":
+        raise _damaged(name, found)
+    return list(found)
+
+
+def _unpacked_size(data: bytes, name: str) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OverflowError) as error:
+        raise _damaged(name, str(error)) from None
+
+
+def _damaged(name: str, detail: str) -> InputError:
+    return InputError(
+        f"{name}: found a damaged workbook or another kind of archive ({quote(detail)}), "
+        "expected .xlsx, .xls or .ods; save or download it again"
+    )
