@@ -1,0 +1,58 @@
+"""The instance and campaign files that a release leaves behind. All their bids are synthetic."""
+
+import random
+from fractions import Fraction
+
+import safebid as sb
+from tests.releases.examples import study_pool
+
+# Lots divide the valued units, so that every rule applies in full.
+VALUES = "9.5x2,8.25x2,6x4,3.1x2"
+RULES = {
+    "plain": {},
+    "exchange": {"roi": "0.05", "tick": "0.01", "lot": 2},
+    "budget": {"budget": 35, "tick": "0.25"},
+    "ties-lost": {"ties": "lose", "tick": "0.5"},
+    "ties-by-index": {"ties": "index", "bidder": 1, "tick": "0.5"},
+}
+
+
+def write_samples(folder):
+    values = sb.Valuation(VALUES)
+    for seed, (name, settings) in enumerate(RULES.items()):
+        rules, auctions = sb.Rules(**settings), synthetic_auctions(seed, 18)
+        history = sb.History(auctions[:12], rules=rules, origin="synthetic")
+        sb.write_instance(sb.Instance(values, history), folder / f"instance-{name}.json")
+        past = None if name == "plain" else history
+        campaign = sb.Campaign.start(folder / f"campaign-{name}.json", values, 2, rules, past=past, seed=seed)
+        _play(campaign, values, rules, auctions[12:])
+        if name == "budget":
+            campaign.next()  # this file is left with a bid that awaits its result
+    sb.write_instance(sb.hard_instance("both", 2, 3, delta="1/10"), folder / "instance-hard.json")
+    sb.write_instance(sb.Instance(None, study_pool()), folder / "pool.json")
+    table = sb.History(synthetic_auctions(0, 12), origin="synthetic")
+    sb.write_instance(sb.Instance(None, table), folder / "bids.csv")
+    for lock in folder.glob(".*.lock"):
+        lock.unlink()
+
+
+def synthetic_auctions(seed, number):
+    """Three rivals bid in halves, so that ties occur. Every fifth auction is held twice."""
+    rng = random.Random(seed)
+    auctions = []
+    for day in range(1, number + 1):
+        bids = [(Fraction(rng.randint(6, 20), 2), 2 * rng.randint(2, 4), rival) for rival in (0, 2, 3)]
+        auctions.append(sb.Round(bids, 12, repeat=1 if day % 5 else 2, label=f"2031-01-{day:02}"))
+    return auctions
+
+
+def _play(campaign, values, rules, auctions):
+    """Make each kind of entry: a skipped auction, competing bids, and a price with and without the supply."""
+    campaign.next()
+    campaign.skip("cancelled")
+    for turn, auction in enumerate(auctions):
+        outcome = sb.clear(values, auction, campaign.next(), rules)
+        if turn % 3 == 0:
+            campaign.record(auction=auction, label=auction.label)
+        else:
+            campaign.record(outcome.units, outcome.price, supply=auction.supply if turn % 3 == 1 else None)
