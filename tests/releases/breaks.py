@@ -53,7 +53,8 @@ def argument_breaks(released, current):
         elif kind in POSITIONAL and new_position != position:
             yield f"the argument {name} has moved from position {position + 1} to {new_position + 1}"
         if default and new_default != default:
-            yield f"the default of {name} was {default[0]}, and is {new_default[0] if new_default else 'gone'}"
+            found = new_default[0] if new_default else "gone"
+            yield f"the default of {name} was {default[0]}, and is {found}"
     known = {name for name, *_ in released}
     for name, kind, *default in current:
         if name not in known and kind not in VARIADIC and not default:
