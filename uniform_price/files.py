@@ -3,23 +3,26 @@
 import json
 import os
 import secrets
-import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
+from uniform_price.access import OWNER_ONLY, copy_access
 from uniform_price.errors import InputError, require_choice
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-PICTURES = (".png", ".pdf", ".svg")
+PICTURES = (".png", ".pdf", ".svg", ".pgf")
+
+_AS_UMASK_ALLOWS = 0o666
 
 
 @contextmanager
 def replacing(path: FilePath, *, sync: bool = True) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which becomes `path` only if the block finishes.
 
+    A file that is replaced keeps its owner, group and mode, and until then its copy is private.
     `sync` waits for the disk. It is slow, so a file that is checked and can be made again may skip it.
     """
     target = Path(os.path.realpath(path))
@@ -27,13 +30,13 @@ def replacing(path: FilePath, *, sync: bool = True) -> Iterator[Path]:
     try:
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: cannot write here, since it is not a regular file")
-        temporary.touch(exist_ok=False)
+        temporary.touch(OWNER_ONLY if target.exists() else _AS_UMASK_ALLOWS, exist_ok=False)
         yield temporary
         if sync:
             with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
         if target.exists():
-            shutil.copymode(target, temporary)
+            copy_access(target, temporary)
         temporary.replace(target)
         if sync:
             _sync_folder(target.parent)
@@ -52,6 +55,34 @@ def _sync_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
+
+
+@contextmanager
+def locked(path: FilePath, patience: float) -> Iterator[None]:
+    """Keep other commands away from a file, after waiting up to `patience` seconds for them.
+
+    The system drops the lock when its holder dies, so a crash leaves nothing to clean up. The lock file takes
+    the access of the file that it guards, or else one command by root would shut the owner out.
+    """
+    from filelock import FileLock, Timeout
+
+    target = Path(os.path.realpath(path))
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot write the file (there is no such folder)")
+    lock_file = target.with_name(f".{target.name}.lock")
+    lock = FileLock(lock_file, timeout=patience)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{path}: another command is still using it; try again") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot lock the file ({error.strerror or error})") from error
+    try:
+        with suppress(OSError):  # the guarded file may be yet to come
+            copy_access(target, lock_file, also=OWNER_ONLY)
+        yield
+    finally:
+        lock.release()
 
 
 def require_writable(path: FilePath, suffixes: Collection[str] = ()) -> None:

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from safebid.learners.campaigns.ledger_file import read_ledger, write_ledger
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.errors import require_type
 from uniform_price.exact import Amount, amount, count, pair_count
-from uniform_price.files import FilePath
+from uniform_price.files import FilePath, locked
 
 _PATIENCE_SECONDS = 120
 
@@ -51,7 +50,7 @@ class Campaign:
         ledger = Ledger(values, pair_count(pairs), count(seed, "seed", least=0), past)
         Menu(values, ledger.pairs, ledger.rules)  # refuses a DAG that is too large now, not at the first bid
         campaign = cls(path)
-        with campaign._lock():
+        with locked(path, _PATIENCE_SECONDS):
             if os.path.lexists(path):
                 raise InputError(f"{path}: found an existing file, expected a new name for a new campaign")
             write_ledger(ledger, path)
@@ -133,28 +132,8 @@ class Campaign:
     def _editing(self) -> Iterator[Ledger]:
         if not os.path.isfile(self.path):
             raise InputError(f"{self.path}: found no such file, expected a campaign that has been started")
-        with self._lock():
+        with locked(self.path, _PATIENCE_SECONDS):
             yield read_ledger(self.path)
-
-    @contextmanager
-    def _lock(self) -> Iterator[None]:
-        """The system drops the lock when its holder dies, so a crash leaves nothing to clean up."""
-        from filelock import FileLock, Timeout
-
-        target = Path(os.path.realpath(self.path))
-        if not target.parent.is_dir():
-            raise InputError(f"{self.path}: cannot write the file (there is no such folder)")
-        lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=_PATIENCE_SECONDS)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"{self.path}: another command is still using it; try again") from None
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot lock the file ({error.strerror or error})") from error
-        try:
-            yield
-        finally:
-            lock.release()
 
     def __repr__(self) -> str:
         return f"Campaign({os.fspath(self.path)!r})"
