@@ -1,4 +1,4 @@
-"""Tables for Jupyter and pandas, from one description of an object's rows."""
+"""Tables for Jupyter, pandas and LaTeX, from one description of an object's rows."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias
 
 from uniform_price.exact import approximate, show
+from uniform_price.latex import latex_table
 
 if TYPE_CHECKING:
     import pandas
@@ -41,7 +42,7 @@ def cell_text(cell: object) -> str:
 
 
 class Tabular(ABC):
-    """Something that shows as a table in Jupyter and converts to a pandas frame."""
+    """Something that shows as a table in Jupyter and converts to a pandas frame or to LaTeX."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -58,6 +59,24 @@ class Tabular(ABC):
             {name: approximate(cell) if isinstance(cell, Fraction) else cell for name, cell in row.items()}
             for row in self.rows()
         )
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        r"""The whole table as a LaTeX `tabular`, with exact fractions and escaped text.
+
+        It needs no package, unless you ask for the rules of `booktabs`.
+
+        >>> from uniform_price import Strategy
+        >>> print(Strategy("13/3x3").to_latex())
+        % Strategy
+        \begin{tabular}{rrr}
+        \hline
+        price & quantity & demand \\
+        \hline
+        $\frac{13}{3}$ & $3$ & $3$ \\
+        \hline
+        \end{tabular}
+        """
+        return latex_table(list(self.rows()), self._caption(), booktabs=booktabs)
 
     def _repr_html_(self) -> str:
         rows = list(islice(self.rows(), _SHOWN_ROWS + 1))
