@@ -1,14 +1,12 @@
 """The commands, and how each one ends. Their modules import the library late, so that --help is quick."""
 
-import io
-import os
 import sys
 from typing import Annotated, Any
 
 import typer
 
 from safebid import __version__
-from safebid.cli import bounds, campaign, history, learn, reproduce, solve, verify
+from safebid.cli import bounds, campaign, history, learn, reproduce, solve, surroundings, verify
 from safebid.cli.options import grouped
 from safebid.cli.output import refuse
 from uniform_price import InputError
@@ -56,18 +54,15 @@ def _application() -> typer.Typer:
 
 
 def run(arguments: list[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    command = typer.main.get_command(_application())
+    surroundings.prepare_streams()
+    if sys.stdout is None or sys.stdout.closed:
+        return _refuse("standard output is closed, so nothing was done; send it to a file or to /dev/null")
     if arguments in ([], ["campaign"]):
         arguments = [*arguments, "--help"]
     try:
-        with command.make_context("safebid", list(arguments)) as context:
-            command.invoke(context)
+        with surroundings.without_screen():
+            code = _invoke(arguments)
         sys.stdout.flush()
-    except typer.Exit as ending:
-        return ending.exit_code
     except InputError as error:
         return _refuse(str(error))
     except _UsageError as error:
@@ -75,13 +70,20 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         return _refuse("ran out of memory; use a larger lot, fewer pairs or fewer rounds")
     except OSError as error:
-        # Python would try the same write again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return (
-            141
-            if isinstance(error, BrokenPipeError)
-            else _refuse(f"{error.filename or 'output'}: {error.strerror}")
-        )
+        surroundings.flush_or_discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):  # the reader has seen enough, as `head` has
+            return 141
+        return _refuse(f"{error.filename or 'output'}: {error.strerror or error}")
+    return code
+
+
+def _invoke(arguments: list[str]) -> int:
+    command = typer.main.get_command(_application())
+    try:
+        with command.make_context("safebid", list(arguments)) as context:
+            command.invoke(context)
+    except typer.Exit as ending:
+        return ending.exit_code
     return 0
 
 

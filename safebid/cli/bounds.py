@@ -25,8 +25,8 @@ def _save(instance: Instance, out: str | None) -> None:
 
 def hard(
     kind: Annotated[str, typer.Argument(metavar="safety|pairs|both", help="What the richer class gains.")],
-    pairs: Annotated[int, option("M", "The pairs of the safe bidder.")] = 1,
-    rival_pairs: Annotated[int | None, option("M2", "The pairs of the richer class.")] = None,
+    pairs: Annotated[int, option("m", "The pairs of the safe bidder.")] = 1,
+    rival_pairs: Annotated[int | None, option("m'", "The pairs of the richer class.")] = None,
     delta: Annotated[str, option("D", "How close to the limit to come, in (0, 1/2].")] = "1/10",
     base: Annotated[int | None, option("N", "The paper's N.  [default: the least allowed]")] = None,
     out: Out = None,
@@ -62,7 +62,7 @@ def hard(
 
 
 def worst_case(
-    values: Annotated[str, option("V", "Marginal values: 6,4,3 or 95x50000,88x100000, or a file.")],
+    values: Annotated[str, option("V", options.VALUES_HELP)],
     pairs: Pairs = 1,
     lot: Annotated[int, option("L", "Everyone bids in multiples of L.")] = 1,
     decimal: Annotated[str | None, option("point|comma", "The decimal mark of a file of values.")] = None,

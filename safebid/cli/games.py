@@ -29,7 +29,9 @@ class Opposition:
     ] = "replay"
     rounds: Annotated[int | None, option("T", "Rounds to play.  [default: the history's, or 1000]")] = None
     units: Annotated[int | None, option("M", "For scenarios: an even number of units.  [default: 10]")] = None
-    rival: Annotated[list[str] | None, option("V", "For market: a rival's values. Repeat it.")] = None
+    rival: Annotated[
+        list[str] | None, option("V", "For market: a rival's values per auction. Repeat it.")
+    ] = None
     context: Annotated[list[str] | None, option("V", "For contexts: one more valuation. Repeat it.")] = None
 
     def length(self, history: History) -> int:

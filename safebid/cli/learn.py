@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from safebid.learners import Learner, Run
 
 _NAMES = (
-    "adahedge, price, hedge, bandit, exp3p, follow-the-leader, uniform, "
-    "stochastic-contexts or adversarial-contexts."
+    "adahedge, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or adversarial-contexts."
 )
+_OTHER_NAMES = {"follow-the-leader": "leader"}
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def learn(
     learner: Annotated[str, option("NAME", _NAMES)] = "adahedge",
     runs: Annotated[int, option("N", "Independent runs to average over.")] = 1,
     rival_pairs: Annotated[
-        int | None, option("M2", "Add the α-regret against feasible bids with M2 pairs.")
+        int | None, option("m'", "Add the α-regret against feasible bids with m' pairs.")
     ] = None,
     out: Annotated[str | None, option("FILE.csv", "Save every round of every run.")] = None,
     plot: Plot = None,
@@ -69,8 +69,9 @@ def learn(
     from safebid.learners.algorithms.names import CONTEXT_LEARNERS, LEARNERS
     from safebid.markets.files.writers import write_rows
 
-    known: dict[str, Any] = {**LEARNERS, "follow-the-leader": LEARNERS["leader"], **CONTEXT_LEARNERS}
-    require_choice("--learner", learner, known)
+    known: dict[str, Any] = {**LEARNERS, **CONTEXT_LEARNERS}
+    require_choice("--learner", _OTHER_NAMES.get(learner, learner), known)
+    known |= {other: known[name] for other, name in _OTHER_NAMES.items()}
     settings = tuning.arguments(learner, known[learner])
     if bool(opposition.context) != (learner in CONTEXT_LEARNERS) or (opposition.context and opposition.rival):
         raise InputError(

@@ -26,9 +26,10 @@ def flag(name: str, text: str) -> Any:
 
 Json = Annotated[bool, flag("--json", "Print the result as JSON.")]
 Seed = Annotated[int, option("N", "Seed of the random numbers.")]
-Pairs = Annotated[int, option("M", "The most price-quantity pairs in a bid.")]
-Plot = Annotated[str | None, option("FILE", "Draw the result to a .png, .pdf or .svg file.")]
-Values = Annotated[str | None, option("V", "Marginal values: 6,4,3 or 95x50000,88x100000, or a file.")]
+Pairs = Annotated[int, option("m", "The most price-quantity pairs in a bid.")]
+Plot = Annotated[str | None, option("FILE", "Draw the result to a .png, .pdf, .svg or .pgf file.")]
+VALUES_HELP = "What each unit is worth to you in one auction: 6,4,3 or 95x50000,88x100000, or a file."
+Values = Annotated[str | None, option("V", VALUES_HELP)]
 Solver = Annotated[str | None, option("NAME", "A PuLP solver in place of HiGHS.")]
 TimeLimit = Annotated[float | None, option("SECONDS", "Stop an integer program here, with its best so far.")]
 Files = Annotated[
@@ -102,10 +103,14 @@ class Reading:
         """The keyword arguments of `read_instance`."""
         return asdict(self) | {"supply": None if self.supply is None else count(self.supply, "--supply")}
 
-    def refuse_unused(self) -> None:
-        """Where there is no history to read. The decimal mark and the encoding may be those of the values."""
-        if self != Reading(seed=self.seed, decimal=self.decimal, encoding=self.encoding):
-            raise InputError("HISTORY: found options for reading it, expected a file as well")
+    def refuse_unused(self, *, values_file: bool = True) -> None:
+        """Where there is no history to read. The decimal mark and the encoding may be a `values_file`'s."""
+        in_use = {"seed", "decimal", "encoding"} if values_file else {"seed"}
+        usual = asdict(Reading())
+        for name, given in asdict(self).items():
+            if name not in in_use and given != usual[name]:
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"HISTORY: found {flag}, an option for reading it, expected a file as well")
 
     def valuation(self, text: str) -> Valuation:
         if not names_file(text):
@@ -128,7 +133,7 @@ class Reading:
         for sentence in history.notes:
             hold(sentence)
         if not files and own is None:
-            hold(f"The example valuation is {read.values}; pass --values for your own.")
+            hold(f"The example valuation is {read.values} per auction; pass --values for your own.")
         ruled = History(
             history.rounds, rules=rules.over(history.rules), origin=history.origin, notes=history.notes
         )
@@ -140,7 +145,10 @@ class Reading:
         """`instance`, for a command that needs a valuation."""
         instance = self.instance(files, values, rules)
         if instance.values is None:
-            raise InputError("--values: found none, expected such as 6,4,3 or 95x50000,88x100000, or a file")
+            raise InputError(
+                "--values: found none, expected the values of the units that you want in each auction, "
+                "such as 6,4,3 or 95x50000,88x100000, or a file"
+            )
         return instance.values, instance.history
 
 

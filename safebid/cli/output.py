@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
+from safebid.cli.surroundings import flush_or_discard
 from uniform_price import History, Instance, Rules, Strategy
 from uniform_price.display import Row, cell_text, counted, origin_note
 from uniform_price.exact import exact_text, show
@@ -41,7 +42,10 @@ def refuse(reason: str) -> None:
 
 def _release() -> None:
     while _held:
-        print(_plain(_held.pop(0)), file=sys.stderr)
+        try:
+            print(_plain(_held.pop(0)), file=sys.stderr)
+        except OSError:  # that nobody reads the notes is no reason to withhold the result
+            flush_or_discard(sys.stderr)
 
 
 def say(text: str = "") -> None:

@@ -57,13 +57,18 @@ def _data(files: list[str] | None, reading: Reading) -> dict[str, Any]:
     from safebid import markets
 
     if not files:
+        reading.refuse_unused(values_file=False)
         return {}
     given = reading.arguments()
     shared = {key: given[key] for key in ("since", "until", "decimal", "date_order", "encoding")}
     try:
-        return {"statistics": markets.read_statistics(*files, all_contracts=True, **shared)}
+        statistics = markets.read_statistics(*files, all_contracts=True, **shared)
     except InputError as error:
         refusal = error
+    else:
+        if reading.supply is not None:
+            output.hold("--supply had no effect: the reports give each auction's supply.")
+        return {"statistics": statistics}
     try:
         markets.read_statistics(*files, **shared)
     except InputError:  # not reports alone; a faulty one fails here too

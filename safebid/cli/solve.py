@@ -132,7 +132,7 @@ def ratio(
     rules: RuleOptions,
     reading: Reading,
 ) -> None:
-    """Compare safe bids with richer ones, for 1 to M pairs."""
+    """Compare safe bids with richer ones, for 1 to m pairs."""
     import bounds
     import oracles
 

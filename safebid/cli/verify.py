@@ -25,7 +25,7 @@ def verify(
         list[str] | None, option("FILE", "Check on your own history. Repeat for more files.")
     ] = None,
     values: Values = None,
-    pairs: Annotated[int, option("M", "For --instance: the most pairs.")] = 3,
+    pairs: Annotated[int, option("m", "For --instance: the most pairs.")] = 3,
     json: Json = False,
     rules: RuleOptions,
     reading: Reading,

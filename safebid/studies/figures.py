@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from safebid.learners.algorithms.names import LEARNERS
 from safebid.plots import style
 from safebid.studies import regret, richness, windows
 from safebid.studies.windows import Setting
@@ -127,7 +126,7 @@ def _sweep(ax: Axes, study: regret.RegretStudy, sweep: regret.Sweep) -> None:
     ax.set(xscale="log", yscale="log", ylim=(1, 10))  # so that there is a range even if no regret is positive
     ax.set_autoscaley_on(True)
     for position, (learner, colour, marker) in enumerate(
-        zip(LEARNERS, style.COLOURS, style.MARKERS, strict=False)
+        zip(regret.LEARNERS, style.COLOURS, style.MARKERS, strict=False)
     ):
         mean, bound = (study.curve(each, learner, sweep).mean(axis=0) for each in ("regret", "upper_bound"))
         # Several learners all but coincide, so later markers are smaller and none is filled.

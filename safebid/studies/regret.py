@@ -7,7 +7,7 @@ import numpy as np
 
 from bounds import two_scenarios
 from safebid.learners import Adversary, RandomDraws, ScenarioDraws, simulate
-from safebid.learners.algorithms.names import LEARNERS
+from safebid.learners.algorithms import names
 from safebid.markets import draw_instance
 from safebid.studies.exponents import Fit, fit_power
 from safebid.studies.study import Draws, Record, Study, bidder
@@ -15,6 +15,11 @@ from uniform_price import History
 from uniform_price.display import Row
 from uniform_price.ranked import Array
 
+# Named one by one, so that a new learner changes neither the study's numbers nor its saved simulations.
+LEARNERS = {
+    name: names.LEARNERS[name]
+    for name in ("adahedge", "price", "hedge", "bandit", "exp3p", "leader", "uniform")
+}
 BAYES = "Bayes lower bound"
 LETTERS = {"rounds": "T", "units": "M", "pairs": "m"}
 

@@ -4,6 +4,7 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -31,15 +32,27 @@ def on_this_machine(task: Task, indices: Sequence[int], jobs: int | None) -> Fin
     jobs = min(jobs or joblib.cpu_count(), len(indices))
     # Without `max_nbytes`, joblib hands large arrays over through files.
     parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
-    with _ignoring_interrupts() if jobs > 1 else nullcontext():
-        results = parallel(joblib.delayed(task)(index) for index in indices)
+    with _explaining("a worker process was killed, perhaps for lack of memory", BrokenExecutor):
+        with _ignoring_interrupts() if jobs > 1 else nullcontext():
+            results = parallel(joblib.delayed(task)(index) for index in indices)
+        try:
+            # `yield from` would close the results itself, before the warning is silenced.
+            for result in results:  # noqa: UP028
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled, as we meant
+                results.close()
+
+
+@contextmanager
+def _explaining(loss: str, *errors: type[BaseException]) -> Iterator[None]:
+    """Turn a library's report of lost workers into one sentence."""
     try:
-        # `yield from` would close the results itself, before the warning is silenced.
-        for result in results:  # noqa: UP028
-            yield result
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled, as we meant them to be
-            results.close()
+        yield
+    except errors as error:
+        raise InputError(
+            f"workers: {loss}; repeat the run, which goes on from the simulations in its output folder"
+        ) from error
 
 
 @contextmanager
@@ -62,11 +75,14 @@ def on_cluster(task: Task, indices: Sequence[int], address: str) -> Finished:
         return
     client: Any = _connect(address)
     try:
-        from distributed import as_completed
+        from distributed import KilledWorker, as_completed
 
-        _check_workers(client, address)
-        futures = client.map(task, indices, pure=False)
-        yield from (future.result() for future in as_completed(futures, loop=client.loop))  # type: ignore[no-untyped-call]
+        with _explaining(
+            "the cluster lost its workers or its scheduler", KilledWorker, CancelledError, OSError
+        ):
+            _check_workers(client, address)
+            futures = client.map(task, indices, pure=False)
+            yield from (future.result() for future in as_completed(futures, loop=client.loop))  # type: ignore[no-untyped-call]
     finally:
         client.close()
 

@@ -61,6 +61,8 @@ SMALL = "bids.csv --values 6,4"
         ("verify nothing", "payments"),
         ("verify --report missing/r.html", "cannot write"),
         ("reproduce nothing", "richness"),
+        ("reproduce richness --since 2023-01-01", "--since"),
+        ("reproduce richness --decimal comma", "--decimal"),
     ],
 )
 def test_bad_input_is_one_line_with_exit_2_and_leaves_no_file(command, tmp_path, line, cause):

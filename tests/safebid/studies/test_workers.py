@@ -1,3 +1,4 @@
+import os
 import socket
 import sys
 
@@ -43,6 +44,11 @@ def test_regret_is_the_same_in_other_processes(bids):
 def test_a_dask_cluster_gives_the_same_numbers(name, bids, cluster):
     remote = reproduce(name, pool=bids, simulations=3, scheduler=cluster.scheduler_address)
     assert remote.to_dict() == reproduce(name, pool=bids, simulations=3, jobs=1).to_dict()
+
+
+def test_a_worker_that_dies_is_reported_in_a_sentence():
+    with pytest.raises(InputError, match="worker process was killed"):
+        list(workers.on_this_machine(lambda index: os._exit(1), range(2), 2))
 
 
 def test_a_cluster_with_another_version_is_refused(bids, cluster, monkeypatch):
