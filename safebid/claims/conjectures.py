@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from safebid.claims.harness import case_sources
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.cases import SharedCases
+from safebid.claims.harness.check import Broken, Check
 from safebid.claims.harness.claim import Claim, statement_of
 from safebid.claims.harness.findings import Finding
-from safebid.claims.harness.lab import Broken, Lab, Stock
 from uniform_price import InputError, Rules
 from uniform_price.errors import quote
 from uniform_price.exact import count
@@ -31,34 +32,36 @@ def check_conjecture(
     """
     if not callable(conjecture):
         raise InputError(f"conjecture: found {quote(conjecture)}, expected a function of a Case")
-    lab = Lab("conjecture", Stock(count(seed, "seed", least=0), thorough))
+    check = Check("conjecture", SharedCases(count(seed, "seed", least=0), thorough))
     most = math.inf if units is None else count(units, "units")
     larger = [
-        case_sources.random_case(lab.rng, units=12, rounds=8) for _ in range(5_000 if thorough else 200)
+        case_sources.random_case(check.rng, units=12, rounds=8) for _ in range(5_000 if thorough else 200)
     ]
-    tried = (case.under(rules or Rules()) for case in lab.histories() + larger if case.values.units <= most)
+    tried = (
+        case.under(rules or Rules()) for case in check.cases.histories() + larger if case.values.units <= most
+    )
 
     if units is not None:
-        lab.note(f"Those of over {units:,} units are left out.")
+        check.note(f"Those of over {units:,} units are left out.")
 
-    def check(case: Case) -> None:
+    def statement(case: Case) -> None:
         answer = conjecture(case)
         if answer is None:
             raise InputError("conjecture: it returned None, expected True or False")
-        lab.require(answer, "the conjecture is false here")
+        check.require(answer, "the conjecture is false here")
 
     name = getattr(conjecture, "__name__", "")
-    statement = statement_of(conjecture) or "Your conjecture."
+    wording = statement_of(conjecture) or "Your conjecture."
     guess = Claim(
-        name if name.isidentifier() else "conjecture", "your own", "exhaustive", statement, lambda _: None
+        name if name.isidentifier() else "conjecture", "your own", "exhaustive", wording, lambda _: None
     )
     try:
-        lab.for_all(filter(_playable, tried), check)
+        check.for_all(filter(_playable, tried), statement)
     except Broken as broken:
-        return guess.finding(lab, "refuted", str(broken))
-    if not lab.cases:
+        return guess.finding(check, "refuted", str(broken))
+    if not check.tried:
         raise InputError(f"rules: found {rules}, which none of the instances can be played under")
-    return guess.finding(lab, "holds", None)
+    return guess.finding(check, "holds", None)
 
 
 def _playable(case: Case) -> bool:

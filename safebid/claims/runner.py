@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 
 from safebid.claims import own
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
-from safebid.claims.harness.lab import Stock
 from safebid.claims.harness.verification import Verification
 from safebid.claims.paper import adaptive, contexts, cumulative, model, offline, online, richness, ties
 from uniform_price import InputError, Instance
@@ -41,7 +41,7 @@ def verify(
         if name not in CLAIMS:
             raise InputError(f"claim: found {quote(name)}, expected one of {', '.join(CLAIMS)}")
     given = None if instance is None else _own_case(instance, pairs)
-    stock = Stock(count(seed, "seed", least=0), thorough, given)
+    shared = SharedCases(count(seed, "seed", least=0), thorough, given)
     findings, skipped = [], {}
     for name in chosen:
         if progress:
@@ -50,10 +50,10 @@ def verify(
             skipped[name] = "it is about instances of its own"
             continue
         try:
-            findings.append(CLAIMS[name].run(stock))
+            findings.append(CLAIMS[name].run(shared))
         except InputError as error:
             skipped[name] = str(error)
-    return Verification(tuple(findings), skipped, stock.seed, thorough, given._caption() if given else None)
+    return Verification(tuple(findings), skipped, shared.seed, thorough, given._caption() if given else None)
 
 
 def _own_case(instance: Instance, pairs: int) -> Case:

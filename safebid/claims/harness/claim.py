@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from safebid.claims.harness.findings import Counterexample, Finding
-from safebid.claims.harness.lab import Broken, Lab, Stock
+from safebid.claims.harness.cases import SharedCases
+from safebid.claims.harness.check import Broken, Check
+from safebid.claims.harness.findings import Finding
 from uniform_price import InputError
 
 OWN = "this project"
@@ -19,47 +20,41 @@ class Claim:
     place: str
     kind: str
     statement: str
-    check: Callable[[Lab], None]
+    body: Callable[[Check], None]
     general: bool = True
     erratum: bool = False
 
-    def run(self, stock: Stock) -> Finding:
+    def run(self, shared: SharedCases) -> Finding:
         """Check the claim. On the user's data, an `InputError` says why it does not apply."""
-        lab = Lab(self.id, stock)
+        check = Check(self.id, shared)
         verdict, reason = "holds", None
         try:
-            self.check(lab)
-            if self.erratum and not lab.on_users_data:
+            self.body(check)
+            if self.erratum and not shared.given:
                 verdict, reason = "failed", "the known counterexample no longer breaks the statement"
         except Broken as broken:
             verdict, reason = "refuted" if self.erratum else "failed", str(broken)
         except Exception as unexpected:
-            if isinstance(unexpected, InputError) and lab.on_users_data:
+            if isinstance(unexpected, InputError) and shared.given:
                 raise
             verdict, reason = "failed", f"{type(unexpected).__name__}: {unexpected}"
-        return self.finding(lab, verdict, reason)
+        finding = self.finding(check, verdict, reason)
+        return replace(finding, kind="exact") if shared.given and self.kind == "exhaustive" else finding
 
-    def finding(self, lab: Lab, verdict: str, reason: str | None) -> Finding:
-        problem, error = None, None
-        if reason is not None and lab.case is not None:
-            problem = Counterexample(lab.case, reason, lab.command, lab.replay_options())
-        elif reason is not None:
-            error = reason
-        kind = "exact" if self.kind == "exhaustive" and lab.on_users_data else self.kind
-        figures = tuple(lab.gauges.values())
-        method = " ".join(lab.methods)
+    def finding(self, check: Check, verdict: str, reason: str | None) -> Finding:
+        problem = None if reason is None else check.counterexample(reason)
         return Finding(
-            self.id,
-            self.place,
-            self.statement,
-            verdict,
-            kind,
-            lab.cases,
-            method,
-            figures,
-            problem,
-            error,
-            lab.chart,
+            id=self.id,
+            place=self.place,
+            statement=self.statement,
+            verdict=verdict,
+            kind=self.kind,
+            cases=check.tried,
+            method=" ".join(check.methods),
+            gauges=tuple(check.comparisons.values()),
+            problem=problem,
+            error=None if problem else reason,
+            chart=check.chart,
         )
 
 
@@ -69,11 +64,11 @@ def statement_of(function: Callable[..., object]) -> str:
 
 def claim(
     place: str, kind: str, *, general: bool = True, erratum: bool = False
-) -> Callable[[Callable[[Lab], None]], Claim]:
+) -> Callable[[Callable[[Check], None]], Claim]:
     """Make a function into a claim. Its name, with hyphens, is the id."""
 
-    def make(check: Callable[[Lab], None]) -> Claim:
-        name = check.__name__.replace("_", "-")
-        return Claim(name, place, kind, statement_of(check), check, general, erratum)
+    def make(body: Callable[[Check], None]) -> Claim:
+        name = body.__name__.replace("_", "-")
+        return Claim(name, place, kind, statement_of(body), body, general, erratum)
 
     return make

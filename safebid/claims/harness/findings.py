@@ -26,7 +26,7 @@ def _text(number: Number) -> str:
     )
 
 
-class Gauge(NamedTuple):
+class Comparison(NamedTuple):
     """A measured figure beside the stated one: of all the cases tried, the closest call."""
 
     quantity: str
@@ -82,7 +82,7 @@ class Finding(Tabular):
     kind: str
     cases: int
     method: str
-    gauges: tuple[Gauge, ...]
+    gauges: tuple[Comparison, ...]
     problem: Counterexample | None = None
     error: str | None = None
     chart: Chart | None = field(default=None, compare=False)

@@ -6,19 +6,18 @@ from itertools import combinations, islice, pairwise
 
 import numpy as np
 
-from graphs import all_paths, count_paths, path_to_strategy, strategy_dag
+from graphs import all_paths, path_to_strategy, strategy_dag
 from graphs.explicit import SINK, SOURCE, Node
 from safebid.claims.harness.case import Case
-from safebid.claims.harness.lab import UNIT_BY_UNIT, Lab
+from safebid.claims.harness.check import Check
 from safebid.learners import Feedback, Hedge
 from safebid.learners.algorithms.nodes import Mixture
-from uniform_price import Round, Strategy, Valuation, clear, limits, literal
+from uniform_price import Round, Strategy, Valuation, clear, literal
 from uniform_price.exact import approximate
 from uniform_price.ranked import Array
 
 TOLERANCE = 1e-10
 
-_EXPERTS = limits.Limit(2_000, "paths to treat as experts")
 _ROUNDS = 8
 
 
@@ -31,11 +30,11 @@ def averages(values: Valuation) -> list[Fraction]:
     return [total / max(demand, 1) for demand, total in enumerate(totals)]
 
 
-def undominated_bids(lab: Lab, case: Case) -> Iterator[list[tuple[Fraction, int]]]:
-    """Pairs (w_Q, Q) for every set of demands, or for those of the lab's bids if there are too many."""
+def undominated_bids(check: Check, case: Case) -> Iterator[list[tuple[Fraction, int]]]:
+    """Pairs (w_Q, Q) for every set of demands, or for those of the check's bids if there are too many."""
     average, units = averages(case.values), case.values.units
     every = (demands for size in range(1, units + 1) for demands in combinations(range(1, units + 1), size))
-    for demands in every if units <= 5 else {strategy.demands for strategy in lab.bids(case)}:
+    for demands in every if units <= 5 else {strategy.demands for strategy in check.cases.bids(case)}:
         yield [(average[demand], demand) for demand in demands]
 
 
@@ -48,11 +47,7 @@ class Experts:
     """Every path of the networkx DAG, and what it wins by literal clearing."""
 
     def __init__(self, case: Case) -> None:
-        UNIT_BY_UNIT.check(case.values.units, "use a larger lot")
-        lots = case.values.units // case.rules.lot
-        self.pairs = max(
-            m for m in range(1, case.pairs + 1) if m == 1 or count_paths(lots, m) <= _EXPERTS.most
-        )
+        lots, self.pairs = case.values.units // case.rules.lot, case.pairs
         self.case = case
         self.rounds = list(
             islice((auction.repeated(1) for auction in case.history.rounds * _ROUNDS), _ROUNDS)
@@ -98,10 +93,9 @@ class Experts:
         return Feedback.allowed(setting, clear(self.case.values, auction, strategy, self.case.rules), auction)
 
 
-def compare_with_hedge(lab: Lab, case: Case) -> None:
+def compare_with_hedge(check: Check, case: Case) -> None:
     """Weight pushing must give each path and each edge the chance that naive Hedge gives it."""
     experts = Experts(case)
-    lab.command, lab.options = "learn", f"--pairs {experts.pairs} --learner hedge"
     # The higher rate takes the weights past what floats hold, and so through the logarithms.
     rates = (0.7, 400 / case.values.units)
     learners = [Hedge(case.values, experts.pairs, case.rules, rate=rate, seed=0) for rate in rates]
@@ -112,13 +106,8 @@ def compare_with_hedge(lab: Lab, case: Case) -> None:
             naive /= naive.sum()
             mixture = learner.mixture()
             error = abs(experts.chances(mixture) - naive).max()
-            lab.at_most("error in a path's chance", float(error), TOLERANCE)
+            check.at_most("error in a path's chance", float(error), TOLERANCE)
             error = abs(mixture.marginals - experts.marginals(naive)).max()
-            lab.at_most("error in an edge's chance", float(error), TOLERANCE)
+            check.at_most("error in an edge's chance", float(error), TOLERANCE)
             learner.observe(experts.feedback(learner.propose(), auction, "full"))
         totals += experts.outcomes(auction)[1]
-
-
-def slow_method(lab: Lab) -> str:
-    """The oracle to check the fast one against. Brute force is out of reach on real data."""
-    return "networkx" if lab.on_users_data else "brute"

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
 from safebid.claims.harness.findings import Chart
-from safebid.claims.harness.lab import Lab
 from safebid.learners import Run, Uniform
 from uniform_price import History, Round, Valuation
 from uniform_price.exact import approximate
@@ -35,8 +35,8 @@ def uniform_value(run: Run) -> float:
     return total
 
 
-def consider_run(lab: Lab, run: Run, name: str) -> None:
-    lab.consider(Case(run.learner.values, run.history, run.learner.pairs), "learn", f"--learner {name}")
+def consider_run(check: Check, run: Run, name: str) -> None:
+    check.consider(Case(run.learner.values, run.history, run.learner.pairs), f"learn --learner {name}")
 
 
 def expected_regret(run: Run) -> float:
@@ -44,15 +44,15 @@ def expected_regret(run: Run) -> float:
     return run.expected_regret
 
 
-def against_uniform(lab: Lab, run: Run, bound: float) -> None:
+def against_uniform(check: Check, run: Run, bound: float) -> None:
     """Show that the bound is no formality at this horizon, and draw the run."""
     idle = approximate(run.best_fixed) - uniform_value(run)
-    lab.at_least("uniform play's regret, against the bound,", idle, bound)
-    lab.note(LONG_ENOUGH)
+    check.at_least("uniform play's regret, against the bound,", idle, bound)
+    check.note(LONG_ENOUGH)
     curve = run.regret_curve(12)
     lines = {
         "expected regret": ([0, *curve.rounds], [0, *(curve.expected_regret or curve.regret)]),
         "bound at the horizon": ([0, run.rounds], [bound, bound]),
         "uniform play, at its average pace": ([0, run.rounds], [0, idle]),
     }
-    lab.chart = Chart("round", "regret (value of the first unit = 1)", dict(lines))
+    check.chart = Chart("round", "regret (value of the first unit = 1)", dict(lines))

@@ -2,15 +2,15 @@
 
 from oracles import best_safe
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.lab import Lab
-from safebid.claims.harness.slow_twins import averages, compare_with_hedge, slow_method
+from safebid.claims.harness.slow_twins import averages, compare_with_hedge
 from safebid.claims.paper.model import check_safety
 from uniform_price import Rules
 
 
 @claim("Appendix G", "exhaustive")
-def ties(lab: Lab) -> None:
+def ties(check: Check) -> None:
     """Whether ties are won, lost or settled by bidder index, the same bids are safe, the longest path is the
     best of them, and weight pushing is Hedge."""
 
@@ -23,10 +23,12 @@ def ties(lab: Lab) -> None:
         ]
 
     def optimum(case: Case) -> None:
-        slow = best_safe(case.values, case.history, case.pairs, method=slow_method(lab))
-        lab.equal("optimum", case.best_safe.value, slow.value)
+        slow = best_safe(case.values, case.history, case.pairs, method=check.cases.slow_method)
+        check.equal("optimum", case.best_safe.value, slow.value)
 
-    lab.for_all(under_each(lab.graphable(lab.histories(slow=True))), optimum)
-    few = under_each(lab.auctions() if lab.on_users_data else lab.samples(8))
-    lab.for_all(few, lambda case: check_safety(lab, case, dict(enumerate(averages(case.values)))))
-    lab.for_all(few, lambda case: compare_with_hedge(lab, case))
+    check.for_all(under_each(check.cases.graphable(check.cases.histories(slow=True))), optimum)
+    few = under_each(check.cases.sampled_auctions(8))
+    check.for_all(few, lambda case: check_safety(check, case, dict(enumerate(averages(case.values)))))
+    check.for_all(
+        check.cases.enumerable(few), lambda case: compare_with_hedge(check, case), "learn --learner hedge"
+    )
