@@ -79,8 +79,8 @@ def example_objects(folder):
 
 
 def study_pool():
-    """A synthetic pool with just enough auctions and bids for the paper's protocol."""
+    """A synthetic pool of few auctions, which keeps a study short."""
     auctions = (
-        sb.Round([(f"{90 - 7 * step - day % 7}/100", 40) for step in range(10)], 100) for day in range(100)
+        sb.Round([(f"{90 - 7 * step - day % 7}/100", 40) for step in range(10)], 100) for day in range(12)
     )
     return sb.History(auctions, origin="synthetic")

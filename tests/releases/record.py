@@ -1,4 +1,4 @@
-"""Write the snapshot and the samples of the installed version: `python -m tests.releases.record`."""
+"""Write the snapshot and the samples of the installed version: `make record-release`."""
 
 import json
 import shutil
@@ -9,10 +9,8 @@ import safebid
 from tests.releases.examples import example_objects
 from tests.releases.runs import promised_answers, run_lines, scripts
 from tests.releases.samples import write_samples
+from tests.releases.snapshots import SAMPLES, SNAPSHOTS
 from tests.releases.surface import describe_surface, json_keys
-
-SNAPSHOTS = Path(__file__).parent
-SAMPLES = SNAPSHOTS.parent / "samples"
 
 
 def record(version):

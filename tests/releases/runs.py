@@ -92,7 +92,6 @@ def _learning_scripts():
 
 
 def _other_scripts():
-    study = "pool.json --simulations 1 --jobs 1"
     return {
         "synthetic market": Script(["solve"]),
         "hard": Script(["hard safety", "hard pairs --pairs 1 --rival-pairs 3 --delta 1/4"]),
@@ -103,8 +102,8 @@ def _other_scripts():
         ),
         "verify": Script(["verify example sliding-window"], only=("passed", "seed", "thorough")),
         "studies": Script(
-            [f"reproduce {name} {study}" for name in ("richness", "windows")],
-            free=("notes", "files", "table", "version", "bids_sha256"),
+            [f"reproduce {study} pool.json --simulations 1 --jobs 1" for study in ("all", "richness")],
+            free=("settings", "notes", "files", "table", "points"),
         ),
     }
 

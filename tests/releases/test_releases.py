@@ -1,38 +1,10 @@
 """Programs written against any release keep working, and its files give the same answers."""
 
-import json
-
 import pytest
 
-from tests.releases.breaks import answer_breaks, key_breaks, surface_breaks
-from tests.releases.examples import example_objects
-from tests.releases.record import SAMPLES, SNAPSHOTS
-from tests.releases.runs import run_lines
-from tests.releases.surface import describe_surface, json_keys
-
-RELEASES = sorted(path.parent.name for path in SNAPSHOTS.glob("*/surface.json"))
-
-
-def snapshot(release, name):
-    return json.loads((SNAPSHOTS / release / f"{name}.json").read_text("utf-8"))
-
-
-def script_breaks(release, script, folder):
-    steps = snapshot(release, "runs")[script].values()
-    documents = run_lines([step["line"] for step in steps], SAMPLES / release, folder)
-    return [
-        f"safebid {step['line']}: {reason}"
-        for step, printed in zip(steps, documents, strict=True)
-        for reason in (
-            *key_breaks(step["keys"], json_keys(printed)),
-            *answer_breaks(step["answers"], printed),
-        )
-    ]
-
-
-@pytest.fixture(scope="module")
-def examples(tmp_path_factory):
-    return example_objects(tmp_path_factory.mktemp("examples"))
+from tests.releases.breaks import surface_breaks
+from tests.releases.snapshots import RELEASES, script_breaks, snapshot
+from tests.releases.surface import describe_surface
 
 
 def test_the_first_release_is_guarded():
