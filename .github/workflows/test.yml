@@ -12,10 +12,14 @@ jobs:
       fail-fast: false
       matrix:
         # Python 3.11 gets PuLP 3.3, and later versions get PuLP 4.
-        python: ["3.11", "3.13"]
+        include:
+          - { python: "3.11", target: test }
+          - { python: "3.13", target: test }
+          - { python: "3.11", target: test-lowest }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: make test
+      - run: sudo apt-get update && sudo apt-get install --yes glpk-utils coinor-cbc
+      - run: make ${{ matrix.target }}
