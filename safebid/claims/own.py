@@ -8,7 +8,8 @@ from bounds import harmonic_bound, worst_case
 from oracles import best_feasible
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check, ratio
-from safebid.claims.harness.claim import OWN, claim
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
 from safebid.claims.harness.slow_twins import averages
 from safebid.claims.paper.model import check_safety
 from safebid.learners import AdaHedge, Adversary, Learner, Run, Uniform, simulate
@@ -71,8 +72,8 @@ def budget_cap(check: Check) -> None:
 
 @claim(OWN, "exhaustive")
 def harmonic(check: Check) -> None:
-    """The per-round bound is at most Σ v_q ÷ W_q ≤ 1 + ln M times the best single safe pair. So an instance
-    on which m pairs win nearly m times as much as one needs exponentially many units."""
+    """With ties won, the per-round bound is at most Σ v_q ÷ W_q ≤ 1 + ln M times the best single safe pair.
+    So an instance on which m pairs win nearly m times as much as one needs exponentially many units."""
 
     def statement(case: Case) -> None:
         found, most = ratio(case.upper_bound, case.safe[1]), 1 + math.log(case.values.units)

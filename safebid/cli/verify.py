@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from safebid.claims import Verification
 
 _FOLDER = "safebid-counterexamples"
+_SLIDING_WINDOW = (
+    "sliding-window is a claim in the text about a heuristic, not a theorem. "
+    "A single window can end in deficit; the run as a whole cannot."
+)
 
 
 def verify(
@@ -74,7 +78,9 @@ def _save_counterexamples(result: "Verification", folder: str) -> dict[str, str]
 def _print(result: "Verification", files: dict[str, str]) -> None:
     output.print_table(result.rows())
     output.say()
-    output.say(f"{result.tally} (seed {result.seed}). A check is evidence, not proof.")
+    output.say(f"{result.score} (seed {result.seed}). A check is evidence, not proof.")
+    if any(finding.id == "sliding-window" and finding.verdict == "refuted" for finding in result):
+        output.say(_SLIDING_WINDOW)
     for name, file in files.items():
         if problem := result[name].problem:
             output.say(f"Replay the counterexample to {name}: {problem.replay(shlex.quote(file))}")

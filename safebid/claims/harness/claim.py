@@ -9,8 +9,6 @@ from safebid.claims.harness.check import Broken, Check
 from safebid.claims.harness.findings import Finding
 from uniform_price import InputError
 
-OWN = "this project"
-
 
 @dataclass(frozen=True)
 class Claim:

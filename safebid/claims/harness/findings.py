@@ -12,6 +12,8 @@ from uniform_price.exact import approximate, exact_text, show
 
 Number: TypeAlias = Fraction | int | float
 
+OWN = "this project"  # the place of a claim that is not the paper's
+
 
 def _text(number: Number) -> str:
     if not isinstance(number, float) and len(exact := show(number)) <= 7:
@@ -88,6 +90,11 @@ class Finding(Tabular):
     chart: Chart | None = field(default=None, compare=False)
 
     @property
+    def own(self) -> bool:
+        """Whether the claim is this project's, and not the paper's."""
+        return self.place == OWN
+
+    @property
     def counterexample(self) -> Case | None:
         return self.problem.case if self.problem else None
 
@@ -103,7 +110,7 @@ class Finding(Tabular):
         yield shown | {"cases": self.cases, "measured against stated": self.summary}
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("id", "verdict", "kind", "cases", "place", "statement", "method", "summary")
+        keys = ("id", "verdict", "kind", "cases", "place", "own", "statement", "method", "summary")
         problem = self.problem and {
             "reason": self.problem.reason,
             "replay": self.problem.replay(f"{self.id}.json"),

@@ -10,7 +10,6 @@ import jinja2
 from matplotlib.figure import Figure
 
 from safebid.claims.harness.case import Case
-from safebid.claims.harness.claim import OWN
 from safebid.claims.harness.findings import Chart, Finding
 from safebid.markets.files.instance_file import instance_to_json
 from safebid.plots import style
@@ -23,8 +22,8 @@ def write_report(verification: Iterable[Finding], path: FilePath) -> None:
         resources.files(__package__).joinpath("report.html").read_text("utf-8")
     )
     groups = {
-        "The paper's claims": [finding for finding in verification if finding.place != OWN],
-        "This project's own results": [finding for finding in verification if finding.place == OWN],
+        "The paper's claims": [finding for finding in verification if not finding.own],
+        "This project's own results": [finding for finding in verification if finding.own],
     }
     write_text(path, template.render(run=verification, groups=groups, picture=_picture, text=_instance_text))
 

@@ -15,6 +15,9 @@ from uniform_price import InputError
 from uniform_price.display import Row, Tabular
 from uniform_price.files import FilePath
 
+_VERDICTS = ("holds", "refuted", "failed")
+_TITLES = ("The paper's claims", "This project's own")
+
 
 @dataclass(frozen=True, repr=False)
 class Verification(Tabular):
@@ -34,13 +37,30 @@ class Verification(Tabular):
 
     @property
     def passed(self) -> bool:
-        """Whether no claim failed. A refuted one is an error in the paper, and is expected."""
+        """Whether no claim failed. A refuted one is in the errata, and is expected."""
         return all(finding.verdict != "failed" for finding in self.findings)
 
     @property
     def tally(self) -> str:
         verdicts = Counter(finding.verdict for finding in self.findings)
-        return ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in ("holds", "refuted", "failed"))
+        return ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in _VERDICTS)
+
+    @property
+    def counts(self) -> dict[str, dict[str, int]]:
+        """How many claims got each verdict: those of the `paper`, and apart from them the project's `own`."""
+        found = Counter(("own" if finding.own else "paper", finding.verdict) for finding in self.findings)
+        return {whose: {each: found[whose, each] for each in _VERDICTS} for whose in ("paper", "own")}
+
+    @property
+    def score(self) -> str:
+        """The counts in words, such as "The paper's claims: 27 of 28 hold, 1 refuted. 0 failed"."""
+        sentences = []
+        for title, counts in zip(_TITLES, self.counts.values(), strict=True):
+            if total := sum(counts.values()):
+                refuted = f", {counts['refuted']} refuted" if counts["refuted"] else ""
+                sentences.append(f"{title}: {counts['holds']} of {total} hold{refuted}")
+        failed = sum(counts["failed"] for counts in self.counts.values())
+        return ". ".join([*sentences, f"{failed} failed"])
 
     @property
     def versions(self) -> dict[str, str]:
@@ -74,6 +94,7 @@ class Verification(Tabular):
         return {
             "claims": [finding.to_dict() for finding in self.findings],
             "skipped": dict(self.skipped),
+            "counts": self.counts,
             "passed": self.passed,
             "seed": self.seed,
             "thorough": self.thorough,
@@ -81,7 +102,7 @@ class Verification(Tabular):
         }
 
     def _caption(self) -> str:
-        return f"{self.tally}. A check is evidence, not proof."
+        return f"{self.score}. A check is evidence, not proof."
 
     def __repr__(self) -> str:
-        return f"<Verification: {self.tally}>"
+        return f"<Verification. {self.score}>"

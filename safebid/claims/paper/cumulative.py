@@ -31,7 +31,9 @@ def cumulative_impossible(check: Check) -> None:
 
 @claim("Section 6.2", "exact", erratum=True)
 def sliding_window(check: Check) -> None:
-    """Raising every price by the surplus of the last rounds ÷ M keeps the RoI over every sliding window."""
+    """Raising every price by the surplus of the last rounds ÷ M keeps the RoI over every sliding window.
+    This is a claim in the text about a heuristic, not a theorem. The consequence that the paper draws from
+    it, that the run as a whole is never in deficit, is true: see window-run."""
     for case in check.cases.users_history(with_rules=True):
         _check_windows(check, case, window=8)
     rounds = [Round([0.5, 0.5], 2), Round([9, 1.2], 2), Round([9, 9], 2)]
