@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from oracles import Solution, best_feasible, best_safe, upper_bound
-from uniform_price import History, InputError, Rules, Valuation
+from uniform_price import InputError, Rules
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.display import Row, Tabular
 from uniform_price.errors import require_choice
 from uniform_price.exact import approximate, exact_text, pair_count, show
@@ -69,8 +70,8 @@ class Richness(Tabular):
 
 
 def richness(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -80,6 +81,7 @@ def richness(
     method: str = "fast",
 ) -> Richness:
     """Compare the class `rival` with `rival_pairs` pairs against `kind` with `pairs` (safe or feasible)."""
+    values, history = as_valuation(values), as_history(history)
     rules = history.rules_or(rules)
     rival_pairs = pairs if rival_pairs is None else rival_pairs
     limit = richness_limit(pairs, rival_pairs, kind, rival)
@@ -134,9 +136,10 @@ class RichnessCurve(Tabular):
 
 
 def richness_curve(
-    values: Valuation, history: History, pairs: int, rules: Rules | None = None
+    values: ValuationLike, history: HistoryLike, pairs: int, rules: Rules | None = None
 ) -> RichnessCurve:
     """Both optima for every number of pairs up to `pairs`, and the bound of Appendix F.2."""
+    values, history = as_valuation(values), as_history(history)
     safe, feasible = (
         tuple(each.value for each in oracle(values, history, pairs, rules).by_pairs)
         for oracle in _ORACLES.values()

@@ -4,21 +4,32 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from uniform_price import History, Strategy, Valuation, backtest
+from uniform_price import Strategy, backtest
 from uniform_price.caps import SafeCap, bid_at
+from uniform_price.convert import (
+    HistoryLike,
+    StrategyLike,
+    ValuationLike,
+    as_history,
+    as_strategy,
+    as_valuation,
+)
 from uniform_price.exact import pair_count
 
 
-def restricted_class(values: Valuation, history: History, strategy: Strategy) -> Iterator[Strategy]:
-    """The safe strategies made from a feasible one in Section 5.4. The best wins at least half as much.
+def restricted_class(
+    values: ValuationLike, history: HistoryLike, strategy: StrategyLike
+) -> Iterator[Strategy]:
+    """The safe strategies made from a feasible one in Section 5.4.
+
+    Lemmas 5.7 and 5.8: the best of them wins at least half as much as it does.
 
     Each pair keeps its demand, or lowers it to the most that it won in a round where it was cut short.
 
-    >>> from uniform_price import Round
-    >>> history = History([Round("9x2,5.5", 3), Round("1x3", 3)])
-    >>> list(restricted_class(Valuation([6, 4, 2]), history, Strategy("6x3")))
+    >>> list(restricted_class([6, 4, 2], [[9, 9, 5.5], [1, 1, 1]], "6x3"))
     [Strategy('6x1'), Strategy('4x3')]
     """
+    values, history, strategy = as_valuation(values), as_history(history), as_strategy(strategy)
     demands = strategy.demands
     partial: dict[int, int] = {}
     for outcome in backtest(values, history, strategy).outcomes:
@@ -30,12 +41,13 @@ def restricted_class(values: Valuation, history: History, strategy: Strategy) ->
         yield bid_at(cap, chosen)
 
 
-def sub_strategies(strategy: Strategy, pairs: int) -> Iterator[Strategy]:
+def sub_strategies(strategy: StrategyLike, pairs: int) -> Iterator[Strategy]:
     """Algorithm 2: every way to keep `pairs` of the pairs, each with its price and total demand.
 
     >>> list(sub_strategies(Strategy("6x1,5x1,3x3"), 2))
     [Strategy('6x1,5x1'), Strategy('6x1,3x4'), Strategy('5x2,3x3')]
     """
+    strategy = as_strategy(strategy)
     return map(
         Strategy.from_demands, combinations(strategy.by_demand(), min(pair_count(pairs), len(strategy)))
     )

@@ -17,8 +17,8 @@ import numpy as np
 from oracles import best_safe, upper_bound
 from oracles.linear import Program
 from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, limits
+from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.display import Row
-from uniform_price.errors import require_type
 from uniform_price.exact import exact_text, pair_count
 from uniform_price.ranked import Array
 
@@ -29,15 +29,18 @@ _TOLERANCE = 1e-9
 _RESOLUTION = 10**12
 
 
-def worst_round(values: Valuation, demand: int, repeat: int = 1) -> Round:
+def worst_round(values: Valuation, demand: int, repeat: int = 1, lot: int = 1) -> Round:
     """The round in which only safe pairs with w_Q ≥ w_demand win, and at most `demand` units."""
-    bids = [(2 * values.average(1), values.units + 1 - demand), (values.average(demand), demand)]
-    return Round(bids, values.units + 1, repeat)
+    supply = (Rules(lot=lot).lots_for(values.units) + 1) * lot
+    return Round([(2 * values.average(1), supply - demand), (values.average(demand), demand)], supply, repeat)
 
 
-def harmonic_bound(values: Valuation) -> Fraction:
-    """Σ v_q ÷ W_q: the most that the per-round bound can be, in multiples of the best single safe pair."""
-    require_type("values", values, Valuation)
+def harmonic_bound(values: ValuationLike) -> Fraction:
+    """Σ v_q ÷ W_q: the most that the per-round bound can be, in multiples of the best single safe pair.
+
+    It holds with ties won, and with no tick, lot or budget.
+    """
+    values = as_valuation(values)
     limits.WORST_CASE_LOTS.check(values.units, "use fewer, larger units")
     return sum((v / values.total(q) for q, v in enumerate(values.expand(), 1)), Fraction(0))
 
@@ -47,7 +50,8 @@ class WorstCase(Instance):
     """A worst history. `ratio` is its per-round bound ÷ its best safe value, from the general oracles.
 
     `certificate` is the dual solution: a lottery over safe strategies that wins, in expectation, at least
-    1 ÷ `bound` of the per-round bound in every round. So no history exceeds `bound`. Both are exact.
+    1 ÷ `bound` of the per-round bound in every round. So no history in whole lots exceeds `bound`, with ties
+    won and no tick or budget. Both figures are exact.
     """
 
     values: Valuation
@@ -86,24 +90,27 @@ class WorstCase(Instance):
         return f"<{self._caption()}>"
 
 
-def worst_case(values: Valuation, pairs: int, *, lot: int = 1, solver: Any = None) -> WorstCase:
+def worst_case(values: ValuationLike, pairs: int, *, lot: int = 1, solver: Any = None) -> WorstCase:
     """The history that maximises the per-round bound ÷ the safe optimum, with ties won.
 
-    With a `lot`, everyone bids in whole lots.
+    With a `lot`, the supply and everyone's bids are whole lots. The bound covers every such history, but no
+    tick, budget or other tie rule.
 
     >>> round(float(worst_case(Valuation([6, 4, 3, 1, 1]), pairs=2).ratio), 6)
     1.217857
     """
-    require_type("values", values, Valuation)
+    values = as_valuation(values)
     rules, pairs = Rules(lot=lot), pair_count(pairs)
-    every = rules.demands(values.units)
-    limits.WORST_CASE_LOTS.check(values.units // rules.lot, "use a larger lot")
+    every = rules.covering_demands(values.units)
+    limits.WORST_CASE_LOTS.check(rules.lots_for(values.units), "use a larger lot")
     # Pairs inside the flat start all bid v_1, so the last of them does whatever the others can.
     demands = [0, *every[max(values.steps[0][1] // rules.lot - 1, 0) :]]
     worth = [values.total(demand) / values.total(demands[1]) for demand in demands]
     tails, flows = _solve_game(worth, min(pairs, len(demands) - 1), solver)
     repeats = _whole_numbers(np.maximum(-np.diff(tails[1:], append=0), 0))
-    rounds = (worst_round(values, demand, n) for demand, n in zip(demands[1:], repeats, strict=True) if n)
+    rounds = (
+        worst_round(values, demand, n, rules.lot) for demand, n in zip(demands[1:], repeats, strict=True) if n
+    )
     history = History(rounds, rules=rules)
     paths = _paths(flows)
     shares = _whole_numbers(np.array(list(paths.values())))

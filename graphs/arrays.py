@@ -12,41 +12,43 @@ from uniform_price.ranked import INT64_SAFE, Array, integers
 
 @dataclass(frozen=True)
 class Node:
-    """A pair (price, total demand) and the level of its price in the history's book."""
+    """A pair (price, total demand), and the highest priority among the competing bids that it beats."""
 
     demand: int
     price: Fraction
-    level: int
+    beats: int
 
 
 def useful_nodes(values: Valuation, history: History, rules: Rules, cap: Cap) -> list[Node]:
     """For each competing price, the largest demand whose cap still beats it.
 
-    Any other pair can be raised to one of these without losing a unit in any round (Lemma 5.6).
+    Lemma 5.6: a strategy wins what the best of its single pairs wins. So any other pair can be raised to one
+    of these without losing a unit in any round.
     """
-    book = history.book
-    most = rules.demands(values.units)[-1]
-    present = np.zeros(2 * len(book.scaled_prices), dtype=bool)
-    present[book.levels(rules)[book.below < most]] = True
-    # The highest level at or under each level that some competing bid stands on, or 0.
-    beaten = np.maximum.accumulate(np.arange(len(present)) * present)
-    first, last = (int(beaten[book.level(cap(demand))]) for demand in (rules.lot, most))
-    size = min(most // rules.lot, int(present[last : first + 1].sum()))
-    if rules.tick:
-        size = min(size, (cap(rules.lot) - cap(most)) // rules.tick + 1)
-    limits.DAG_NODES.check(size, "use a larger lot or a tick")
+    ranked = history.ranked
+    most = rules.covering_demands(values.units)[-1]
+    contested = np.zeros(2 * len(ranked.prices), dtype=bool)
+    contested[ranked.priorities(rules)[ranked.units_left_after < most]] = True
+    # For each priority, the highest one at or under it that some competing bid has, or 0.
+    beaten = np.maximum.accumulate(np.arange(len(contested)) * contested)
 
     def node_at(demand: int) -> Node:
         price = cap(demand)
-        return Node(demand, price, int(beaten[book.level(price)]))
+        return Node(demand, price, int(beaten[ranked.priority(price)]))
+
+    first, last = node_at(rules.lot), node_at(most)
+    size = min(most // rules.lot, int(contested[last.beats : first.beats + 1].sum()))
+    if rules.tick:
+        size = min(size, (first.price - last.price) // rules.tick + 1)
+    limits.DAG_NODES.check(size, "use a larger lot or a tick")
 
     nodes: list[Node] = []
     demand = rules.lot
-    while demand <= most and (node := node_at(demand)).level:
-        if nodes and nodes[-1].level == node.level:
-            rank, strict = divmod(node.level, 2)
-            reach = cap.reach(*book.price(rank).as_integer_ratio(), bool(strict))
-            nodes[-1] = node_at(min(reach // rules.lot * rules.lot, most))
+    while demand <= most and (node := node_at(demand)).beats:
+        if nodes and nodes[-1].beats == node.beats:  # skip to the last demand that beats the same bids
+            rank, just_above = divmod(node.beats, 2)
+            largest = cap.largest_demand(*ranked.prices.ratio(rank), strict=bool(just_above))
+            nodes[-1] = node_at(largest // rules.lot * rules.lot)
         else:
             nodes.append(node)
         demand = nodes[-1].demand + rules.lot
@@ -55,42 +57,47 @@ def useful_nodes(values: Valuation, history: History, rules: Rules, cap: Cap) ->
 
 @dataclass(frozen=True, eq=False)
 class ArrayDag:
-    """Edge weights on demand, in integers: values times the valuation's denominator.
+    """The edge weights of Theorem 4.2 on demand, in integers: values times the valuation's denominator.
 
     Index 0 is the source and index j the j-th node. Every layer has the same weights. Let G_j(i) be the
     value of the first Q_i units when bid at node j's price; then weight(i → j) = G_j(j) − G_j(i).
 
-    G is a sum over *spans*: in `repeats` rounds, nodes `first` to `last` have room for units worth
-    `room_worth`, which is fewer than the demand of the nodes from `cut` on.
+    G is a sum over *groups*. A group is the nodes `first` to `last`, whose prices all find the same number
+    of units left in one round. That round is held `repeats` times, those units are worth `worth_left`, and
+    they are fewer than the demand of the nodes from `short_from` on. No path weighs more than `ceiling`.
     """
 
     worth: Array
     first: Array
     last: Array
-    cut: Array
+    short_from: Array
     repeats: Array
-    room_worth: Array
+    worth_left: Array
     ceiling: int | float
 
     @classmethod
     def of(cls, values: Valuation, history: History, rules: Rules, nodes: list[Node]) -> "ArrayDag":
-        book = history.book
-        falling = np.array([-node.level for node in nodes])
-        last = np.searchsorted(falling, -book.levels(rules), side="right")
+        ranked = history.ranked
+        # Nodes come in order of falling price, so those that beat a competing bid are the first few.
+        falling = np.array([-node.beats for node in nodes])
+        beating = np.searchsorted(falling, -np.arange(2 * len(ranked.prices)), side="right")
+        last = beating[ranked.priorities(rules)]
         first = np.roll(last, 1) + 1
-        first[np.flatnonzero(np.diff(book.round, prepend=-1))] = 1
-        spans = np.flatnonzero(first <= last)
+        first[ranked.starts[:-1]] = 1
+        groups = np.flatnonzero(first <= last)
+        rounds = np.searchsorted(ranked.starts, groups, side="right") - 1
         demands = integers([0, *(node.demand for node in nodes)])
-        room = np.minimum(book.room[spans], demands[-1:])
+        units_left = np.minimum(ranked.units_left[groups], demands[-1:])
         ceiling = values.scaled_total(nodes[-1].demand) * history.length
-        kind = np.int64 if max(ceiling, values.units, values.intercepts[-1]) < INT64_SAFE else object
+        largest = max(ceiling, nodes[-1].demand, values.units, values.intercepts[-1])
+        kind = np.int64 if largest < INT64_SAFE else object
         return cls(
             _scaled_totals(values, demands, kind),
-            first[spans],
-            last[spans],
-            np.searchsorted(demands, room, side="right"),
-            book.repeats[book.round[spans]].astype(kind),
-            _scaled_totals(values, room, kind),
+            first[groups],
+            last[groups],
+            np.searchsorted(demands, units_left, side="right"),
+            ranked.repeats[rounds].astype(kind),
+            _scaled_totals(values, units_left, kind),
             ceiling,
         )
 
@@ -102,36 +109,44 @@ class ArrayDag:
         return replace(
             self,
             worth=(self.worth / self.worth[-1]).astype(float),
-            room_worth=(self.room_worth / self.worth[-1]).astype(float),
+            worth_left=(self.worth_left / self.worth[-1]).astype(float),
             repeats=(self.repeats / rounds).astype(float),
             ceiling=1.0,
         )
 
     def weights(self, start: int, stop: int) -> Array:
         """weight(i → j) at [j − start, i], for start ≤ j < stop. Where i ≥ j it sinks any path."""
-        rows = stop - start
-        spans = np.flatnonzero((self.first < stop) & (self.last >= start))
-        opens = np.maximum(self.first[spans] - start, 0)
-        closes = np.minimum(self.last[spans] + 1 - start, rows)
-        cut = np.minimum(self.cut[spans], stop)
-        repeats = self.repeats[spans]
-        short = repeats * self.room_worth[spans]
-        # Differences in both directions: the rounds with room for all of Q_i, and the value of the others.
-        changes = np.zeros((2, rows + 1, stop + 1), dtype=self.worth.dtype)
-        for row, sign in ((opens, 1), (closes, -1)):
-            np.add.at(changes[0, :, 0], row, sign * repeats)
-            np.add.at(changes[0].reshape(-1), row * (stop + 1) + cut, -sign * repeats)
-            np.add.at(changes[1].reshape(-1), row * (stop + 1) + cut, sign * short)
-        for row_index in range(1, rows):  # several times quicker than cumsum along this axis
-            changes[:, row_index] += changes[:, row_index - 1]
-        filled, unfilled = np.cumsum(changes[:, :rows, :stop], axis=2)
-        gains = filled * self.worth[:stop] + unfilled
+        gains = self._gains(start, stop)
         weights: Array = gains[:, start:].diagonal()[:, None] - gains
-        weights[:, start:][np.triu_indices(rows)] = -2 * self.ceiling
+        weights[:, start:][np.triu_indices(stop - start)] = -2 * self.ceiling
         return weights
+
+    def _gains(self, start: int, stop: int) -> Array:
+        """G_j(i) at [j − start, i]: W(Q_i) in each round that has Q_i units left, and less in the others.
+
+        A group adds to a rectangle of each of those two tables. Only its corners are marked, and running
+        sums along both axes fill it in.
+        """
+        rows = stop - start
+        groups = np.flatnonzero((self.first < stop) & (self.last >= start))
+        opens = np.maximum(self.first[groups] - start, 0)
+        closes = np.minimum(self.last[groups] + 1 - start, rows)
+        short_from = np.minimum(self.short_from[groups], stop)
+        repeats = self.repeats[groups]
+        worth_left = repeats * self.worth_left[groups]
+        corners = np.zeros((2, rows + 1, stop + 1), dtype=self.worth.dtype)
+        for row, sign in ((opens, 1), (closes, -1)):
+            np.add.at(corners[0, :, 0], row, sign * repeats)
+            np.add.at(corners[0].reshape(-1), row * (stop + 1) + short_from, -sign * repeats)
+            np.add.at(corners[1].reshape(-1), row * (stop + 1) + short_from, sign * worth_left)
+        for row_index in range(1, rows):  # several times quicker than cumsum along this axis
+            corners[:, row_index] += corners[:, row_index - 1]
+        rounds_filled, worth_when_short = np.cumsum(corners[:, :rows, :stop], axis=2)
+        return np.asarray(rounds_filled * self.worth[:stop] + worth_when_short)
 
 
 def _scaled_totals(values: Valuation, units: Array, kind: type) -> Array:
+    """`Valuation.scaled_total` for an array of units."""
     step = np.searchsorted(integers(values.ends), units)
     totals: Array = np.array(values.slopes, kind)[step] * units.astype(kind)
     totals += np.array(values.intercepts, kind)[step]

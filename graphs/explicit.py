@@ -5,14 +5,22 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from graphs.counting import count_edges, count_paths
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, limits, literal
-from uniform_price.errors import quote, require_type
+from uniform_price.convert import (
+    HistoryLike,
+    StrategyLike,
+    ValuationLike,
+    as_history,
+    as_strategy,
+    as_valuation,
+)
+from uniform_price.errors import quote
 from uniform_price.exact import approximate, exact_text, pair_count, show
 from uniform_price.files import FilePath, replacing
 
@@ -25,8 +33,8 @@ SOURCE, SINK = "s", "d"
 
 
 def strategy_dag(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -37,14 +45,13 @@ def strategy_dag(
     Node (l, j) says that pair l brings total demand to j; it has the attributes `layer`, `demand` and
     `price`. Edges have an exact `weight`. Prices are the safe ones unless another `cap` is given.
 
-    >>> dag = strategy_dag(Valuation([6, 4, 3]), History([Round([9, 5, 1], supply=3)]), pairs=2)
+    >>> dag = strategy_dag([6, 4, 3], [[9, 5, 1]], pairs=2)
     >>> dag.edges["s", (1, 2)]["weight"], dag.nodes[1, 2]["price"]
     (Fraction(10, 1), Fraction(5, 1))
     """
     import networkx as nx
 
-    require_type("values", values, Valuation)
-    require_type("history", history, History)
+    values, history = as_valuation(values), as_history(history)
     rules = history.rules_or(rules)
     demands = check_size(values, pairs, rules)
     prices = literal.safe_prices(values, rules) if cap is None else {each: cap(each) for each in demands}
@@ -67,8 +74,8 @@ def strategy_dag(
 
 def check_size(values: Valuation, pairs: int, rules: Rules) -> range:
     """The demands of a layer, if the explicit graph is small enough to build."""
-    demands = rules.demands(values.units)
-    edges = count_edges(values.units // rules.lot, pair_count(pairs))
+    demands = rules.covering_demands(values.units)
+    edges = count_edges(rules.lots_for(values.units), pair_count(pairs))
     limits.GRAPH_EDGES.check(edges, "use a larger lot, fewer pairs or the fast method")
     return demands
 
@@ -85,7 +92,9 @@ def _edge_weights(
     limits.LITERAL_STEPS.check(work, "use the fast method")
     scale = math.lcm(*(value.denominator for value, _ in values.steps))
     worth = [int(v * scale) * block for v, units in values.steps for _ in range(min(units // block, blocks))]
+    worth += [0] * (blocks - len(worth))
     listed = [_rising_bids(auction, rules) for auction in history.rounds]
+    # Every competing bid gets its place on one ladder, and faced[k] counts the places met by block k.
     ladder = sorted({bid for steps in listed for bid, _ in steps})
     places = {bid: place for place, bid in enumerate(ladder)}
     faced: list[Counter[int]] = [Counter() for _ in range(blocks)]
@@ -113,6 +122,19 @@ def _rising_bids(auction: Round, rules: Rules) -> list[tuple[tuple[Fraction, boo
     return sorted(steps)
 
 
+def _exact(attributes: Mapping[str, Any], name: str) -> Fraction:
+    """A price or a weight.
+
+    A graph that was read from GraphML has a float there, and the exact text beside it.
+    """
+    number = attributes[name]
+    if isinstance(number, Fraction):
+        return number
+    if (text := attributes.get(f"exact_{name}")) is not None and approximate(Fraction(text)) == number:
+        return Fraction(text)
+    return Fraction(str(number))
+
+
 def all_paths(dag: nx.DiGraph[Node]) -> Iterator[list[Node]]:
     """Every s-d path, one at a time."""
     import networkx as nx
@@ -125,7 +147,7 @@ def all_paths(dag: nx.DiGraph[Node]) -> Iterator[list[Node]]:
 def path_value(dag: nx.DiGraph[Node], path: Sequence[Node]) -> Fraction:
     """The weight of a path, which is the value of its strategy."""
     require_path(dag, path)
-    return sum((dag.edges[edge]["weight"] for edge in pairwise(path)), Fraction(0))
+    return sum((_exact(dag.edges[edge], "weight") for edge in pairwise(path)), Fraction(0))
 
 
 def longest_path(dag: nx.DiGraph[Node], pairs: int | None = None) -> list[Node]:
@@ -142,7 +164,9 @@ def longest_paths(dag: nx.DiGraph[Node]) -> list[list[Node]]:
     leaders: list[tuple[Fraction, list[Node]]] = []
     for layer in list(nx.topological_generations(dag))[1:-1]:
         for node in layer:
-            arriving = ((best[tail][0] + edge["weight"], tail) for tail, edge in dag.pred[node].items())
+            arriving = (
+                (best[tail][0] + _exact(edge, "weight"), tail) for tail, edge in dag.pred[node].items()
+            )
             weight, tail = max(arriving, key=lambda option: option[0])
             best[node] = (weight, [*best[tail][1], node])
         leaders.append(max([*leaders[-1:], *(best[node] for node in layer)], key=lambda option: option[0]))
@@ -152,21 +176,26 @@ def longest_paths(dag: nx.DiGraph[Node]) -> list[list[Node]]:
 def path_to_strategy(dag: nx.DiGraph[Node], path: Sequence[Node]) -> Strategy:
     """The strategy that bids each node's price up to its demand."""
     require_path(dag, path)
-    return Strategy.from_demands((dag.nodes[node]["price"], dag.nodes[node]["demand"]) for node in path[1:-1])
+    return Strategy.from_demands(
+        (_exact(dag.nodes[node], "price"), dag.nodes[node]["demand"]) for node in path[1:-1]
+    )
 
 
-def strategy_to_path(dag: nx.DiGraph[Node], strategy: Strategy) -> list[Node]:
+def strategy_to_path(dag: nx.DiGraph[Node], strategy: StrategyLike) -> list[Node]:
     """The path of a strategy that bids the DAG's prices. Where equal prices merge, the shortest such path."""
+    strategy = as_strategy(strategy)
     if not strategy:
         raise InputError("strategy: found no pairs, expected at least one to make a path")
+    # GraphML turns the names of nodes into text, so they are found by their attributes.
+    nodes = {(about["layer"], about.get("demand")): node for node, about in dag.nodes.items()}
     path: list[Node] = [SOURCE]
     for layer, (price, demand) in enumerate(strategy.by_demand(), 1):
-        if (layer, demand) not in dag:
+        if (layer, demand) not in nodes:
             raise InputError(f"strategy, pair {layer}: the DAG has no node ({layer}, {demand})")
-        expected = dag.nodes[layer, demand]["price"]
+        expected = _exact(dag.nodes[nodes[layer, demand]], "price")
         if price != expected:
             raise InputError(f"strategy, pair {layer}: found price {show(price)}, expected {show(expected)}")
-        path.append((layer, demand))
+        path.append(nodes[layer, demand])
     return [*path, SINK]
 
 
@@ -183,7 +212,7 @@ def write_graphml(dag: nx.DiGraph[Node], path: FilePath) -> None:
     plain = dag.copy()
     for attributes in (*plain.nodes.values(), *plain.edges.values()):
         for name in attributes.keys() & {"weight", "price"}:
-            exact = attributes[name]
+            exact = _exact(attributes, name)
             attributes.update({name: approximate(exact), f"exact_{name}": exact_text(exact)})
     with replacing(path) as temporary:
         nx.write_graphml(plain, temporary)

@@ -18,7 +18,8 @@ def best_paths(
 ) -> list[tuple[Strategy, Fraction]]:
     """The best strategy under a cap, and its value, with at most 1, 2, …, `pairs` pairs.
 
-    Of equally good strategies it gives one with the fewest pairs.
+    Theorem 4.2: it is the longest path of the DAG. Of equally good strategies it gives one with the fewest
+    pairs.
     """
     best = [(Strategy(), Fraction(0))]
     nodes = useful_nodes(values, history, rules, cap)
@@ -29,22 +30,27 @@ def best_paths(
         nodes = [nodes[j - 1] for j in _contenders(dag.in_floats(history.length), min(pairs, len(nodes)))]
         dag = ArrayDag.of(values, history, rules, nodes)
     arrive, parent = _forward(dag, min(pairs, len(nodes)))
-    for layer in range(1, pairs + 1):
-        if (
-            layer > len(nodes)
-            or (value := Fraction(int(arrive[layer].max()), values.denominator)) == best[-1][1]
-        ):
+    for layer in range(1, len(arrive)):
+        value = Fraction(int(arrive[layer].max()), values.denominator)
+        if value == best[-1][1]:
             best.append(best[-1])
             continue
-        path = [int(arrive[layer].argmax())]
-        for earlier in range(layer, 1, -1):
-            path.append(int(parent[earlier, path[-1]]))
-        prices = {nodes[j - 1].demand: nodes[j - 1].price for j in reversed(path)}
+        path = _trace_back(parent, layer, int(arrive[layer].argmax()))
+        prices = {nodes[j - 1].demand: nodes[j - 1].price for j in path}
         best.append((bid_at(prices.__getitem__, prices), value))
-    return best[1:]
+    return best[1:] + best[-1:] * (pairs - len(best) + 1)
+
+
+def _trace_back(parent: Array, layer: int, last: int) -> list[int]:
+    """The nodes of the heaviest path that ends at `last` in this layer."""
+    path = [last]
+    for earlier in range(layer, 1, -1):
+        path.append(int(parent[earlier, path[-1]]))
+    return path[::-1]
 
 
 def _blocks(dag: ArrayDag) -> list[tuple[int, int]]:
+    """Runs of nodes whose incoming weights fit in the processor's cache together."""
     rows = max(_BLOCK_CELLS // len(dag), 8)
     return [(start, min(start + rows, len(dag))) for start in range(1, len(dag), rows)]
 

@@ -9,56 +9,73 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from typing import TypeAlias
 
-from uniform_price import History, Round, Rules, Valuation
+from uniform_price import History, Rules, Valuation
 from uniform_price.caps import SafeCap
-from uniform_price.errors import require_type
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
+from uniform_price.prices import PriceList
+
+# β_(r+1) of a round: the rank of its price, and whether a bid at just that price would lose to it.
+_NextBid: TypeAlias = tuple[int, bool]
 
 _REMEMBERED = 1024
 
 
-def affordable_units(values: Valuation, history: History, rules: Rules) -> list[int]:
-    """r for each round: the most units that any bid can win in it within the rules."""
-    most = rules.demands(values.units)[-1]
+def affordable_units(values: Valuation, history: History, rules: Rules) -> list[tuple[int, int]]:
+    """For each round: r, and the entry of β_(r+1) in `history.ranked`, or −1 if r is the whole supply."""
+    ranked, most = history.ranked, rules.covering_demands(values.units)[-1]
     bearable = SafeCap(values, rules.replace(tick=None))
     limit = lru_cache(_REMEMBERED)(bearable.ratio)
+    units_left, rank_of, price_of = ranked.units_left.item, ranked.ranks.item, ranked.prices.ratio
 
-    def units_in(auction: Round) -> int:
-        supply, above, prices = auction.supply, auction.above, auction.numerators
+    def affordable(entry: int, units: int) -> bool:
+        (top, bottom), (limit_top, limit_bottom) = price_of(rank_of(entry)), limit(units)
+        return top * limit_bottom <= limit_top * bottom
 
-        def whole_step_affordable(step: int) -> bool:
-            top, bottom = limit(min(supply - above[step], most))
-            return prices[step] * bottom <= top * auction.denominator
+    def all_affordable(entry: int) -> bool:
+        return (units := units_left(entry)) <= most and affordable(entry, units)
 
-        # Only the steps that hold β_1 to β_most matter. Past the last step the bids are 0.
-        dearest = auction.step_at(max(supply - most, 0) + 1)
-        end = min(auction.step_at(supply) + 1, len(prices))
-        step = bisect_left(range(len(prices)), True, dearest, end, key=whole_step_affordable)
-        units = max(supply - above[step], 0)
-        if step > dearest and units < most:
-            top, bottom = limit(units + 1)
-            if prices[step - 1] * bottom <= top * auction.denominator:  # part of the next step is affordable
-                units = bearable.reach(prices[step - 1], auction.denominator, strict=False)
-        return min(units, most)
+    def in_round(start: int, end: int) -> tuple[int, int]:
+        # Entries get cheaper and leave fewer units along a round, so those affordable in full come last.
+        entry = bisect_left(range(end), True, start, key=all_affordable)
+        units = units_left(entry) if entry < end else 0
+        if entry == start:
+            return units, -1
+        if units < most and affordable(entry - 1, units + 1):  # part of the entry before is affordable too
+            units = bearable.largest_demand(*price_of(rank_of(entry - 1)), strict=False)
+        return units, entry - 1
 
-    return [units_in(auction) for auction in history.rounds]
+    return [in_round(start, end) for start, end in pairwise(ranked.starts.tolist())]
 
 
-def upper_bound(values: Valuation, history: History, rules: Rules | None = None) -> Fraction:
-    """The value of bidding afresh in each round with its bids known (Appendix F.2).
+def most_units(values: Valuation, history: History, rules: Rules) -> list[int]:
+    """For each round, the most units that a bid in whole lots can win in it within the rules.
 
-    It bounds every strategy that keeps to its RoI in each round, however many pairs it has. Such a strategy
-    can get round a lost tie or a coarse tick by bidding higher, so the bound ignores both.
+    A bid wins whole lots, or else all that is left after some competing bid. So r is rounded down to one of
+    those numbers.
+    """
+    most = []
+    for units, next_entry in affordable_units(values, history, rules):
+        if next_entry >= 0 and units % rules.lot:
+            units = max(units - units % rules.lot, history.ranked.units_left_after.item(next_entry))
+        most.append(units)
+    return most
 
-    >>> upper_bound(Valuation([6, 4, 3, 1, 1]), History([Round("4x2,2x2", supply=5, repeat=2)]))
+
+def upper_bound(values: ValuationLike, history: HistoryLike, rules: Rules | None = None) -> Fraction:
+    """The value of bidding afresh in each round with its bids known.
+
+    Appendix F.2: it bounds every strategy that keeps to its RoI in each round, however many pairs it has.
+    Such a strategy can get round a lost tie or a coarse tick by bidding higher, so the bound ignores both.
+
+    >>> upper_bound([6, 4, 3, 1, 1], [[4, 4, 2, 2, 0], [4, 4, 2, 2, 0]])
     Fraction(26, 1)
     """
-    require_type("values", values, Valuation)
-    require_type("history", history, History)
-    affordable = zip(history.rounds, affordable_units(values, history, history.rules_or(rules)), strict=True)
-    total = sum(auction.repeat * values.scaled_total(units) for auction, units in affordable)
-    return Fraction(total, values.denominator)
+    values, history = as_valuation(values), as_history(history)
+    won = zip(history.repeats, most_units(values, history, history.rules_or(rules)), strict=True)
+    return Fraction(sum(repeat * values.scaled_total(units) for repeat, units in won), values.denominator)
 
 
 class FeasibleCap:
@@ -70,14 +87,16 @@ class FeasibleCap:
 
     def __init__(self, values: Valuation, history: History, rules: Rules) -> None:
         self._safe = SafeCap(values, rules)
-        self._units = values.units
+        self._most = rules.covering_demands(values.units)[-1]
         bearable = SafeCap(values, rules.replace(tick=None))
-        by_units: dict[int, list[Round]] = defaultdict(list)
-        for auction, units in zip(history.rounds, affordable_units(values, history, rules), strict=True):
-            by_units[units].append(auction)
+        ranked = history.ranked
+        wins_ties = ranked.wins_ties(rules)
+        next_bids: dict[int, list[_NextBid | None]] = defaultdict(list)
+        for units, entry in affordable_units(values, history, rules):
+            next_bids[units].append((ranked.ranks.item(entry), wins_ties.item(entry)) if entry >= 0 else None)
         tightest = {1: _highest_useful_price(bearable(1), rules)}
-        for units, rounds in by_units.items():
-            for start, price in _limits(rounds, units, bearable, history, rules):
+        for units, bids in next_bids.items():
+            for start, price in _limits(bids, units, bearable, ranked.prices, rules):
                 tightest[start] = min(price, tightest.get(start, price))
         self._starts = sorted(tightest)
         self._prices = list(accumulate((tightest[start] for start in self._starts), min))
@@ -87,11 +106,11 @@ class FeasibleCap:
     def __call__(self, demand: int, /) -> Fraction:
         return max(self._safe(demand), self._prices[bisect_right(self._starts, demand) - 1])
 
-    def reach(self, numerator: int, denominator: int, strict: bool) -> int:
+    def largest_demand(self, numerator: int, denominator: int, strict: bool) -> int:
         price = Fraction(numerator, denominator)
         stair = bisect_left(self._prices, True, key=lambda cap: cap <= price if strict else cap < price)
-        staircase = self._starts[stair] - 1 if stair < len(self._starts) else self._units
-        return max(staircase, self._safe.reach(numerator, denominator, strict))
+        staircase = self._starts[stair] - 1 if stair < len(self._starts) else self._most
+        return max(min(staircase, self._most), self._safe.largest_demand(numerator, denominator, strict))
 
 
 def _highest_useful_price(first_unit: Fraction, rules: Rules) -> Fraction:
@@ -103,28 +122,26 @@ def _highest_useful_price(first_unit: Fraction, rules: Rules) -> Fraction:
 
 
 def _limits(
-    rounds: list[Round], units: int, bearable: SafeCap, history: History, rules: Rules
+    next_bids: list[_NextBid | None], units: int, bearable: SafeCap, prices: PriceList, rules: Rules
 ) -> Iterator[tuple[int, Fraction]]:
-    """What the rounds with this r forbid, as a first demand and the highest price from there on."""
+    """What the rounds with this r forbid, as a first demand and the highest price from there on.
+
+    `next_bids` has β_(r+1) of each such round, or None where r is the whole supply.
+    """
     limit = bearable(units) if units else None
-    # β_(r+1) of each round, and whether a bid at just that price would lose to it.
-    next_bids = [
-        (auction.highest(position), rules.loses_tie(auction.bidder_at(auction.step_at(position))))
-        for auction in rounds
-        if (position := auction.supply - units)
-    ]
-    if limit is not None and (len(next_bids) < len(rounds) or max(next_bids)[0] > limit):
+    present = [bid for bid in next_bids if bid is not None]
+    if limit is not None and (len(present) < len(next_bids) or prices[max(present)[0]] > limit):
         yield units, limit
-    if not next_bids:
+    if not present:
         return
-    next_bid, ahead = min(next_bids)
+    rank, wins_tie = min(present)
+    next_bid = prices[rank]
     if not next_bid or (limit is not None and next_bid > limit):
         return
-    if ahead:
+    if wins_tie:
         yield units + 1, next_bid
     elif rules.tick:
         yield units + 1, next_bid - (next_bid % rules.tick or rules.tick)
     else:
         # No highest price lies under the bid; all prices down to the next competing one win the same units.
-        book = history.book
-        yield units + 1, (next_bid + book.price(book.level(next_bid) // 2 - 1)) / 2
+        yield units + 1, (next_bid + prices[rank - 1]) / 2

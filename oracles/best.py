@@ -11,8 +11,9 @@ from oracles.ilp import by_ilp, relaxation_bound
 from oracles.problem import Problem
 from oracles.solution import Solution
 from oracles.twins import by_brute_force, by_networkx
-from uniform_price import History, InputError, Rules, Strategy, Valuation, backtest
+from uniform_price import InputError, Rules, Strategy, backtest
 from uniform_price.caps import SafeCap, bid_at
+from uniform_price.convert import HistoryLike, ValuationLike
 from uniform_price.errors import require_choice
 from uniform_price.exact import Amount, amount, approximate
 from uniform_price.files import FilePath
@@ -23,8 +24,8 @@ _SHIFT_BISECTIONS = 14
 
 
 def best_safe(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -37,17 +38,16 @@ def best_safe(
     `method` is fast, networkx, ilp or brute. For ilp, `solver` is a PuLP solver or its name, and
     `time_limit` is in seconds.
 
-    >>> from uniform_price import Round
-    >>> history = History([Round("9x4,5.5", supply=5), Round("2x5", supply=5)])
-    >>> best_safe(Valuation([6, 4, 3, 1, 1]), history, pairs=2)
+    >>> history = [[9, 9, 9, 9, 5.5], [2, 2, 2, 2, 2]]
+    >>> best_safe([6, 4, 3, 1, 1], history, pairs=2)
     <Solution 6x1,3x4: value 21, optimal for m = 2, method fast>
     """
     return solve(Problem.of("safe", values, history, pairs, rules), method, solver, time_limit)
 
 
 def best_feasible(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -59,17 +59,16 @@ def best_feasible(
 
     It is a benchmark, not advice: other competing bids may break it. The options are those of `best_safe`.
 
-    >>> from uniform_price import Round
-    >>> history = History([Round("9x4,5.5", supply=5), Round("2x5", supply=5)])
-    >>> best_feasible(Valuation([6, 4, 3, 1, 1]), history, pairs=1)
+    >>> history = [[9, 9, 9, 9, 5.5], [2, 2, 2, 2, 2]]
+    >>> best_feasible([6, 4, 3, 1, 1], history, pairs=1)
     <Solution 6x4: value 20, optimal for m = 1, method fast>
     """
     return solve(Problem.of("feasible", values, history, pairs, rules), method, solver, time_limit)
 
 
 def best_cumulative(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -89,8 +88,8 @@ def best_cumulative(
 
 
 def lp_bound(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -109,8 +108,8 @@ def lp_bound(
 
 
 def write_program(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,

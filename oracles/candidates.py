@@ -15,9 +15,9 @@ def candidate_prices(problem: Problem) -> list[Fraction]:
     rules = problem.rules
     rivals = set()
     for auction in problem.history.rounds:
-        dearest = auction.step_at(max(auction.supply - problem.values.units, 0) + 1)
+        dearest = auction.step_at(max(auction.supply - problem.lots * rules.lot, 0) + 1)
         for step in range(dearest, auction.step_at(auction.supply) + 1):
-            price = auction.highest(auction.above[step] + 1)
+            price = auction.highest(auction.quantity_ahead[step] + 1)
             rivals.add((price, not price or rules.loses_tie(auction.bidder_at(step))))
     if tick := rules.tick:
         return sorted({(p // tick + 1 if ahead else math.ceil(p / tick)) * tick for p, ahead in rivals})
@@ -36,4 +36,4 @@ def _hair(problem: Problem) -> Fraction:
     limits = [limit.denominator for limit in (rules.budget, problem.total_budget) if limit]
     prices = math.lcm(*{auction.denominator for auction in problem.history.rounds})
     grain = math.lcm(problem.values.denominator, prices * markup.denominator, *limits)
-    return power_of_ten_below(1 / (grain * markup * problem.values.units * problem.history.length))
+    return power_of_ten_below(1 / (grain * markup * problem.lots * rules.lot * problem.history.length))

@@ -8,7 +8,8 @@ from typing import Any
 from oracles.affordable import upper_bound
 from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound
 from oracles.solution import Solution
-from uniform_price import History, Rules, Valuation
+from uniform_price import Rules
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.display import Row, Tabular
 from uniform_price.exact import count, exact_text, show
 
@@ -71,8 +72,8 @@ class Ladder(Tabular):
 
 
 def ladder(
-    values: Valuation,
-    history: History,
+    values: ValuationLike,
+    history: HistoryLike,
     pairs: int,
     rules: Rules | None = None,
     *,
@@ -81,6 +82,7 @@ def ladder(
     time_limit: float | None = None,
 ) -> Ladder:
     """Solve one instance for every class. `time_limit` applies to each of the three programs."""
+    values, history = as_valuation(values), as_history(history)
     given = (values, history, pairs, rules)
     windowed = best_cumulative(*given, window=count(window, "window"), solver=solver, time_limit=time_limit)
     cumulative = best_cumulative(*given, solver=solver, time_limit=time_limit)

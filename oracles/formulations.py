@@ -49,7 +49,7 @@ class Formulation:
 
 def formulate(problem: Problem) -> Formulation:
     prices = candidate_prices(problem)
-    lots = problem.values.units // problem.rules.lot
+    lots = problem.lots
     rounds = len(problem.history.rounds)
     if problem.kind == "safe":
         terms = min(rounds + 1, lots // 3 + 1) * lots * (lots + 1) // 2
@@ -79,7 +79,7 @@ def _safe(problem: Problem, prices: list[Fraction], lots: int) -> Formulation:
     worth: dict[tuple[int, ...], int] = defaultdict(int)
     for auction in problem.history.rounds:
         alone = {
-            variable: min(lot * rules.lot, auction.room(*prices[rank].as_integer_ratio(), rules))
+            variable: min(lot * rules.lot, auction.units_left(*prices[rank].as_integer_ratio(), rules))
             for (lot, rank), variable in cells.items()
         }
         for fewer, units in pairwise(sorted({0, *alone.values()})):
@@ -109,13 +109,13 @@ class _SupplyCurve:
         outcomes = [Outcome(0, Fraction(0), Fraction(0))]
         lot = 1
         for rank, price in enumerate(prices):
-            room = auction.room(*price.as_integer_ratio(), rules)
-            for lot in range(lot, min(-(-room // rules.lot), lots) + 1):  # noqa: B020
+            units_left = auction.units_left(*price.as_integer_ratio(), rules)
+            for lot in range(lot, min(-(-units_left // rules.lot), lots) + 1):  # noqa: B020
                 outcome = clear(problem.values, auction, Strategy([(price, lot * rules.lot)]), rules)
                 if outcome != outcomes[-1]:
                     cells.append((lot, rank))
                     outcomes.append(outcome)
-            if room > lots * rules.lot:
+            if units_left > lots * rules.lot:
                 break
         return cls(cells, outcomes)
 
@@ -129,7 +129,7 @@ def _open_ranks(problem: Problem, curves: list[_SupplyCurve], ranks: int, lots: 
 
     Below them the lot wins in no round. Above them a constraint fails whatever else the strategy does.
     """
-    rules, spans = problem.rules, problem.roi_spans()
+    rules, windows = problem.rules, problem.roi_windows()
     repeats = [auction.repeat for auction in problem.history.rounds]
     hopes = [
         list(accumulate((outcome.surplus(rules) for outcome in reversed(curve.outcomes)), max))[::-1]
@@ -143,7 +143,7 @@ def _open_ranks(problem: Problem, curves: list[_SupplyCurve], ranks: int, lots: 
         return (
             any(outcome.over_budget(rules) for outcome in least)
             or (problem.total_budget is not None and spent > problem.total_budget)
-            or any(sum(times * hopes[i][reached[i]] for i, times in span.items()) < 0 for span in spans)
+            or any(sum(times * hopes[i][reached[i]] for i, times in held.items()) < 0 for held in windows)
         )
 
     lowest: dict[int, int] = {}
@@ -208,8 +208,8 @@ def _add_accounts(
         worst = max(accumulate(losses.values(), initial=Fraction(0)))
         surpluses.append(program.variable(f"surplus_{number}", -worst, 1))
         program.at_most({surpluses[-1]: 1, **losses}, 0)
-    for span in problem.roi_spans():
-        most = max(span.values(), default=1)
-        program.at_most({surpluses[index]: Fraction(-times, most) for index, times in span.items()}, 0)
+    for held in problem.roi_windows():
+        most = max(held.values(), default=1)
+        program.at_most({surpluses[index]: Fraction(-times, most) for index, times in held.items()}, 0)
     if problem.total_budget:
         program.at_most({variable: cost / problem.total_budget for variable, cost in spending.items()}, 1)

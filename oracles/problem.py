@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import accumulate
 
 from uniform_price import Backtest, History, InputError, Rules, Valuation
-from uniform_price.errors import require_choice, require_type
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
+from uniform_price.errors import require_choice
 from uniform_price.exact import Amount, amount, count, pair_count
 
 CLASSES = ("safe", "feasible", "cumulative")
@@ -29,16 +30,15 @@ class Problem:
     def of(
         cls,
         kind: str,
-        values: Valuation,
-        history: History,
+        values: ValuationLike,
+        history: HistoryLike,
         pairs: int,
         rules: Rules | None = None,
         window: int | None = None,
         total_budget: Amount | None = None,
     ) -> "Problem":
         require_choice("class", kind, CLASSES)
-        require_type("values", values, Valuation)
-        require_type("history", history, History)
+        values, history = as_valuation(values), as_history(history)
         if kind != "cumulative" and (window, total_budget) != (None, None):
             raise InputError(f"class: found {kind!r}, but a window or a total budget needs 'cumulative'")
         rules = history.rules_or(rules)
@@ -47,9 +47,14 @@ class Problem:
         limit = None if total_budget is None else amount(total_budget, "total budget")
         return cls(kind, values, history, pair_count(pairs), rules, window, limit)
 
-    def roi_spans(self) -> list[dict[int, int]]:
+    @property
+    def lots(self) -> int:
+        """The most lots that a bid needs: those that cover the valuation."""
+        return self.rules.lots_for(self.values.units)
+
+    def roi_windows(self) -> list[dict[int, int]]:
         """The sets of auctions whose surplus must not be negative, each as {round's index: times held}."""
-        repeats = [auction.repeat for auction in self.history.rounds]
+        repeats = self.history.repeats
         if self.kind != "cumulative" or self.window == 1:
             return [{index: 1} for index in range(len(repeats))]
         return [dict(enumerate(repeats))] if self.window is None else _deciding_windows(repeats, self.window)
@@ -63,17 +68,17 @@ class Problem:
         if self.total_budget is not None and replay.payment > self.total_budget:
             return False
         surplus = [outcome.surplus(self.rules) for outcome in replay.outcomes]
-        return all(sum(times * surplus[i] for i, times in span.items()) >= 0 for span in self.roi_spans())
+        return all(sum(times * surplus[i] for i, times in held.items()) >= 0 for held in self.roi_windows())
 
 
 def _deciding_windows(repeats: Sequence[int], window: int) -> list[dict[int, int]]:
     """The windows that start or end where the round changes. Between them a window's sum is linear."""
     edges = list(accumulate(repeats, initial=0))
-    spans = []
+    windows = []
     for end in sorted(
         {edge + shift for edge in edges for shift in (0, window) if 0 < edge + shift <= edges[-1]}
     ):
         start = max(end - window, 0)
         inside = range(bisect_right(edges, start) - 1, bisect_right(edges, end - 1))
-        spans.append({index: min(edges[index + 1], end) - max(edges[index], start) for index in inside})
-    return spans
+        windows.append({index: min(edges[index + 1], end) - max(edges[index], start) for index in inside})
+    return windows

@@ -27,7 +27,7 @@ def by_networkx(problem: Problem) -> list[tuple[Strategy, Fraction]]:
 def _searched_cap(problem: Problem) -> Callable[[int], Fraction]:
     """The feasible cap by its definition: replay the single pair, and find the highest price that passes."""
     values, rules, rounds = problem.values, problem.rules, problem.history.rounds
-    limits.LITERAL_STEPS.check(100 * values.units // rules.lot * len(rounds), "use the fast method")
+    limits.LITERAL_STEPS.check(100 * problem.lots * len(rounds), "use the fast method")
     prices = [Fraction(0), *candidate_prices(problem)]
 
     first_bad = len(prices)
@@ -51,7 +51,7 @@ def _searched_cap(problem: Problem) -> Callable[[int], Fraction]:
 def by_brute_force(problem: Problem) -> list[tuple[Strategy, Fraction]]:
     """Clear every strategy unit by unit, and keep the best of the class for 1, 2, … pairs."""
     values, rules, rounds = problem.values, problem.rules, problem.history.rounds
-    lots = values.units // rules.lot
+    lots = problem.lots
     prices = None if problem.kind == "safe" else candidate_prices(problem)[::-1]
     sizes = range(1, min(problem.pairs, lots) + 1)
     number = sum(comb(lots, size) * (1 if prices is None else comb(len(prices), size)) for size in sizes)

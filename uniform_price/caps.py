@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from uniform_price.errors import require_type
+from uniform_price.frozen import unchecked
 from uniform_price.rules import Rules
 from uniform_price.strategy import Strategy
 from uniform_price.valuation import Valuation
@@ -16,8 +17,11 @@ class Cap(Protocol):
 
     def __call__(self, demand: int, /) -> Fraction: ...
 
-    def reach(self, numerator: int, denominator: int, strict: bool) -> int:
-        """The largest demand whose cap is at least (if strict, above) numerator ÷ denominator, or else 0."""
+    def largest_demand(self, numerator: int, denominator: int, strict: bool) -> int:
+        """The largest demand whose cap is at least (if strict, above) numerator ÷ denominator, or else 0.
+
+        It is at most the whole lots that cover the valuation.
+        """
 
 
 def bid_at(cap: Callable[[int], Fraction], demands: Iterable[int]) -> Strategy:
@@ -29,23 +33,25 @@ def bid_at(cap: Callable[[int], Fraction], demands: Iterable[int]) -> Strategy:
             merged = bids.pop()[1] if bids and bids[-1][0] == price else 0
             bids.append((price, merged + demand - before))
         before = demand
-    strategy = object.__new__(Strategy)
-    vars(strategy).update(bids=tuple(bids))
-    return strategy
+    return unchecked(Strategy, bids=tuple(bids))
 
 
 class SafeCap:
-    """min((w_Q + shift) ÷ (1 + roi), budget ÷ Q), rounded down to the tick (Theorem 3.1, Section 6.2).
+    """Theorem 3.1: a bid is safe exactly if no pair's price is above w_Q, the average value of its demand.
+
+    With the other rules, and the shift δ of Section 6.2, the cap is min((w_Q + δ) ÷ (1 + roi), budget ÷ Q),
+    rounded down to the tick. It is needed for every node in every round, so the methods work on numerators
+    (`top`) and denominators (`bottom`), which is several times quicker than on fractions.
 
     >>> cap = SafeCap(Valuation([6, 4, 3, 1, 1]), Rules(tick=0.25))
-    >>> cap(3), cap.reach(4, 1, strict=False)
+    >>> cap(3), cap.largest_demand(4, 1, strict=False)
     (Fraction(17, 4), 3)
     """
 
     def __init__(self, values: Valuation, rules: Rules, shift: Fraction = Fraction(0)) -> None:
         require_type("values", values, Valuation)
-        # Plain integer ratios, since these methods are called for every node and every round.
         self._values = values
+        self._most = rules.lots_for(values.units) * rules.lot
         self._shift = shift.as_integer_ratio()
         self._markup = (1 + rules.roi).as_integer_ratio()
         self._budget = rules.budget.as_integer_ratio() if rules.budget else None
@@ -56,37 +62,55 @@ class SafeCap:
 
     def ratio(self, demand: int) -> tuple[int, int]:
         """The cap as a numerator and a denominator, not reduced."""
-        bottom = self._values.denominator * demand
-        top = (self._values.scaled_total(demand) * self._shift[1] + self._shift[0] * bottom) * self._markup[1]
-        bottom *= self._shift[1] * self._markup[0]
-        if self._budget and self._budget[0] * bottom < top * self._budget[1] * demand:
-            top, bottom = self._budget[0], self._budget[1] * demand
+        (shift_top, shift_bottom), (markup_top, markup_bottom) = self._shift, self._markup
+        top, bottom = self._values.scaled_total(demand), self._values.denominator * demand  # w_Q
+        top, bottom = top * shift_bottom + shift_top * bottom, bottom * shift_bottom  # + δ
+        top, bottom = top * markup_bottom, bottom * markup_top  # ÷ (1 + roi)
+        if self._budget:
+            budget_top, budget_bottom = self._budget
+            if budget_top * bottom < top * budget_bottom * demand:
+                top, bottom = budget_top, budget_bottom * demand
         if self._tick:
-            top, bottom = top * self._tick[1] // (bottom * self._tick[0]) * self._tick[0], self._tick[1]
+            tick_top, tick_bottom = self._tick
+            ticks = top * tick_bottom // (bottom * tick_top)
+            top, bottom = ticks * tick_top, tick_bottom
         return (top, bottom) if top > 0 else (0, 1)
 
-    def reach(self, numerator: int, denominator: int, strict: bool) -> int:
-        if self._tick:
-            ticks, excess = divmod(numerator * self._tick[1], denominator * self._tick[0])
-            numerator, denominator = (ticks + (strict or excess > 0)) * self._tick[0], self._tick[1]
-            strict = False
-        # The average value w_Q has to reach price × (1 + roi) − shift.
-        bottom = denominator * self._markup[1]
-        top = numerator * self._markup[0] * self._shift[1] - self._shift[0] * bottom
-        demand = _average_reach(self._values, top * self._values.denominator, bottom * self._shift[1], strict)
+    def largest_demand(self, numerator: int, denominator: int, strict: bool) -> int:
+        if self._tick:  # a cap on the tick beats the price exactly if it reaches the next such tick
+            tick_top, tick_bottom = self._tick
+            ticks, excess = divmod(numerator * tick_bottom, denominator * tick_top)
+            if strict or excess:
+                ticks += 1
+            numerator, denominator, strict = ticks * tick_top, tick_bottom, False
+        # The average value w_Q has to reach price × (1 + roi) − δ.
+        (shift_top, shift_bottom), (markup_top, markup_bottom) = self._shift, self._markup
+        top, bottom = numerator * markup_top, denominator * markup_bottom
+        top, bottom = top * shift_bottom - shift_top * bottom, bottom * shift_bottom
+        demand = self._most
+        if top > 0:
+            demand = min(demand, _demand_at_average(self._values, top, bottom, strict))
         if self._budget and numerator:
-            return min(demand, (self._budget[0] * denominator - strict) // (self._budget[1] * numerator))
+            budget_top, budget_bottom = self._budget
+            demand = min(demand, _times_within(budget_top * denominator, budget_bottom * numerator, strict))
         return demand
 
 
-def _average_reach(values: Valuation, top: int, bottom: int, strict: bool) -> int:
-    """The largest Q ≤ M with scaled_total(Q) ÷ Q at least (if strict, above) top ÷ bottom."""
+def _times_within(total: int, part: int, strict: bool) -> int:
+    """The largest n with n × part at most (if strict, under) the total."""
+    return (total - 1) // part if strict else total // part
+
+
+def _demand_at_average(values: Valuation, top: int, bottom: int, strict: bool) -> int:
+    """The largest Q with w_Q at least (if strict, above) the positive price top ÷ bottom."""
     ends, slopes, intercepts = values.ends, values.slopes, values.intercepts
+    top *= values.denominator
 
-    def falls_short(step: int) -> bool:
-        return (intercepts[step] + slopes[step] * ends[step]) * bottom - top * ends[step] < strict
+    def ends_below_price(step: int) -> bool:
+        surplus = (intercepts[step] + slopes[step] * ends[step]) * bottom - top * ends[step]
+        return surplus <= 0 if strict else surplus < 0
 
-    step = bisect_left(range(len(ends)), True, key=falls_short)
-    if step == len(ends):
-        return values.units
-    return (intercepts[step] * bottom - strict) // (top - slopes[step] * bottom) if step else 0
+    # On this step W_Q is linear: the earlier units' surplus pays for each further unit's loss until it is
+    # gone.
+    step = bisect_left(range(len(ends)), True, key=ends_below_price)
+    return _times_within(intercepts[step] * bottom, top - slopes[step] * bottom, strict) if step else 0

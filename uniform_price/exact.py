@@ -102,9 +102,9 @@ def parse_steps(text: str, name: str) -> list[tuple[Fraction, int]]:
                 f"{name}, item {position}: found {quote(items[position - 2] + ',' + item)}, which could be "
                 "one number or two; drop a thousands comma, or put a space after one that separates items"
             )
-        level, *units = re.split("[xX×]", item, maxsplit=1)
+        number, *units = re.split("[xX×]", item, maxsplit=1)
         where = f"{name}, item {position}"
-        steps.append((amount(level, where), count(units[0], f"{where}, units") if units else 1))
+        steps.append((amount(number, where), count(units[0], f"{where}, units") if units else 1))
     return steps
 
 

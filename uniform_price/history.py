@@ -1,37 +1,52 @@
 """A sequence of auctions, and the instance that it makes with a valuation."""
 
-from collections.abc import Iterable, Iterator
+import datetime as dt
+import operator
+import sys
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from itertools import repeat
-from typing import TYPE_CHECKING
+from itertools import accumulate, chain, repeat
+from typing import TYPE_CHECKING, Any, overload
 
 from uniform_price import limits
 from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError, quote, require_choice, require_type
 from uniform_price.exact import show
+from uniform_price.frozen import set_fields, unchecked
+from uniform_price.matrix import is_number_matrix, matrix_columns, row_round
 from uniform_price.round import Round
 from uniform_price.rules import Rules
+from uniform_price.times import label_time, positions_between
 from uniform_price.valuation import Valuation
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from uniform_price.ranked import Book
+    from uniform_price.columns import Columns
+    from uniform_price.ranked import RankedBids
 
 ORIGINS = ("given", "reconstructed", "synthetic")
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class History(Tabular):
-    """Rounds in order of time.
+    """Auctions in order of time, given as `Round` objects or as rows of competing bids.
 
-    `rules` apply wherever a caller passes none. `origin` says whether the bids were given, reconstructed from
-    statistics or synthetic, and `notes` are sentences for the user, such as what a reader left out.
+    A row sells as many units as it has bids, unless `supply` says otherwise. `rules` apply wherever a caller
+    passes none. `origin` says whether the bids were given, reconstructed from statistics or synthetic, and
+    `notes` are sentences for the user, such as what a reader left out.
 
-    >>> History([Round([4, 2], supply=2, repeat=3), Round([5], supply=1)]).length
+    A history that is made from arrays keeps its bids in them, and makes `rounds` only when they are asked
+    for.
+
+    >>> len(History([Round([4, 2], supply=2, repeat=3), Round([5], supply=1)]))
     4
+    >>> History([[5, 2, 1], [9, 3, 1]])[1]
+    Round('9x1,3x1,1x1', supply=3)
     """
 
     rounds: tuple[Round, ...]
@@ -41,48 +56,247 @@ class History(Tabular):
 
     def __init__(
         self,
-        rounds: Iterable[Round],
+        rounds: Iterable[Any],
         *,
         rules: Rules | None = None,
         origin: str = "given",
         notes: Iterable[str] = (),
+        supply: int | None = None,
     ) -> None:
-        rounds = tuple(rounds)
-        for position, auction in enumerate(rounds, 1):
-            if not isinstance(auction, Round):
-                raise InputError(f"rounds, item {position}: found {quote(auction)}, expected a Round")
         require_choice("origin", origin, ORIGINS)
         require_type("rules", rules or Rules(), Rules)
-        vars(self).update(rounds=rounds, rules=rules or Rules(), origin=origin, notes=tuple(notes))
+        set_fields(self, rules=rules or Rules(), origin=origin, notes=tuple(notes))
+        if is_number_matrix(rounds):
+            columns = matrix_columns(rounds, supply)
+            set_fields(self, _columns=columns, labels=(None,) * len(columns))
+        else:
+            set_fields(self, rounds=_listed_rounds(rounds, supply))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        prices: Any,
+        quantities: Any,
+        sizes: Any,
+        supplies: Any,
+        denominator: int = 1,
+        bidders: Any = None,
+        repeats: Any = None,
+        labels: Iterable[str | None] | None = None,
+        *,
+        rules: Rules | None = None,
+        origin: str = "given",
+        notes: Iterable[str] = (),
+    ) -> "History":
+        """A history from flat arrays of bids, round after round, in any order within a round.
+
+        Round t has `sizes[t]` bids and sells `supplies[t]` units. Prices are integers over `denominator`, or
+        floats. A single number stands for all the quantities, supplies or repeats.
+
+        >>> History.from_arrays([200, 450, 900], [2, 1, 1], [2, 1], 3, denominator=100).rounds
+        (Round('4.5x1,2x2', supply=3), Round('9x1', supply=3))
+        """
+        from uniform_price.columns import Columns
+
+        columns = Columns.of(prices, quantities, sizes, supplies, denominator, bidders, repeats)
+        names = [None] * len(columns) if labels is None else list(labels)
+        if len(names) != len(columns):
+            raise InputError(f"labels: found {len(names)}, expected one for each of {len(columns)} rounds")
+        texts = [None if name is None else str(name) for name in names]
+        return cls([], rules=rules, origin=origin, notes=notes)._holding(columns, texts)
+
+    @classmethod
+    def concatenate(cls, histories: "Iterable[History]", *, rules: Rules | None = None) -> "History":
+        """The rounds of several histories, one after another. Their rules must agree, unless some are given.
+
+        The origin is the least real of theirs.
+        """
+        parts = list(histories)
+        for part in parts:
+            require_type("histories", part, History)
+        own_rules = list(dict.fromkeys(part.rules for part in parts if part.length or part.rules != Rules()))
+        if rules is None and len(own_rules) > 1:
+            raise InputError(
+                f"rules: found {own_rules[0]} and {own_rules[1]}, expected the same in every history; "
+                "use history.replace(rules=...)"
+            )
+        empty = cls(
+            [],
+            rules=rules or next(iter(own_rules), None),
+            origin=max((part.origin for part in parts if part.length), key=ORIGINS.index, default="given"),
+            notes=dict.fromkeys(note for part in parts for note in part.notes),
+        )
+        columns = [part._columns for part in parts if part._columns is not None]
+        if len(columns) == len(parts) and len({each.bidders is None for each in columns}) == 1:
+            return empty._holding(columns[0].joined(columns), chain(*(part.labels for part in parts)))
+        rounds = chain(*(part.rounds for part in parts))
+        return cls(rounds, rules=empty.rules, origin=empty.origin, notes=empty.notes)
+
+    def _holding(self, columns: "Columns", labels: Iterable[str | None]) -> "History":
+        """A history of other bids under the same rules, origin and notes."""
+        about = {"rules": self.rules, "origin": self.origin, "notes": self.notes}
+        return unchecked(History, _columns=columns, labels=tuple(labels), **about)
+
+    @cached_property
+    def _columns(self) -> "Columns | None":
+        """The arrays that hold the bids. A history that was given as rounds has none."""
+        return None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """Python calls this only for a missing attribute, so `rounds` is both a field and lazy."""
+            if name != "rounds" or self._columns is None:
+                raise AttributeError(f"'History' object has no attribute {name!r}", name=name, obj=self)
+            set_fields(self, rounds=tuple(map(self._columns.round, range(len(self.labels)), self.labels)))
+            return self.rounds
+
+    @property
+    def columnar(self) -> bool:
+        """Whether the bids are held in arrays."""
+        return self._columns is not None
+
+    @cached_property
+    def labels(self) -> tuple[str | None, ...]:
+        """The label of each round."""
+        return tuple(auction.label for auction in self.rounds)
+
+    @cached_property
+    def repeats(self) -> tuple[int, ...]:
+        """How often each round is held."""
+        if self._columns is not None:
+            return tuple(self._columns.repeats.tolist())
+        return tuple(auction.repeat for auction in self.rounds)
+
+    @cached_property
+    def supplies(self) -> tuple[int, ...]:
+        """The units sold in each round."""
+        if self._columns is not None:
+            return tuple(self._columns.supplies.tolist())
+        return tuple(auction.supply for auction in self.rounds)
+
+    @cached_property
+    def times(self) -> tuple[dt.datetime, ...] | None:
+        """The local time of each round, or None unless every label starts with an ISO date."""
+        times = [time for label in self.labels if (time := label_time(label))]
+        return tuple(times) if times and len(times) == len(self.labels) else None
+
+    @cached_property
+    def clearing_prices(self) -> tuple[Fraction, ...]:
+        """The price of each round if our bidder stays away."""
+        if self._columns is None:
+            return tuple(auction.clearing_price for auction in self.rounds)
+        ranked = self.ranked
+        return tuple(ranked.prices[rank] for rank in ranked.ranks[ranked.starts[1:] - 1].tolist())
 
     @cached_property
     def length(self) -> int:
         """T, the number of auctions with repeats counted. It may be too large for `len`."""
-        return sum(auction.repeat for auction in self.rounds)
+        return sum(self.repeats)
 
     @cached_property
-    def book(self) -> "Book":
-        """All rounds as flat arrays, built once for any number of solves."""
-        from uniform_price.ranked import Book
+    def ranked(self) -> "RankedBids":
+        """The winning bids of all rounds as flat arrays, built once for any number of solves."""
+        from uniform_price.ranked import RankedBids
 
-        return Book.of(self.rounds)
+        if self._columns is not None:
+            return RankedBids.of_columns(self._columns)
+        return RankedBids.of_rounds(self.rounds)
 
-    def __getitem__(self, span: slice) -> "History":
-        """Some of the rounds, such as `history[:200]`, under the same rules. A repeated round counts once."""
-        if not isinstance(span, slice):
-            raise TypeError("a History takes slices; single rounds are in history.rounds")
-        return History(self.rounds[span], rules=self.rules, origin=self.origin)
+    @property
+    def book(self) -> "RankedBids":
+        """Another name for `ranked`."""
+        return self.ranked
+
+    def replace(
+        self, *, rules: Rules | None = None, origin: str | None = None, notes: Iterable[str] | None = None
+    ) -> "History":
+        """The same auctions with other rules, another origin or other notes. No bid is copied."""
+        changed = History(
+            [],
+            rules=self.rules if rules is None else rules,
+            origin=self.origin if origin is None else origin,
+            notes=self.notes if notes is None else notes,
+        )
+        about = {"rules": changed.rules, "origin": changed.origin, "notes": changed.notes}
+        return unchecked(History, **vars(self) | about)
+
+    def select(self, positions: Iterable[int]) -> "History":
+        """The rounds at these positions, in that order, under the same rules and with the same notes."""
+        every = range(len(self.labels))
+        chosen = [every[position] for position in positions]
+        if self._columns is not None:
+            return self._holding(self._columns.select(chosen), (self.labels[at] for at in chosen))
+        rounds = (self.rounds[at] for at in chosen)
+        return History(rounds, rules=self.rules, origin=self.origin, notes=self.notes)
+
+    @overload
+    def __getitem__(self, key: int) -> Round: ...
+
+    @overload
+    def __getitem__(self, key: slice | str | dt.date) -> "History": ...
+
+    def __getitem__(self, key: int | slice | str | dt.date) -> "Round | History":
+        """One auction, as `history[0]`, or some, as `history[:200]` or `history["2023-01":"2023-03"]`.
+
+        A single position counts repeats, as `len` does. A slice of positions counts a repeated round once,
+        and a slice of dates includes both its ends.
+        """
+        if isinstance(key, str | dt.date):
+            key = slice(key, key)
+        if not isinstance(key, slice):
+            return self._auction(operator.index(key))
+        if all(end is None or hasattr(end, "__index__") for end in (key.start, key.stop)):
+            return self.select(range(len(self.labels))[key]).replace(notes=())
+        if self.times is None:
+            raise InputError(
+                "history: found rounds without a date as their label, expected dates to slice by"
+            )
+        return self.select(positions_between(self.times, key.start, key.stop)[:: key.step]).replace(notes=())
+
+    @cached_property
+    def _held_so_far(self) -> Sequence[int]:
+        return list(accumulate(self.repeats))
+
+    def _auction(self, number: int) -> Round:
+        if not -self.length <= number < self.length:
+            raise IndexError(f"auction {number} of a history of {show(self.length)}")
+        position = bisect_right(self._held_so_far, number % self.length)
+        if self._columns is not None:
+            return self._columns.round(position, self.labels[position]).repeated(1)
+        return self.rounds[position].repeated(1)
+
+    def __len__(self) -> int:
+        if self.length > sys.maxsize:
+            raise OverflowError(f"{show(self.length)} auctions are too many for len(); use history.length")
+        return self.length
+
+    def __bool__(self) -> bool:
+        """Always true, so that `history or default` tests for None, and never overflows."""
+        return True
+
+    def __iter__(self) -> Iterator[Round]:
+        return self.each()
+
+    def __add__(self, later: "History") -> "History":
+        return History.concatenate([self, later]) if isinstance(later, History) else NotImplemented
 
     def rules_or(self, rules: Rules | None) -> Rules:
         """The rules given, or else the history's own."""
         rules = self.rules if rules is None else rules
         require_type("rules", rules, Rules)
-        unnamed = [auction.bidders is None for auction in self.rounds if auction.numerators]
-        if rules.ties == "index" and unnamed and all(unnamed):
+        if rules.ties == "index" and self._names_no_bidder():
             raise InputError(
                 "ties: 'index' needs the bidder of each competing bid, and the history names none"
             )
         return rules
+
+    def _names_no_bidder(self) -> bool:
+        """Whether there are competing bids, and none of them has a bidder index."""
+        if self._columns is not None:
+            return self._columns.bidders is None and len(self._columns.ranks) > 0
+        unnamed = [auction.bidders is None for auction in self.rounds if auction.numerators]
+        return bool(unnamed) and all(unnamed)
 
     def each(self) -> Iterator[Round]:
         """The auctions one at a time, with repeats written out."""
@@ -94,21 +308,25 @@ class History(Tabular):
         """The top competing bids as floats, one row per auction, highest first; NaN past a round's supply."""
         import numpy as np
 
-        widest = max((auction.supply for auction in self.rounds), default=0)
+        widest = max(self.supplies, default=0)
         limits.EXPANDED.check(self.length * widest, "keep it as an instance file instead", "history")
         table = np.full((len(self.rounds), widest), np.nan)
         for row, auction in zip(table, self.rounds, strict=True):
             row[: auction.supply] = auction.expand()
-        return np.repeat(table, [auction.repeat for auction in self.rounds], axis=0)
+        return np.repeat(table, self.repeats, axis=0)
 
     def rows(self) -> Iterator[Row]:
-        for position, auction in enumerate(self.rounds, 1):
+        if self._columns is not None:
+            bid = self._columns.quantities_bid()
+        else:
+            bid = [auction.quantity_ahead[-1] for auction in self.rounds]
+        for position, label in enumerate(self.labels):
             yield {
-                "round": auction.label or position,
-                "repeat": auction.repeat,
-                "supply": auction.supply,
-                "quantity bid": auction.above[-1],
-                "clearing price": auction.clearing_price,
+                "round": label or position + 1,
+                "repeat": self.repeats[position],
+                "supply": self.supplies[position],
+                "quantity bid": bid[position],
+                "clearing price": self.clearing_prices[position],
             }
 
     def _caption(self) -> str:
@@ -118,12 +336,32 @@ class History(Tabular):
         return f"<History of {self._caption()}>"
 
 
+def _listed_rounds(given: Iterable[Any], supply: int | None) -> tuple[Round, ...]:
+    if isinstance(given, History):
+        return given.rounds
+    if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping) or hasattr(given, "iloc"):
+        raise InputError(
+            f"history: found {quote(given)}, expected a History, or a list of rounds or of rows of bids; "
+            "read_history reads files and frames"
+        )
+    return tuple(
+        row if isinstance(row, Round) else row_round(row, supply, f"rounds, item {position}")
+        for position, row in enumerate(given, 1)
+    )
+
+
 @dataclass(frozen=True)
 class Instance(Tabular):
     """A bidder and the auctions that it faces: what an instance file holds."""
 
     values: Valuation | None
     history: History
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.values, Valuation | None):
+            set_fields(self, values=Valuation(self.values))
+        if not isinstance(self.history, History):
+            set_fields(self, history=History(self.history))
 
     def rows(self) -> Iterator[Row]:
         return self.history.rows()

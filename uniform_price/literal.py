@@ -47,7 +47,9 @@ def safe_prices(values: Valuation, rules: Rules) -> dict[int, Fraction]:
     """For each demand, the highest price that a bidder who wins it all and pays its own bid can bear."""
     prices = {}
     total = Fraction(0)
-    for demand, value in enumerate(values.expand(), 1):
+    marginal = values.expand()
+    marginal += [Fraction(0)] * (-len(marginal) % rules.lot)  # the rest of the last lot is worth nothing
+    for demand, value in enumerate(marginal, 1):
         total += value
         if demand % rules.lot == 0:
             spend = min(total / (1 + rules.roi), rules.budget or total)

@@ -1,111 +1,128 @@
-"""A whole history as flat arrays, with prices replaced by their ranks."""
+"""The winning bids of a whole history as flat arrays, with prices replaced by their ranks."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from uniform_price.exact import approximate
+from uniform_price.columns import Columns
+from uniform_price.prices import INT64_SAFE, Array, PriceList, integers
 from uniform_price.round import Round
 from uniform_price.rules import Rules
 
-Array: TypeAlias = NDArray[Any]
+__all__ = ["INT64_SAFE", "Array", "RankedBids", "integers"]
 
-INT64_SAFE = 2**61
-
-
-def integers(numbers: Sequence[int]) -> Array:
-    """Non-negative integers as int64 where they fit, and as Python objects where they do not."""
-    return np.array(numbers, dtype=np.int64 if max(numbers, default=0) < INT64_SAFE else object)
+_UNNAMED = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
-    """One entry per step of competing bids that is in the money, round by round and highest first.
+class RankedBids:
+    """One entry for each step among a round's top K competing bids, round by round and highest first.
 
-    A bid that beats an entry can win up to `room` units; one that beats only the next can win `below`.
-    Unsold supply is an entry at price 0.
+    These are the paper's β. A bid that beats an entry can win up to `units_left` units, and one that beats
+    only the next entry up to `units_left_after`. Unsold supply is an entry at the price 0.
 
-    Who beats whom is decided by *levels*: twice the rank of a price, plus one for "just above it". A
-    competing bid that wins ties stands just above its price, and a bid beats every level up to its own.
+    Who beats whom is decided by *priority*: twice the rank of a price, plus one for "just above it". A
+    competing bid that wins ties stands just above its price, and our bid beats every priority up to its own.
     """
 
-    scaled_prices: Sequence[int | Fraction]
-    scale: int
-    rank: Array
-    room: Array
-    below: Array
-    bidder: Array
-    round: Array
+    prices: PriceList
+    ranks: Array
+    units_left: Array
+    bidders: Array
+    starts: Array
     repeats: Array
 
     @classmethod
-    def of(cls, rounds: Sequence[Round]) -> "Book":
-        # A round's last step is the one that holds its K-th bid, or else the unsold supply.
+    def of_rounds(cls, rounds: Sequence[Round]) -> "RankedBids":
+        # A round's last entry is the step that holds its K-th bid, or else the unsold supply.
         steps = [auction.step_at(auction.supply) + 1 for auction in rounds]
         kept, sizes = list(zip(rounds, steps, strict=True)), np.array(steps, dtype=np.intp)
-        prices = [(*auction.numerators[:size], 0)[:size] for auction, size in kept]
-        distinct, scale, rank = _ranked(prices, [auction.denominator for auction in rounds], sizes)
+        numerators = [(*auction.numerators[:size], 0)[:size] for auction, size in kept]
+        prices, ranks = _ranked(numerators, [auction.denominator for auction in rounds], sizes)
         supplies = integers([auction.supply for auction in rounds])
-        ahead = np.fromiter(chain(*(auction.above[:size] for auction, size in kept)), supplies.dtype)
-        room = np.repeat(supplies, sizes) - ahead
-        bidders = np.full(len(room), -1)
+        ahead = np.fromiter(chain(*(auction.quantity_ahead[:size] for auction, size in kept)), supplies.dtype)
+        bidders = np.full(len(ranks), _UNNAMED)
         if any(auction.bidders for auction in rounds):
-            named = (((auction.bidders or ()) + (-1,) * size)[:size] for auction, size in kept)
+            named = (((auction.bidders or ()) + (_UNNAMED,) * size)[:size] for auction, size in kept)
             bidders = integers(list(chain(*named)))
-        below = np.roll(room, -1)
-        below[np.cumsum(sizes) - 1] = 0
-        owner = np.repeat(np.arange(len(rounds)), sizes)
+        starts = np.append(0, np.cumsum(sizes))
         repeats = integers([auction.repeat for auction in rounds])
-        return cls(distinct, scale, rank, room, below, bidders, owner, repeats)
+        return cls(prices, ranks, np.repeat(supplies, sizes) - ahead, bidders, starts, repeats)
 
-    def price(self, rank: int) -> Fraction:
-        """The competing price of a rank. Rank 0 is the price 0."""
-        return Fraction(self.scaled_prices[rank], self.scale)
+    @classmethod
+    def of_columns(cls, columns: Columns) -> "RankedBids":
+        sold = np.append(0, np.cumsum(columns.quantities))
+        sold_out_at = sold[columns.starts[:-1]] + columns.supplies
+        # As above, a round's last entry holds its K-th bid. If it has too few, that is one past its own.
+        ends = np.minimum(np.searchsorted(sold, sold_out_at), columns.starts[1:] + 1)
+        sizes = ends - columns.starts[:-1]
+        starts = np.append(0, np.cumsum(sizes))
+        entries = np.arange(starts[-1]) + np.repeat(columns.starts[:-1] - starts[:-1], sizes)
+        units_left = np.repeat(sold_out_at, sizes) - sold[entries]
+        entries[starts[1:][ends > columns.starts[1:]] - 1] = len(columns.ranks)
+        prices, ranks = columns.prices.only(np.append(columns.ranks, 0)[entries])
+        bidders = np.broadcast_to(_UNNAMED, len(entries))
+        if columns.bidders is not None:
+            bidders = np.append(columns.bidders, _UNNAMED)[entries]
+        return cls(prices, ranks, units_left, bidders, starts, columns.repeats)
 
-    def levels(self, rules: Rules) -> Array:
-        """The level that a bid must reach to beat each entry."""
-        ahead: Array | bool = rules.ties == "lose"
+    @cached_property
+    def units_left_after(self) -> Array:
+        after: Array = np.roll(self.units_left, -1)
+        after[self.starts[1:] - 1] = 0
+        return after
+
+    def wins_ties(self, rules: Rules) -> Array:
+        """Whether each entry goes before an equal bid of ours."""
         if rules.ties == "index":
-            ahead = (self.bidder >= 0) & (self.bidder < rules.bidder)
-        # Only a positive price is a bid at all, so the price 0 always has to be exceeded.
-        return np.asarray(np.maximum(2 * self.rank + ahead, 1))
+            return np.asarray((self.bidders != _UNNAMED) & (self.bidders < rules.bidder))
+        return np.full(len(self.ranks), rules.ties == "lose")
 
-    def level(self, price: Fraction) -> int:
-        """The level of one of our own prices."""
-        scaled: int | Fraction = price
-        excess = 0
-        if isinstance(self.scaled_prices[0], int):
-            scaled, excess = divmod(price.numerator * self.scale, price.denominator)
-        rank = bisect_right(self.scaled_prices, scaled) - 1
-        return 2 * rank + (excess > 0 or self.scaled_prices[rank] != scaled)
+    def priorities(self, rules: Rules) -> Array:
+        """The priority that our bid must reach to beat each entry."""
+        # Only a positive price is a bid at all, so the price 0 always has to be exceeded.
+        return np.asarray(np.maximum(2 * self.ranks + self.wins_ties(rules), 1))
+
+    def priority(self, price: Fraction) -> int:
+        """The priority of one of our own prices."""
+        rank, equal = self.prices.locate(price)
+        return 2 * rank if equal else 2 * rank + 1
+
+    def _first_without(self, leading: Array) -> Array:
+        """In each round, the first entry without a property that only its leading entries have."""
+        return np.asarray(self.starts[:-1] + np.add.reduceat(leading, self.starts[:-1], dtype=np.intp))
+
+    def units_left_for(self, price: Fraction, rules: Rules) -> Array:
+        """In each round, the most that our bid at this price can win."""
+        beaten = self._first_without(self.priorities(rules) > self.priority(price))
+        return np.where(beaten < self.starts[1:], self.units_left[np.minimum(beaten, self.starts[1:] - 1)], 0)
+
+    def next_to_beat(self, units: Array) -> Array:
+        """In each round, the entry of β_(x+1) for x = `units`, or −1 where x is the whole supply."""
+        entries = self._first_without(self.units_left_after > np.repeat(units, np.diff(self.starts)))
+        return np.where(units < self.units_left[self.starts[:-1]], entries, -1)
 
 
 def _ranked(
-    prices: Sequence[Sequence[int]], denominators: list[int], sizes: Array
-) -> tuple[Sequence[int | Fraction], int, Array]:
-    """The distinct prices in rising order from 0, their scale, and the rank of each price given."""
-    scale = 1
+    numerators: Sequence[Sequence[int]], denominators: list[int], sizes: Array
+) -> tuple[PriceList, Array]:
+    """The prices of all rounds, as int64 over one denominator where that fits, and as fractions if not."""
+    common = 1
     for denominator in set(denominators):
-        scale = min(math.lcm(scale, denominator), INT64_SAFE)
-        if scale == INT64_SAFE:
+        common = min(math.lcm(common, denominator), INT64_SAFE)
+        if common == INT64_SAFE:
             break
-    factors = [scale // denominator for denominator in denominators]
-    tops = (each[0] * factor for each, factor in zip(prices, factors, strict=True))
-    if max(scale, *tops, 0) < INT64_SAFE:
-        flat = np.fromiter(chain(*prices), np.int64) * np.repeat(np.array(factors, np.int64), sizes)
-        distinct, rank = np.unique(np.append(flat, 0), return_inverse=True)
-        return distinct.tolist(), scale, rank[:-1]
-    keys = [(top, bottom) for each, bottom in zip(prices, denominators, strict=True) for top in each]
-    exact = {key: Fraction(*key) for key in set(keys)}
-    # Rounding keeps order, so the slow exact comparison only has to settle equal floats.
-    rising = sorted({Fraction(0), *exact.values()}, key=lambda price: (approximate(price), price))
-    rank_of = {price: rank for rank, price in enumerate(rising)}
-    ranks = {key: rank_of[price] for key, price in exact.items()}
-    return rising, 1, np.array([ranks[key] for key in keys], dtype=np.int64)
+    factors = [common // denominator for denominator in denominators]
+    highest = (own[0] * factor for own, factor in zip(numerators, factors, strict=True))
+    if max(common, *highest, 0) < INT64_SAFE:
+        flat = np.fromiter(chain(*numerators), np.int64) * np.repeat(np.array(factors, np.int64), sizes)
+        return PriceList.of(flat, common)
+    ratios = [(top, bottom) for own, bottom in zip(numerators, denominators, strict=True) for top in own]
+    place = {ratio: index for index, ratio in enumerate(dict.fromkeys(ratios))}
+    prices, ranks = PriceList.of_fractions([Fraction(*ratio) for ratio in place])
+    return prices, ranks[[place[ratio] for ratio in ratios]]

@@ -7,16 +7,21 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from uniform_price.clearing import Outcome, clear
+from uniform_price.clearing import Outcome, clear_all
+from uniform_price.convert import (
+    HistoryLike,
+    StrategyLike,
+    ValuationLike,
+    as_history,
+    as_strategy,
+    as_valuation,
+)
 from uniform_price.display import Row, Tabular
-from uniform_price.errors import require_type
 from uniform_price.exact import approximate, exact_text, show
 from uniform_price.history import History
-from uniform_price.round import Round
 from uniform_price.rules import Rules
 from uniform_price.safety import classify
 from uniform_price.strategy import Strategy
-from uniform_price.valuation import Valuation
 
 
 def realised_roi(value: Fraction, payment: Fraction) -> float | None:
@@ -34,20 +39,21 @@ class Backtest(Tabular):
     outcomes: tuple[Outcome, ...]
     classification: str
 
-    def _played(self) -> Iterator[tuple[Round, Outcome]]:
-        return zip(self.history.rounds, self.outcomes, strict=True)
+    def _played(self) -> Iterator[tuple[int, Outcome]]:
+        """Each round's repeat count and outcome."""
+        return zip(self.history.repeats, self.outcomes, strict=True)
 
     @cached_property
     def value(self) -> Fraction:
-        return sum((auction.repeat * outcome.value for auction, outcome in self._played()), Fraction(0))
+        return sum((repeat * outcome.value for repeat, outcome in self._played()), Fraction(0))
 
     @cached_property
     def payment(self) -> Fraction:
-        return sum((auction.repeat * outcome.payment for auction, outcome in self._played()), Fraction(0))
+        return sum((repeat * outcome.payment for repeat, outcome in self._played()), Fraction(0))
 
     @property
     def units(self) -> int:
-        return sum(auction.repeat * outcome.units for auction, outcome in self._played())
+        return sum(repeat * outcome.units for repeat, outcome in self._played())
 
     @property
     def roi(self) -> float | None:
@@ -62,16 +68,16 @@ class Backtest(Tabular):
     @property
     def violations(self) -> int:
         """The number of auctions in which the RoI constraint was broken."""
-        return sum(auction.repeat for auction, outcome in self._played() if outcome.surplus(self.rules) < 0)
+        return sum(repeat for repeat, outcome in self._played() if outcome.surplus(self.rules) < 0)
 
     @property
     def over_budget(self) -> int:
         """The number of auctions in which the payment exceeded the budget."""
-        return sum(auction.repeat for auction, outcome in self._played() if outcome.over_budget(self.rules))
+        return sum(repeat for repeat, outcome in self._played() if outcome.over_budget(self.rules))
 
     def rows(self) -> Iterator[Row]:
-        for position, (auction, outcome) in enumerate(self._played(), 1):
-            place: Row = {"round": auction.label or position, "repeat": auction.repeat}
+        for position, (repeat, outcome) in enumerate(self._played()):
+            place: Row = {"round": self.history.labels[position] or position + 1, "repeat": repeat}
             yield place | next(outcome.rows()) | {"surplus": outcome.surplus(self.rules)}
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,8 +93,8 @@ class Backtest(Tabular):
             "violations": self.violations,
             "over_budget": self.over_budget,
             "outcomes": [
-                {"units": outcome.units, "price": exact_text(outcome.price), "repeat": auction.repeat}
-                for auction, outcome in self._played()
+                {"units": outcome.units, "price": exact_text(outcome.price), "repeat": repeat}
+                for repeat, outcome in self._played()
             ],
         }
 
@@ -102,16 +108,16 @@ class Backtest(Tabular):
         return f"<Backtest of {self._caption()}>"
 
 
-def backtest(values: Valuation, history: History, strategy: Strategy, rules: Rules | None = None) -> Backtest:
+def backtest(
+    values: ValuationLike, history: HistoryLike, strategy: StrategyLike, rules: Rules | None = None
+) -> Backtest:
     """Replay a strategy exactly, assuming that rivals would have bid as they did.
 
-    >>> history = History([Round([0.61, 0.59, 0.59], 3), Round([0.59] * 3, 3)])
-    >>> backtest(Valuation([0.9, 0.5, 0.1]), history, Strategy("0.6x3"))
+    >>> backtest([0.9, 0.5, 0.1], [[0.61, 0.59, 0.59], [0.59, 0.59, 0.59]], "0.6x3")
     <Backtest of 0.6x3 (overbid) over 2 auctions: value 2.9, payment 3, 1 violations>
     """
-    require_type("history", history, History)
-    require_type("strategy", strategy, Strategy)
+    values, history, strategy = as_valuation(values), as_history(history), as_strategy(strategy)
     rules = history.rules_or(rules)
     rules.check(strategy)
-    outcomes = tuple(clear(values, auction, strategy, rules) for auction in history.rounds)
+    outcomes = clear_all(values, history, strategy, rules)
     return Backtest(strategy, history, rules, outcomes, classify(values, strategy, rules))

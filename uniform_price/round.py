@@ -13,6 +13,7 @@ from uniform_price import limits
 from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError
 from uniform_price.exact import amount, common_denominator, count, exact_text, show
+from uniform_price.frozen import set_fields, unchecked
 from uniform_price.rules import Rules
 from uniform_price.steps import Steps, entries
 
@@ -44,7 +45,7 @@ class Round(Tabular):
             bidders += [count(bidder, f"{where}, bidder", least=0) for bidder in entry[2:]]
         numerators, denominator = common_denominator(prices, "competing bids")
         made = Round.scaled(numerators, denominator, quantities, supply, repeat, label, bidders or None)
-        vars(self).update(vars(made))
+        set_fields(self, **vars(made))
 
     @classmethod
     def scaled(
@@ -89,9 +90,10 @@ class Round(Tabular):
         repeat: int,
         label: str | None,
     ) -> "Round":
+        """A round from steps that are already merged and in order. Its prices are put in lowest terms."""
         shared = math.gcd(denominator, *numerators)
-        made = object.__new__(cls)
-        vars(made).update(
+        return unchecked(
+            cls,
             numerators=numerators if shared == 1 else tuple([price // shared for price in numerators]),
             denominator=denominator // shared,
             quantities=quantities,
@@ -100,7 +102,6 @@ class Round(Tabular):
             repeat=repeat,
             label=label,
         )
-        return made
 
     @property
     def bids(self) -> tuple[tuple[Fraction, int], ...]:
@@ -109,32 +110,35 @@ class Round(Tabular):
         return tuple((Fraction(price, self.denominator), quantity) for price, quantity in steps)
 
     @cached_property
-    def above(self) -> tuple[int, ...]:
+    def quantity_ahead(self) -> tuple[int, ...]:
         """The quantity bid ahead of each step and, last, in all."""
         return tuple(accumulate(self.quantities, initial=0))
+
+    @property
+    def above(self) -> tuple[int, ...]:
+        """Another name for `quantity_ahead`."""
+        return self.quantity_ahead
 
     def repeated(self, repeat: int) -> "Round":
         """The same auction with another repeat count."""
         if repeat == self.repeat:
             return self
-        made = object.__new__(Round)
-        vars(made).update(vars(self), repeat=count(repeat, "repeat"))
-        return made
+        return unchecked(Round, **vars(self) | {"repeat": count(repeat, "repeat")})
 
     def top(self, supply: int) -> "Round":
         """An auction of `supply` units against only the highest `supply` of these bids."""
         supply = count(supply, "supply")
-        kept = bisect_left(self.above, supply)
+        kept = bisect_left(self.quantity_ahead, supply)
         quantities = self.quantities[:kept]
-        if kept < len(self.above):
-            quantities = (*quantities[:-1], supply - self.above[kept - 1])
+        if kept < len(self.quantity_ahead):
+            quantities = (*quantities[:-1], supply - self.quantity_ahead[kept - 1])
         bidders = self.bidders and self.bidders[:kept]
         prices = self.numerators[:kept]
         return Round._sorted(prices, self.denominator, quantities, bidders, supply, self.repeat, self.label)
 
     def step_at(self, position: int) -> int:
         """The step holding the `position`-th highest bid, or the number of steps if there is no such bid."""
-        return bisect_left(self.above, position) - 1
+        return bisect_left(self.quantity_ahead, position) - 1
 
     def highest(self, position: int) -> Fraction:
         """The `position`-th highest competing bid. Missing bids count as 0."""
@@ -150,17 +154,19 @@ class Round(Tabular):
         """Who made the bids of a step, if that is known."""
         return self.bidders[step] if self.bidders and step < len(self.bidders) else None
 
-    def room(self, numerator: int, denominator: int, rules: Rules) -> int:
+    def units_left(self, numerator: int, denominator: int, rules: Rules) -> int:
         """The units left for a bid at numerator ÷ denominator once every bid ahead of it is served."""
         if numerator <= 0:
             return 0
         price, excess = divmod(numerator * self.denominator, denominator)
         step = bisect_left(self.numerators, -price, key=neg)
-        if not excess and rules.ties != "win":
+        if not excess and rules.ties != "win":  # our price may equal a competing one
             tied = bisect_right(self.numerators, -price, step, key=neg)
             while step < tied and rules.loses_tie(self.bidder_at(step)):
                 step += 1
-        return max(self.supply - self.above[step], 0)
+        return max(self.supply - self.quantity_ahead[step], 0)
+
+    room = units_left
 
     def expand(self) -> list[Fraction]:
         """The top `supply` competing bids, one per unit, highest first and filled up with zeros."""

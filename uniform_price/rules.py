@@ -6,6 +6,7 @@ from typing import Any
 
 from uniform_price.errors import InputError, require_choice
 from uniform_price.exact import Amount, amount, count, exact_text, show
+from uniform_price.frozen import set_fields
 from uniform_price.strategy import Strategy
 
 TIE_RULES = ("win", "lose", "index")
@@ -40,7 +41,8 @@ class Rules:
         bidder: int = 0,
     ) -> None:
         require_choice("ties", ties, TIE_RULES)
-        vars(self).update(
+        set_fields(
+            self,
             roi=amount(roi, "roi"),
             tick=None if tick is None else amount(tick, "tick", positive=True),
             lot=count(lot, "lot"),
@@ -65,6 +67,20 @@ class Rules:
                 "value at least one lot (such as 95x50000) or set a smaller lot"
             )
         return range(self.lot, units // self.lot * self.lot + 1, self.lot)
+
+    def lots_for(self, units: int) -> int:
+        """The fewest whole lots that cover this many units."""
+        return -(-units // self.lot)
+
+    def covering_demands(self, units: int) -> range:
+        """`demands`, and one lot more if that reaches valued units which they leave out.
+
+        A bid may ask for units that are worth nothing, so the oracles must try that last lot too.
+
+        >>> list(Rules(lot=2).demands(3)), list(Rules(lot=2).covering_demands(3))
+        ([2], [2, 4])
+        """
+        return range(self.demands(units).start, self.lots_for(units) * self.lot + 1, self.lot)
 
     def check(self, strategy: Strategy) -> None:
         """Refuse a strategy that the auctioneer would not accept."""

@@ -3,23 +3,23 @@
 from typing import Literal
 
 from uniform_price.caps import SafeCap
+from uniform_price.convert import StrategyLike, ValuationLike, as_strategy, as_valuation
 from uniform_price.errors import require_type
 from uniform_price.round import Round
 from uniform_price.rules import Rules
-from uniform_price.strategy import Strategy
-from uniform_price.valuation import Valuation
 
 
 def classify(
-    values: Valuation, strategy: Strategy, rules: Rules | None = None
+    values: ValuationLike, strategy: StrategyLike, rules: Rules | None = None
 ) -> Literal["overbid", "underbid", "undominated"]:
-    """Compare each price with the safe cap (Definition 3). Only an overbid is unsafe (Theorem 3.1).
+    """Compare each price b_l with the safe cap w_(Q_l), as Definition 3 does.
 
-    >>> values = Valuation([6, 4, 3, 1, 1])
-    >>> [classify(values, Strategy(bids)) for bids in ("5x2,3x3", "4x2", "5x3")]
+    Theorem 3.1: only an overbid is unsafe. Theorem 3.2: an underbid never wins more than the bid at the cap.
+
+    >>> [classify([6, 4, 3, 1, 1], bids) for bids in ("5x2,3x3", "4x2", "5x3")]
     ['undominated', 'underbid', 'overbid']
     """
-    rules = rules or Rules()
+    values, strategy, rules = as_valuation(values), as_strategy(strategy), rules or Rules()
     if breaking_round(values, strategy, rules):
         return "overbid"
     cap = SafeCap(values, rules)
@@ -27,12 +27,12 @@ def classify(
     return "undominated" if strategy and at_cap else "underbid"
 
 
-def breaking_round(values: Valuation, strategy: Strategy, rules: Rules | None = None) -> Round | None:
+def breaking_round(values: ValuationLike, strategy: StrategyLike, rules: Rules | None = None) -> Round | None:
     """Competing bids against which the strategy breaks its RoI or budget, or None if it is safe.
 
     Rivals take all but Q_l units at a high price, so that the overbid (b_l, Q_l) wins and sets the price.
     """
-    require_type("strategy", strategy, Strategy)
+    values, strategy = as_valuation(values), as_strategy(strategy)
     require_type("rules", rules or Rules(), Rules)
     cap = SafeCap(values, (rules or Rules()).replace(tick=None))
     for price, demand in strategy.by_demand():

@@ -8,6 +8,7 @@ from typing import Any
 
 from uniform_price.display import Row, Tabular
 from uniform_price.exact import Amount, exact_text
+from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
 
 
@@ -23,7 +24,7 @@ class Strategy(Tabular):
     bids: tuple[tuple[Fraction, int], ...]
 
     def __init__(self, bids: Steps = ()) -> None:
-        vars(self).update(bids=falling_steps(bids, "bids"))
+        set_fields(self, bids=falling_steps(bids, "bids"))
 
     @classmethod
     def from_demands(cls, pairs: Iterable[tuple[Amount, int]]) -> "Strategy":

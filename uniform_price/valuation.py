@@ -10,6 +10,7 @@ from uniform_price import limits
 from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError
 from uniform_price.exact import common_denominator, exact_text, show
+from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
 
 
@@ -41,7 +42,8 @@ class Valuation(Tabular):
         slopes.append(0)
         ends = tuple(accumulate(units for _, units in steps))
         bends = ((slopes[i] - slopes[i + 1]) * end for i, end in enumerate(ends))
-        vars(self).update(
+        set_fields(
+            self,
             steps=steps,
             units=ends[-1],
             denominator=denominator,
@@ -79,10 +81,13 @@ class Valuation(Tabular):
         return hash((self.ends, self.slopes))  # hashing fractions is slow, and simulations do it every round
 
     def __str__(self) -> str:
-        # A bare value of three digits could be taken for the thousands of the quantity before it.
-        return ",".join(
-            exact_text(v) + f"x{units}" * (units > 1 or 100 <= v < 1000) for v, units in self.steps
-        )
+        return ",".join(_step_text(value, units) for value, units in self.steps)
 
     def __repr__(self) -> str:
         return f"Valuation('{self}')"
+
+
+def _step_text(value: Fraction, units: int) -> str:
+    # A bare value of three digits could be taken for the thousands of the quantity before it.
+    bare = units == 1 and not 100 <= value < 1000
+    return exact_text(value) if bare else f"{exact_text(value)}x{units}"

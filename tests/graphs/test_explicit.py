@@ -61,3 +61,12 @@ def test_graphs_and_enumerations_past_the_limits_are_refused():
         graphs.strategy_dag(Valuation("5x100000"), HISTORY, 2)
     with pytest.raises(InputError, match="strategies to enumerate"):
         graphs.all_paths(graphs.strategy_dag(Valuation("5x40"), HISTORY, 8))
+
+
+def test_a_graph_read_back_from_graphml_gives_exact_bids(tmp_path):
+    graphs.write_graphml(graphs.strategy_dag([6, 4, 4], [[1, 1, 1]], 1), tmp_path / "dag.graphml")
+    dag = nx.read_graphml(tmp_path / "dag.graphml")
+    path = graphs.longest_path(dag)
+    assert graphs.path_to_strategy(dag, path) == Strategy("14/3x3")
+    assert graphs.strategy_to_path(dag, "14/3x3") == path
+    assert graphs.path_value(dag, path) == 14

@@ -57,9 +57,11 @@ def test_the_safe_cap_and_its_inverse_follow_the_definition(instance, shift, pri
         assert all(cap(demand) == top for demand, top in literal.safe_prices(values, rules).items())
     if price or strict:
         reaching = [
-            q for q in range(1, values.units + 1) if cap(q) > price or (cap(q) == price and not strict)
+            q
+            for q in range(1, values.units + -values.units % rules.lot + 1)
+            if cap(q) > price or (cap(q) == price and not strict)
         ]
-        assert cap.reach(*price.as_integer_ratio(), strict) == max(reaching, default=0)
+        assert cap.largest_demand(*price.as_integer_ratio(), strict) == max(reaching, default=0)
 
 
 @given(generators.instances(), generators.strategies)

@@ -79,7 +79,7 @@ class Menu:
         """Prices fall from node to node: the first nodes are filled, a few win part, and the rest nothing."""
 
         def room(demand: int) -> int:
-            return auction.room(*self._cap.ratio(demand), self.rules)
+            return auction.units_left(*self._cap.ratio(demand), self.rules)
 
         filled = bisect_left(self.demands, True, key=lambda demand: room(demand) < demand)
         gains = self.worth.copy()
