@@ -41,7 +41,9 @@ def _stored_file_scripts():
                 f"ratio {instance} --pairs 3",
                 f"convert {instance} --out copy.json",
                 "solve copy.json --pairs 1",
-            ]
+            ],
+            # Release 0.1.0 counts part lots in the per-round bound, although no bid can win them here.
+            free=("upper_bound", "safe_over_bound") if "lot" in RULES[name] else (),
         )
         # Of several equally good bids a solver may return any.
         found[f"integer program {name}"] = Script(
