@@ -153,6 +153,8 @@ def _solve_game(worth: list[Fraction], layers: int, solver: Any) -> tuple[Array,
         answer = program.solve(solver, relaxed=True)
         if answer.values is None or not answer.finished:
             raise InputError("solver: it stopped before it had solved the worst-case program")
+        if not any(answer.duals):
+            raise InputError("solver: it gives no duals, which the certificate is made of; use HiGHS or CBC")
         tails = np.array([0, *(answer.values[tail[j]] / floats[j] for j in nodes)])
         wanted = _violated_edges(floats, tails, layers) - set(edges)
         if not wanted:

@@ -7,9 +7,10 @@ from typing import Any
 from graphs.longest import best_paths
 from oracles.affordable import FeasibleCap
 from oracles.formulations import formulate
-from oracles.ilp import by_ilp, relaxation_bound
+from oracles.ilp import cumulative_by_ilp, per_round_by_ilp, relaxation_bound
 from oracles.problem import Problem
 from oracles.solution import Solution
+from oracles.solvers import checked_solver
 from oracles.twins import by_brute_force, by_networkx
 from uniform_price import InputError, Rules, Strategy, backtest
 from uniform_price.caps import SafeCap, bid_at
@@ -33,7 +34,9 @@ def best_safe(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Solution:
-    """The best strategy with at most `pairs` pairs that no competing bids can break (Theorem 4.2).
+    """The best strategy with at most `pairs` pairs that no competing bids can break.
+
+    Theorem 4.2: it is the longest path of a DAG whose nodes are pairs at the safe prices.
 
     `method` is fast, networkx, ilp or brute. For ilp, `solver` is a PuLP solver or its name, and
     `time_limit` is in seconds.
@@ -118,7 +121,10 @@ def write_program(
     window: int | None = None,
     total_budget: Amount | None = None,
 ) -> None:
-    """Save the integer program of a class as an .lp or .mps file."""
+    """Save the integer program of a class as an .lp or .mps file.
+
+    Solvers read no common way to maximise in MPS, so that file minimises the negated value.
+    """
     formulate(Problem.of(kind, values, history, pairs, rules, window, total_budget)).program.write(path)
 
 
@@ -127,8 +133,11 @@ def solve(problem: Problem, method: str, solver: Any = None, time_limit: float |
     methods = ("ilp", "brute") if problem.kind == "cumulative" else METHODS
     require_choice(f"method for the {problem.kind} class", method, methods)
     if method == "ilp":
-        start = _good_start(problem) if problem.kind == "cumulative" else Strategy()
-        solution = by_ilp(problem, start, solver, _seconds(time_limit))
+        seconds = _seconds(time_limit)
+        solver = None if solver is None else checked_solver(solver)
+        if problem.kind == "cumulative":
+            return cumulative_by_ilp(problem, _good_start(problem), solver, seconds)
+        solution = per_round_by_ilp(problem, _by_arrays(problem)[-1], solver, seconds)
         return _undominated(problem, solution) if problem.kind == "safe" else solution
     if solver is not None or time_limit is not None:
         raise InputError(f"method: found {method!r}, but a solver or a time limit needs 'ilp'")

@@ -1,7 +1,7 @@
 """The ladder of benchmarks for one instance."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -87,8 +87,7 @@ def ladder(
     windowed = best_cumulative(*given, window=count(window, "window"), solver=solver, time_limit=time_limit)
     cumulative = best_cumulative(*given, solver=solver, time_limit=time_limit)
     if cumulative.value < windowed.value:  # a search cut short; what keeps every window also keeps the total
-        bound = max(cumulative.bound, windowed.value)
-        cumulative = Solution(windowed.strategy, windowed.value, pairs, "ilp", False, bound)
+        cumulative = replace(cumulative, strategy=windowed.strategy, value=windowed.value)
     relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=time_limit)
     per_round = upper_bound(values, history, rules)
     safe, feasible = best_safe(*given), best_feasible(*given)

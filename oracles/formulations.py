@@ -2,13 +2,13 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from oracles.candidates import candidate_prices
-from oracles.linear import Program
+from oracles.linear import Program, Terms
 from oracles.problem import Problem
 from uniform_price import Outcome, Round, Strategy, clear, limits
 
@@ -19,13 +19,27 @@ _WAY_OUT = "use a larger lot, a coarser tick or fewer rounds"
 
 
 @dataclass(frozen=True)
+class Account:
+    """A row that limits a sum of costs: `shares` says how often each of `Formulation.costs` counts."""
+
+    row: int
+    shares: Terms
+    limit: int
+
+
+@dataclass(frozen=True)
 class Formulation:
-    """A program, and the binary variable of each cell: the cells that are on make up the strategy."""
+    """A program, and the binary variable of each cell: the cells that are on make up the strategy.
+
+    A staircase also lists its `costs`, cell by cell: each round's loss of surplus, then any spending.
+    """
 
     program: Program
     cells: dict[Cell, int]
     prices: list[Fraction]
     lot: int
+    costs: list[Terms] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
 
     def chosen(self, solution: list[float]) -> list[Cell]:
         return [cell for cell, variable in self.cells.items() if solution[variable] > 0.5]
@@ -183,33 +197,40 @@ def _staircase(problem: Problem, prices: list[Fraction], lots: int) -> Formulati
                 corner[neighbour] += sign
         program.at_most({term: sign for term, sign in corner.items() if sign}, 0)
     program.at_most(dict.fromkeys(corners, 1), problem.pairs)
-    _add_accounts(problem, program, cells, curves)
-    return Formulation(program, cells, prices, problem.rules.lot)
+    formulation = Formulation(program, cells, prices, problem.rules.lot)
+    _add_accounts(problem, formulation, curves)
+    return formulation
 
 
-def _add_accounts(
-    problem: Problem, program: Program, cells: dict[Cell, int], curves: list[_SupplyCurve]
-) -> None:
+def _add_accounts(problem: Problem, formulation: Formulation, curves: list[_SupplyCurve]) -> None:
     """Value, payment and surplus: each is a sum of steps along the supply curves, so each is linear."""
-    rules = problem.rules
-    # Rows are in units of the whole valuation, so that their size does not depend on the currency.
-    money = problem.values.total(problem.values.units)
+    rules, program, costs = problem.rules, formulation.program, formulation.costs
     spending: dict[int, Fraction] = defaultdict(Fraction)
-    surpluses = []
-    for number, (auction, curve) in enumerate(zip(problem.history.rounds, curves, strict=True), 1):
-        losses: dict[int, Fraction] = {}
+    losses: list[dict[int, Fraction]] = []
+    for auction, curve in zip(problem.history.rounds, curves, strict=True):
+        losses.append({})
         for cell, (before, after) in zip(curve.cells, pairwise(curve.outcomes), strict=True):
-            if (variable := cells.get(cell)) is None:
+            if (variable := formulation.cells.get(cell)) is None:
                 break
             if gain := auction.repeat * (after.value - before.value):
                 program.objective[variable] = program.objective.get(variable, 0) + gain
             spending[variable] += auction.repeat * (after.payment - before.payment)
-            losses[variable] = (before.surplus(rules) - after.surplus(rules)) / money
-        worst = max(accumulate(losses.values(), initial=Fraction(0)))
-        surpluses.append(program.variable(f"surplus_{number}", -worst, 1))
-        program.at_most({surpluses[-1]: 1, **losses}, 0)
+            losses[-1][variable] = before.surplus(rules) - after.surplus(rules)
+    # Rows are in units of the largest margin, not of the prices, so that a solver sees even a cent on 10,000.
+    margin = max((abs(loss) for own in losses for loss in own.values()), default=0) or Fraction(1)
+    surpluses = []
+    for number, own in enumerate(losses, 1):
+        costs.append({variable: loss / margin for variable, loss in own.items()})
+        totals = list(accumulate(costs[-1].values(), initial=0))
+        surpluses.append(program.variable(f"surplus_{number}", -max(totals), -min(totals)))
+        program.at_most({surpluses[-1]: 1, **costs[-1]}, 0)
     for held in problem.roi_windows():
         most = max(held.values(), default=1)
-        program.at_most({surpluses[index]: Fraction(-times, most) for index, times in held.items()}, 0)
-    if problem.total_budget:
-        program.at_most({variable: cost / problem.total_budget for variable, cost in spending.items()}, 1)
+        shares = {index: Fraction(times, most) for index, times in held.items()}
+        if shares:
+            formulation.accounts.append(Account(len(program.rows), shares, 0))
+            program.at_most({surpluses[index]: -share for index, share in shares.items()}, 0)
+    if problem.total_budget and spending:
+        formulation.accounts.append(Account(len(program.rows), {len(costs): 1}, 1))
+        costs.append({variable: cost / problem.total_budget for variable, cost in spending.items()})
+        program.at_most(costs[-1], 1)

@@ -1,6 +1,5 @@
-"""A linear program in exact numbers, and the adapter that solves it under PuLP 3.3 or PuLP 4."""
+"""A linear program in exact numbers, which PuLP solves or writes in floats."""
 
-import importlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,8 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from oracles import solvers
 from uniform_price import InputError
-from uniform_price.errors import quote, require_choice
+from uniform_price.errors import require_choice
 from uniform_price.files import FilePath, replacing
 
 Terms: TypeAlias = Mapping[int, Fraction | int]
@@ -21,11 +21,10 @@ _OBJECTIVE_SIZE = 10**5
 
 @dataclass(frozen=True)
 class Answer:
-    """What a solver reported. `bound` is in the program's own units, and None if it gave none."""
+    """What a solver reported. None of it is taken on trust, least of all `finished`."""
 
     values: list[float] | None
     finished: bool
-    bound: Fraction | None
     duals: Sequence[Fraction | float]
 
 
@@ -49,17 +48,20 @@ class Program:
             self.rows.append((terms, limit))
 
     def write(self, path: FilePath) -> None:
-        """Save as an LP or MPS file, by the suffix, with the objective in the user's currency."""
+        """Save as an LP or MPS file, by the suffix, with the objective in the user's currency.
+
+        No way to maximise in MPS is read by every solver, so that file minimises the negated objective.
+        """
         suffix = Path(path).suffix.lower()
         require_choice(f"{path}, suffix", suffix, (".lp", ".mps"))
         if any(abs(gain) > 10**300 for gain in self.objective.values()):
             raise InputError(f"{path}: found values above 1e300, which these formats cannot hold")
-        model, _ = self._to_pulp(Fraction(1), relaxed=False)
+        model, _ = self._to_pulp(Fraction(1), relaxed=False, negated=suffix == ".mps")
         with replacing(path) as temporary:
             if suffix == ".lp":
                 model.writeLP(str(temporary))
             else:
-                model.writeMPS(str(temporary), with_objsense=True)
+                model.writeMPS(str(temporary))
 
     def solve(
         self,
@@ -71,33 +73,15 @@ class Program:
     ) -> Answer:
         """Solve with a PuLP solver, or HiGHS at a gap of 0. `start` gives the variables a first guess."""
         if not self.objective:
-            return Answer([0.0] * len(self.variables), True, Fraction(0), [0.0] * len(self.rows))
+            return Answer([0.0] * len(self.variables), True, [0.0] * len(self.rows))
         scale = self._scale()
         model, variables = self._to_pulp(scale, relaxed)
-        pulp = _pulp()
-        solver = _default_solver(variables, start) if solver is None else _checked(solver)
-        before = solver.timeLimit
-        solver.timeLimit = before if time_limit is None else time_limit
-        try:
-            report = model.solve(solver)
-        except pulp.PulpSolverError as error:
-            raise InputError(f"solver: {solver.name} failed ({error})") from error
-        finally:
-            solver.timeLimit = before
-        if hasattr(report, "has_solution"):
-            solved, finished = report.has_solution, report.status == pulp.LpSolveStatus.Optimal
-
-        else:  # PuLP 3.3 says "Optimal" at a time limit too; only sol_status tells.
-            finished = model.sol_status == pulp.LpSolutionOptimal
-            solved = finished or model.sol_status == pulp.LpSolutionIntegerFeasible
-
-        bound = None if relaxed else _best_bound(model, solver, report, finished)
+        guess = {variables[variable].name: value for variable, value in (start or {}).items()}
+        solved, finished = solvers.run(model, solver, time_limit, guess)
         return Answer(
             [variable.varValue or 0.0 for variable in variables] if solved else None,
             finished,
-            None if bound is None else Fraction(bound) / scale,
-            # Solvers disagree on the sign of a dual, and for a row with ≤ its size says everything.
-            [_size(row.pi) / scale for row in model.constraints()] if relaxed else [],
+            [_dual(row) / scale for row in model.constraints()] if relaxed else [],
         )
 
     def certified_bound(self, duals: Sequence[Fraction | float]) -> Fraction:
@@ -118,9 +102,10 @@ class Program:
     def _scale(self) -> Fraction:
         return _OBJECTIVE_SIZE / max(map(abs, self.objective.values()))
 
-    def _to_pulp(self, scale: Fraction, relaxed: bool) -> tuple[Any, list[Any]]:
-        pulp = _pulp()
-        model = pulp.LpProblem(self.name, pulp.LpMaximize)
+    def _to_pulp(self, scale: Fraction, relaxed: bool, negated: bool = False) -> tuple[Any, list[Any]]:
+        pulp = solvers.pulp_module()
+        model = pulp.LpProblem(self.name, pulp.LpMinimize if negated else pulp.LpMaximize)
+        scale = -scale if negated else scale
         variables = [
             model.add_variable(
                 name, float(low), float(high), "Integer" if integer and not relaxed else "Continuous"
@@ -138,59 +123,10 @@ class Program:
         return model, variables
 
 
-def _size(dual: float | None) -> Fraction:
+def _dual(row: Any) -> Fraction:
+    """Solvers disagree on the sign of a dual, and for a row with ≤ its size says everything.
+
+    Some give none.
+    """
+    dual = getattr(row, "pi", None)
     return abs(Fraction(dual)) if dual and math.isfinite(dual) else Fraction(0)
-
-
-def _pulp() -> Any:
-    """PuLP, untyped: its two versions differ too much for one set of annotations."""
-    return importlib.import_module("pulp")
-
-
-def _checked(solver: Any) -> Any:
-    """A usable PuLP solver, from one or from its name."""
-    pulp = _pulp()
-    if isinstance(solver, str):
-        require_choice("solver", solver, pulp.listSolvers(onlyAvailable=True))
-        return pulp.getSolver(solver, msg=False, gapRel=0)
-    if not isinstance(solver, pulp.LpSolver) or not solver.available():
-        raise InputError(f"solver: found {quote(solver)}, expected an installed PuLP solver or its name")
-    return solver
-
-
-def _default_solver(variables: list[Any], start: Mapping[int, float] | None) -> Any:
-    def run(model: Any, **_: Any) -> None:
-        highs = model.solverModel
-        if start:  # PuLP 3.3 has no warm start for HiGHS
-            columns = {variable.name: column for column, variable in enumerate(model.variables())}
-            known = {columns[variables[v].name]: x for v, x in start.items() if variables[v].name in columns}
-            highs.setSolution(len(known), list(known), list(known.values()))
-        # On its own thread, so that Ctrl-C reaches Python while HiGHS works.
-        highs.HandleUserInterrupt = True
-        highs.startSolve()
-        try:
-            while not highs.wait(0.1)[0]:
-                pass
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            highs.wait(5)  # a thread that is still in HiGHS when Python exits aborts the process
-            raise
-
-    solver = _pulp().HiGHS(msg=False, gapRel=0, gapAbs=0)
-    solver.callSolver = run
-    return solver
-
-
-def _best_bound(model: Any, solver: Any, report: Any, finished: bool) -> float | None:
-    """The solver's bound on the optimum, allowing for any gap at which it was told to stop."""
-    native: Any = getattr(model, "solverModel", None)
-    if hasattr(native, "getInfo"):
-        # PuLP 3.3 hands HiGHS the negated objective, and no optimum here is below 0.
-        info = native.getInfo()
-        known = info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
-        return abs(float(info.mip_dual_bound)) if known else None
-    if not finished:
-        bound = getattr(report, "best_bound", None)
-        return abs(bound) if bound is not None and math.isfinite(bound) else None
-    relative, absolute = (solver.optionsDict.get(gap) or 0 for gap in ("gapRel", "gapAbs"))
-    return float(model.objective.value()) / (1 - relative) + absolute if relative < 1 else None

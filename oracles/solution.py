@@ -14,8 +14,9 @@ from uniform_price.exact import exact_text, show
 class Solution(Tabular):
     """The best strategy found, its exact value, and a bound on the value of any other in its class.
 
-    `optimal` is false only when an integer program stopped before it had closed the gap. `by_pairs` holds
-    the solutions for 1, 2, … pairs where the method finds them in the same pass, as all but `ilp` do.
+    `optimal` and `bound` rest on exact arithmetic. Only an integer program can leave `optimal` false, and
+    `reason` then says why. `by_pairs` holds the solutions for 1, 2, … pairs where the method finds them in
+    the same pass, as all but `ilp` do.
     """
 
     strategy: Strategy
@@ -25,6 +26,7 @@ class Solution(Tabular):
     optimal: bool
     bound: Fraction
     by_pairs: tuple["Solution", ...] = ()
+    reason: str | None = None
 
     @property
     def gap(self) -> float:
@@ -43,11 +45,13 @@ class Solution(Tabular):
             "optimal": self.optimal,
             "bound": exact_text(self.bound),
             "gap": self.gap,
+            "reason": self.reason,
         }
 
     def _caption(self) -> str:
         status = "optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
-        return f"value {show(self.value)}, {status} for m = {self.pairs}, method {self.method}"
+        why = f" ({self.reason})" if self.reason else ""
+        return f"value {show(self.value)}, {status} for m = {self.pairs}, method {self.method}{why}"
 
     def __repr__(self) -> str:
         return f"<Solution {self.strategy or 'with no bid'}: {self._caption()}>"

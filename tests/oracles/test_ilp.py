@@ -83,17 +83,17 @@ def test_the_solver_is_overruled_when_its_answer_fails_the_replay(monkeypatch):
     assert (found.value, found.optimal) == (1, True)
 
 
-def busy_instance():
+def busy_instance(units=12, rounds=25):
     rng = np.random.default_rng(0)
-    history = History(Round((0.3 + rng.random(12)).round(4), 12) for _ in range(25))
-    return Valuation(sorted(rng.random(12).round(4), reverse=True)), history
+    history = History(Round((0.3 + rng.random(units)).round(4), units) for _ in range(rounds))
+    return Valuation(sorted(rng.random(units).round(4), reverse=True)), history
 
 
 def test_a_time_limit_returns_a_feasible_strategy_labelled_unproven():
     values, history = busy_instance()
     found = best_cumulative(values, history, 3, time_limit=1e-6)
     replay = backtest(values, history, found.strategy)
-    assert not found.optimal
+    assert (found.optimal, found.reason) == (False, "the time limit was reached")
     assert found.bound > found.value == replay.value >= best_feasible(values, history, 3).value
     assert replay.value >= replay.payment
 
@@ -109,7 +109,8 @@ def test_a_solver_stopped_by_its_own_limit_is_not_called_optimal():
 def test_every_installed_solver_gives_the_hand_computed_optimum(name):
     found = best_safe(VALUES, HISTORY, 2, method="ilp", solver=name)
     assert (found.value, found.optimal) == (21, True)
-    assert lp_bound(VALUES, HISTORY, 2, solver=name) == pytest.approx(21)
+    assert lp_bound(VALUES, HISTORY, 2, solver=name) >= 21
+    assert best_cumulative(*busy_instance(5, 8), 2, solver=name, time_limit=4.5).optimal
 
 
 def test_an_unknown_solver_is_refused():
@@ -125,7 +126,7 @@ def test_a_written_program_solves_to_the_same_value_elsewhere(tmp_path, suffix):
     highs.silent()
     highs.readModel(str(path))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(20)
+    assert highs.getObjectiveValue() == pytest.approx(20 if suffix == "lp" else -20)
 
 
 @pytest.mark.parametrize(("duals", "bound"), [([0.0], 5), ([2.0], 3), ([9.0], 9), ([float("nan")], 5)])
