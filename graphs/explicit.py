@@ -57,7 +57,7 @@ def strategy_dag(
     prices = literal.safe_prices(values, rules) if cap is None else {each: cap(each) for each in demands}
     weight = _edge_weights(values, history, rules, prices)
     layers = min(pairs, len(demands))
-    dag: nx.DiGraph[Node] = nx.DiGraph(pairs=layers, lots=len(demands))
+    dag: nx.DiGraph[Node] = nx.DiGraph(pairs=layers, lots=len(demands), origin=history.origin)
     dag.add_node(SOURCE, layer=0, demand=0)
     previous: dict[int, Node] = {0: SOURCE}
     for layer in range(1, layers + 1):

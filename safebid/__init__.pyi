@@ -107,14 +107,18 @@ from .markets import (
     write_instance as write_instance,
 )
 from .plots import (
+    plot_backtest as plot_backtest,
     plot_bids as plot_bids,
     plot_dag as plot_dag,
     plot_hard_instance as plot_hard_instance,
     plot_ladder as plot_ladder,
+    plot_prices as plot_prices,
     plot_regret as plot_regret,
     plot_richness as plot_richness,
+    plot_surplus as plot_surplus,
     plot_tightness as plot_tightness,
     plot_worst_case as plot_worst_case,
+    save_figure as save_figure,
 )
 from .studies import Study as Study, reproduce as reproduce
 

@@ -1,18 +1,25 @@
 """Figures. Each function takes an optional `ax` and returns the axes that it drew on."""
 
 from safebid.plots.benchmarks import plot_ladder, plot_richness
-from safebid.plots.bids import plot_bids
+from safebid.plots.bids import plot_bid_and_prices as plot_bid_and_prices, plot_bids
 from safebid.plots.dag import plot_dag
 from safebid.plots.hardness import plot_hard_instance, plot_tightness, plot_worst_case
+from safebid.plots.outcomes import plot_backtest, plot_prices
 from safebid.plots.regret import plot_regret
+from safebid.plots.saving import save_figure
+from safebid.plots.surplus import plot_regret_and_surplus as plot_regret_and_surplus, plot_surplus
 
 __all__ = [
+    "plot_backtest",
     "plot_bids",
     "plot_dag",
     "plot_hard_instance",
     "plot_ladder",
+    "plot_prices",
     "plot_regret",
     "plot_richness",
+    "plot_surplus",
     "plot_tightness",
     "plot_worst_case",
+    "save_figure",
 ]

@@ -2,68 +2,93 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from safebid.plots import style
+from safebid.plots import layout, style
+from safebid.plots.outcomes import plot_prices
 from uniform_price import History, Rules, Strategy, Valuation
 from uniform_price.caps import SafeCap
-from uniform_price.display import counted, origin_note
-from uniform_price.errors import require_type
+from uniform_price.convert import (
+    HistoryLike,
+    StrategyLike,
+    ValuationLike,
+    as_history,
+    as_strategy,
+    as_valuation,
+)
+from uniform_price.display import counted
 
-_CURVE_POINTS = 400
+_CURVE_POINTS, _MARKED_UNITS = 400, 30
 
 
 @style.styled
 def plot_bids(
-    values: Valuation,
-    strategy: Strategy,
-    history: History | None = None,
+    values: ValuationLike,
+    strategy: StrategyLike,
+    history: HistoryLike | None = None,
     rules: Rules | None = None,
     *,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a bid, the marginal values and the highest safe price; with a history, its clearing prices too."""
-    require_type("values", values, Valuation)
-    require_type("strategy", strategy, Strategy)
-    rules = history.rules_or(rules) if history else rules or Rules()
+    values, strategy = as_valuation(values), as_strategy(strategy)
+    past = History([]) if history is None else as_history(history)
+    rules = rules or Rules() if history is None else past.rules_or(rules)
     units = max((values.units, *strategy.demands))
-    right = style.drawable(units)
     logarithmic = bool(strategy) and units > 1000 * strategy.demands[0]
     left = 0.5 if logarithmic else 0
+    demands = _sampled_demands(values, strategy, logarithmic)
     worth = [style.drawable(value) for value, _ in values.steps]
+    prices = [style.drawable(price) for price in strategy.prices]
+
     ax = style.axes(ax)
-    if history and history.rounds:
-        _clearing_prices(ax, history)
-    ends = [left, *map(float, values.ends)]
-    ax.stairs(worth, ends, baseline=None, color=style.GREY, ls=":", lw=1.6, label="marginal value")
-    spaced = (np.geomspace if logarithmic else np.linspace)(1, right, _CURVE_POINTS)
-    demands = sorted({*(max(round(demand), 1) for demand in spaced), *values.ends, *strategy.demands})
+    if strategy:
+        corners = list(map(float, strategy.demands))
+        ax.stairs(
+            prices, [left, *corners], baseline=None, color=style.colour(0), lw=2.2, zorder=3, label="bid"
+        )
+        ax.plot(corners, prices, "o", color=style.colour(0), zorder=4)
     cap = SafeCap(values, rules.replace(tick=None))
     safe = [float(cap(demand)) for demand in demands]
-    marker = "." if units <= 30 else None
-    ax.plot(list(map(float, demands)), safe, color=style.ORANGE, marker=marker, label="highest safe price")
-    prices, corners = [style.drawable(price) for price in strategy.prices], list(map(float, strategy.demands))
-    if strategy:
-        ax.stairs(prices, [left, *corners], baseline=None, color=style.BLUE, lw=2.4, zorder=3, label="bid")
-        ax.plot(corners, prices, "o", color=style.BLUE, zorder=4)
+    marker = "." if units <= _MARKED_UNITS else None
+    ax.plot(list(map(float, demands)), safe, color=style.colour(1), marker=marker, label="highest safe price")
+    ends = [left, *map(float, values.ends)]
+    ax.stairs(worth, ends, baseline=None, color=style.GREY, ls=":", lw=1.6, label="marginal value")
+    if past.length:
+        _middle_prices(ax, past)
     if logarithmic:
         ax.set_xscale("log")
     else:
         ax.set_xlim(left=0)
-        ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-        style.group_thousands(ax.xaxis)
+        style.group_thousands(ax.xaxis, whole=True)
     ax.margins(y=0.08)
     ax.use_sticky_edges = False
-    pairs = counted(len(strategy), "pair")
-    ax.set(xlabel="total demand (units)", ylabel="price (currency per unit)", title=f"A bid with {pairs}")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3)
+    layout.label(ax, "units per auction" + " (log scale)" * logarithmic, "price per unit")
+    layout.title(ax, f"A bid with {counted(len(strategy), 'pair')}", [past.origin])
+    layout.legend(ax)
     return ax
 
 
-def _clearing_prices(ax: Axes, history: History) -> None:
-    prices = [style.drawable(auction.clearing_price) for auction in history.rounds]
-    shares = [auction.repeat / history.length for auction in history.rounds]
+def _sampled_demands(values: Valuation, strategy: Strategy, logarithmic: bool) -> list[int]:
+    """Enough demands for a smooth curve, with every corner of the values and of the bid."""
+    corners = {*values.ends, *strategy.demands}
+    spaced = (np.geomspace if logarithmic else np.linspace)(1, style.drawable(max(corners)), _CURVE_POINTS)
+    return sorted(corners | {max(round(demand), 1) for demand in spaced})
+
+
+def _middle_prices(ax: Axes, history: History) -> None:
+    prices = [style.drawable(price) for price in history.clearing_prices]
+    shares = [repeat / history.length for repeat in history.repeats]
     low, median, high = np.quantile(prices, [0.25, 0.5, 0.75], weights=shares, method="inverted_cdf")
-    label = "clearing prices, middle half" + origin_note(history.origin)
-    ax.axhspan(low, high, color=style.SKY, alpha=0.18, lw=0, label=label)
-    ax.axhline(median, color=style.SKY, lw=1, ls="--", label="median clearing price")
+    ax.axhline(median, color=style.colour(2), lw=1, ls="--", label="median price")
+    ax.axhspan(low, high, color=style.colour(2), alpha=0.13, lw=0, label="middle half")
+
+
+@style.styled
+def plot_bid_and_prices(
+    values: Valuation, strategy: Strategy, history: History, *, ax: Axes | None = None
+) -> Axes:
+    """The picture of `solve`: the bid, and under it the course of the prices that it was fitted to."""
+    ax, below = layout.panels(style.axes(ax), (3, 3), shared=False)
+    plot_bids(values, strategy, rules=history.rules, ax=ax)
+    plot_prices(history, strategy, ax=below)
+    return ax

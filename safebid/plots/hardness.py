@@ -5,49 +5,61 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from bounds import HardInstance, WorstCase, hard_instance
-from safebid.plots import style
-from uniform_price import InputError, clear
+from safebid.plots import layout, style
+from uniform_price import InputError, backtest
+from uniform_price.errors import require_type
 from uniform_price.exact import Amount, show
 
 _DELTAS = ("1/2", "1/4", "1/10", "1/20", "1/50", "1/100", "1/300", "1/1000")
+_MADE_UP = ["synthetic"]
 
 
 @style.styled
 def plot_hard_instance(hard: HardInstance, *, ax: Axes | None = None) -> Axes:
-    """Draw, for each partition of the rounds, its size and the units that the two optima win in it."""
-    rounds = hard.history.rounds
-    places = range(1, len(rounds) + 1)
-    ax = style.axes(ax)
-    # Exponents, because the counts can be too large for a float.
-    on_offer = [math.log10(auction.bids[-1][1]) for auction in rounds]
-    floor = -0.2 - 0.04 * max(on_offer)
-    ax.bar(
-        places,
-        [top - floor for top in on_offer],
-        bottom=floor,
-        color="#DCECF7",
-        label="competing bids within reach",
-    )
-    ax.plot(places, [math.log10(auction.repeat) for auction in rounds], ":", color=style.GREY, label="rounds")
-    for solution, name, colour, marker, size in (
-        (hard.solved.rival, f"best {hard.rival} bid, m' = {hard.rival_pairs}", style.ORANGE, "s", 9),
-        (hard.solved.own, f"best safe bid, m = {hard.pairs}", style.BLUE, "o", 5),
+    """Draw the value that each of the two optima wins in each partition of the rounds.
+
+    Two panels under `ax` show why: the units that they win in a round, and the number of rounds.
+    """
+    require_type("hard", hard, HardInstance)
+    repeats = hard.history.repeats
+    places = range(1, len(repeats) + 1)
+    ax, per_round, rounds = layout.panels(style.axes(ax), (2.2, 1.6, 1.2))
+    for solution, name, side, colour, marker in (
+        (hard.solved.rival, f"best {hard.rival} bid, m' = {hard.rival_pairs}", -1, style.colour(1), "s"),
+        (hard.solved.own, f"best safe bid, m = {hard.pairs}", 1, style.colour(0), "o"),
     ):
-        won = [clear(hard.values, auction, solution.strategy).units for auction in rounds]
-        heights = [math.log10(units) if units else math.nan for units in won]
-        ax.plot(places, heights, marker, color=colour, ms=size, label=f"units won by the {name}")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:.0f}}}$"))
-    ax.set(
-        xlabel="partition of the rounds", ylabel="units per round, or rounds", xlim=(0.4, len(rounds) + 0.6)
-    )
-    ax.set_title(f"Hard instance '{hard.kind}': ratio {float(hard.ratio):.4f}, limit {show(hard.limit)}")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+        outcomes = backtest(hard.values, hard.history, solution.strategy).outcomes
+        won = (repeat * outcome.value for repeat, outcome in zip(repeats, outcomes, strict=True))
+        beside = [place + 0.2 * side for place in places]
+        ax.bar(beside, [float(value / hard.solved.own.value) for value in won], 0.4, color=colour, label=name)
+        per_round.plot(beside, _exponents(each.units for each in outcomes), marker, color=colour)
+    rounds.plot(places, _exponents(repeats), "D", color=style.GREY)
+    for panel in (per_round, rounds):
+        _label_powers_of_ten(panel)
+    style.group_thousands(rounds.xaxis, whole=True)
+    rounds.set_xlim(0.4, len(repeats) + 0.6)
+    layout.label(ax, y="value won ÷ safe optimum")
+    layout.label(per_round, y="units a round (log scale)")
+    layout.label(rounds, "partition of the rounds", "rounds (log scale)")
+    ratio = f"ratio {float(hard.ratio):.4f}, limit {show(hard.limit)}"
+    layout.title(ax, f"Hard instance '{hard.kind}': {ratio}", _MADE_UP)
+    layout.legend(rounds, list(zip(*ax.get_legend_handles_labels(), strict=True)))
     return ax
+
+
+def _exponents(counts: Iterable[int]) -> list[float]:
+    """The counts can be too large for a float, and so for a logarithmic axis."""
+    return [math.log10(number) if number else math.nan for number in counts]
+
+
+def _label_powers_of_ten(ax: Axes) -> None:
+    top = max(ax.dataLim.y1, 1)
+    ax.set_ylim(-0.15 * top, 1.15 * top)
+    ax.yaxis.set_major_locator(MaxNLocator(3, integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("$10^{{{x:.0f}}}$"))
 
 
 @style.styled
@@ -66,31 +78,37 @@ def plot_tightness(
     instances.sort(key=lambda hard: hard.delta)
     limit, spots = instances[0].limit, [float(hard.delta) for hard in instances]
     ax = style.axes(ax)
-    ax.axhline(float(limit), color=style.BLACK, ls="--", lw=1, label=f"limit {show(limit)}")
-    ax.plot(spots, [float(hard.ratio) for hard in instances], "o-", color=style.BLUE, label="exact ratio")
+    ax.plot(
+        spots, [float(hard.ratio) for hard in instances], "o-", color=style.colour(0), label="exact ratio"
+    )
+    ax.axhline(float(limit), color=style.ink(), ls="--", lw=1, label=f"limit {show(limit)}")
     promised = [float(limit - hard.delta) for hard in instances]
-    ax.plot(spots, promised, ":", color=style.ORANGE, label="limit − δ, which the paper proves")
+    ax.plot(spots, promised, ":", color=style.colour(1), label="the paper's limit − δ")
     ax.set_xscale("log")
     ax.invert_xaxis()
-    ax.set(xlabel="δ, falling to the right", ylabel="richer optimum ÷ safe optimum")
-    ax.set_title(f"Hard instances '{kind}' with m = {pairs}, m' = {instances[0].rival_pairs}")
-    ax.legend(loc="lower right")
+    layout.label(ax, "δ (log scale, falling to the right)", "richer ÷ safe optimum")
+    layout.title(ax, f"Hard instances '{kind}' with m = {pairs}, m' = {instances[0].rival_pairs}", _MADE_UP)
+    layout.legend(ax)
     return ax
 
 
 @style.styled
 def plot_worst_case(worst: WorstCase, *, ax: Axes | None = None) -> Axes:
     """Draw how often the worst history offers each number of units."""
+    require_type("worst", worst, WorstCase)
     rounds, lot = worst.history.rounds, worst.history.rules.lot
     units = [style.drawable(auction.bids[-1][1]) for auction in rounds]
     shares = [float(Fraction(100 * auction.repeat, worst.history.length)) for auction in rounds]
     ax = style.axes(ax)
-    ax.bar(units, shares, width=0.8 * lot, color=style.BLUE)
-    if max(shares) > 50 * sorted(shares)[len(shares) // 2]:
+    # The outline keeps a bar in sight when it is thinner than a pixel.
+    ax.bar(units, shares, width=0.8 * lot, color=style.colour(0), edgecolor=style.colour(0), lw=0.5)
+    logarithmic = max(shares) > 50 * sorted(shares)[len(shares) // 2]
+    if logarithmic:
         ax.set_yscale("log")
-    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-    style.group_thousands(ax.xaxis)
+    style.group_thousands(ax.xaxis, whole=True)
     ax.set_xlim(0, style.drawable(worst.values.units + lot))
-    ax.set(xlabel="units that a safe bid can win in the round", ylabel="share of the rounds (%)")
-    ax.set_title(f"Worst history for m = {worst.pairs}: bound ÷ safe optimum = {float(worst.ratio):.4f}")
+    scale = ", log scale" if logarithmic else ""
+    layout.label(ax, "units that a safe bid can win in the round", f"share of rounds (%{scale})")
+    ratio = f"bound ÷ safe optimum = {float(worst.ratio):.4f}"
+    layout.title(ax, f"Worst history for m = {worst.pairs}: {ratio}", _MADE_UP)
     return ax

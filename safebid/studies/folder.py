@@ -66,7 +66,8 @@ class Folder:
 
     def publish(self, study: Study) -> Study:
         """Write the tables, the settings and the figure, and return the study with its `files`."""
-        from safebid.plots.style import save_figure
+        from safebid.plots import save_figure
+        from safebid.studies.figures import DRAWINGS
 
         study = replace(study, files=tuple(self._files.values()))
         each_run = (
@@ -77,6 +78,6 @@ class Folder:
         write_rows(study.numbers(), self._files[".csv"])
         write_rows(each_run, self._files["-simulations.csv"])
         write_text(self._files[".json"], json.dumps(study.to_dict(), indent=2, ensure_ascii=False) + "\n")
-        for ending in (".png", ".pdf"):
-            save_figure(study.figures[study.name], self._files[ending])
+        save_figure(study.figures[study.name], self._files[".png"])
+        save_figure(DRAWINGS[study.name](study, column=True), self._files[".pdf"])
         return study

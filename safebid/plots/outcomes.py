@@ -1,0 +1,97 @@
+"""Prices over time, and what a bid would have won at them."""
+
+from matplotlib.axes import Axes
+
+from safebid.plots import layout, style
+from safebid.plots.timeline import Timeline
+from uniform_price import Backtest, InputError, Rules, Strategy, backtest
+from uniform_price.convert import HistoryLike, StrategyLike, ValuationLike, as_history, as_strategy
+from uniform_price.display import counted
+from uniform_price.errors import quote
+from uniform_price.exact import show
+
+
+@style.styled
+def plot_prices(
+    history: HistoryLike, strategy: StrategyLike | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Draw the clearing price of each auction without your bid, and across them the prices of a `strategy`.
+
+    The axis shows dates where the history has them in order. Thousands of auctions become daily means
+    inside their range.
+    """
+    history = as_history(history)
+    bid = Strategy() if strategy is None else as_strategy(strategy)
+    timeline, prices = Timeline(history), [style.drawable(price) for price in history.clearing_prices]
+    ax = style.axes(ax)
+    timeline.line(ax, prices, style.colour(2), "clearing price")
+    _bid_prices(ax, bid)
+    timeline.label_axis(ax)
+    layout.label(ax, y="price per unit")
+    layout.title(ax, f"Clearing prices of {counted(history.length, 'auction')}", [history.origin])
+    if len(ax.get_legend_handles_labels()[0]) > 1:
+        layout.legend(ax)
+    return ax
+
+
+def _bid_prices(ax: Axes, strategy: Strategy) -> None:
+    name = "the bid's price" + "s" * (len(strategy) > 1)
+    for pair, price in enumerate(strategy.prices):
+        ax.axhline(style.drawable(price), color=style.colour(0), ls="--", lw=1, label=None if pair else name)
+    style.group_thousands(ax.yaxis)
+
+
+@style.styled
+def plot_backtest(
+    replay: Backtest | ValuationLike,
+    history: HistoryLike | None = None,
+    strategy: StrategyLike | None = None,
+    rules: Rules | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw each auction's price, the units won, and where the bid broke the RoI or the budget.
+
+    It takes a `Backtest`, or the arguments of `backtest`. The prices go on `ax`, and the units under it.
+    """
+    if not isinstance(replay, Backtest):
+        if history is None or strategy is None:
+            raise InputError(
+                f"replay: found {quote(replay)}, expected a Backtest, or values, history and bid"
+            )
+        replay = backtest(replay, history, strategy, rules)
+    timeline, outcomes = Timeline(replay.history), replay.outcomes
+    prices = [style.drawable(outcome.price) for outcome in outcomes]
+    units = [style.drawable(outcome.units) for outcome in outcomes]
+    broken = [outcome.surplus(replay.rules) < 0 for outcome in outcomes]
+    overspent = [outcome.over_budget(replay.rules) for outcome in outcomes]
+
+    ax, below = layout.panels(style.axes(ax), (2.9, 1.7))
+    timeline.line(ax, prices, style.colour(2), "price")
+    _bid_prices(ax, replay.strategy)
+    timeline.marks(ax, prices, broken, "breaks the RoI", marker="x", color=style.RED)
+    timeline.marks(ax, prices, overspent, "over budget", marker="s", mfc="none", color=style.ink())
+    layout.label(ax, y="price per unit")
+    layout.title(ax, _verdict(replay), [replay.history.origin])
+
+    group = timeline.bars(below, units, style.colour(0))
+    if any(broken):
+        at_a_loss = [won if loss else 0 for won, loss in zip(units, broken, strict=True)]
+        timeline.bars(below, at_a_loss, style.RED, "units won in those")
+    below.set_ylim(0, None if any(units) else 1)
+    style.group_thousands(below.yaxis, whole=True)
+    timeline.label_axis(below)
+    layout.label(below, y=f"units won, mean of {group}" if group else "units won")
+    named = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in (ax, below))
+    layout.legend(below, [entry for entries in named for entry in entries])
+    return ax
+
+
+def _verdict(replay: Backtest) -> str:
+    played = zip(replay.history.repeats, replay.outcomes, strict=True)
+    wins = sum(repeat for repeat, outcome in played if outcome.units)
+    faults = [f"breaks the RoI in {show(replay.violations) if replay.violations else 'none'}"]
+    if replay.over_budget:
+        faults.append(f"the budget in {show(replay.over_budget)}")
+    won = f"wins in {show(wins)} of {counted(replay.history.length, 'auction')}"
+    return f"The {'safe' if replay.safe else 'unsafe'} bid {won}, and {' and '.join(faults)}"

@@ -1,0 +1,106 @@
+"""Figures as files that a journal accepts."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.cbook import is_math_text
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from uniform_price import InputError
+from uniform_price.errors import quote, require_choice
+from uniform_price.files import PICTURES, FilePath, replacing
+from uniform_price.latex import latex_text
+
+# Type 42 is TrueType. Publishers refuse Type 3, which is matplotlib's default.
+_SCALABLE_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+_TEX_ENGINES = ("xelatex", "lualatex", "pdflatex")
+_DOTS_PER_INCH = 200
+
+
+def save_figure(figure: Figure | Axes, path: FilePath) -> None:
+    """Write a figure, or the one that holds some axes, as .png, .pdf, .svg or .pgf: whole or not at all.
+
+    A PDF has no Type 3 fonts. A .pgf file needs LaTeX, and takes the fonts of the document that inputs it.
+    """
+    whole: Any = figure.figure.figure if isinstance(figure, Axes) else figure
+    if not isinstance(whole, Figure):
+        raise InputError(f"figure: found {quote(figure)}, expected a matplotlib Figure or Axes")
+    suffix = Path(path).suffix.lower()
+    require_choice(f"{path}, suffix", suffix, PICTURES)
+    options: dict[str, Any] = (
+        {} if matplotlib.rcParams["savefig.dpi"] != "figure" else {"dpi": _DOTS_PER_INCH}
+    )
+    if whole.get_layout_engine() is None:  # nothing else keeps the labels inside
+        options["bbox_inches"] = "tight"
+    with replacing(path) as temporary:
+        if suffix == ".pgf":
+            _save_pgf(whole, temporary, path)
+        else:
+            _savefig(whole, temporary, **options)
+
+
+def keep_fonts_scalable(figure: Figure) -> None:
+    """Let this one figure's `savefig` avoid Type 3 fonts. The setting counts only when saving."""
+    vars(figure).setdefault("savefig", partial(_savefig, figure))
+
+
+def _savefig(figure: Figure, fname: Any, *arguments: Any, **options: Any) -> None:
+    # PdfPages embeds its fonts later, as it closes, and they must be of the type that its pages assumed.
+    collects_pages = hasattr(fname, "get_pagecount")
+    with _setting({} if collects_pages else _SCALABLE_FONTS):
+        type(figure).savefig(figure, fname, *arguments, **options)
+
+
+@contextmanager
+def _setting(settings: dict[Any, Any]) -> Iterator[None]:
+    before = {name: matplotlib.rcParams[name] for name in settings}
+    matplotlib.rcParams.update(settings)
+    try:
+        yield
+    finally:
+        matplotlib.rcParams.update(before)
+
+
+def tex_engine(path: FilePath) -> str:
+    """The LaTeX that will measure the text of a .pgf file: that of the user's style, or any that is there."""
+    for engine in (matplotlib.rcParams["pgf.texsystem"], *_TEX_ENGINES):
+        if shutil.which(engine):
+            return str(engine)
+    raise InputError(f"{path}: found no LaTeX, which a .pgf file needs; install it, or write .pdf or .svg")
+
+
+def _save_pgf(figure: Figure, temporary: Path, path: FilePath) -> None:
+    from matplotlib.backends.backend_pgf import LatexError
+
+    with _setting({"pgf.texsystem": tex_engine(path), "pgf.rcfonts": False}), _spelt_for_latex(figure):
+        try:
+            _savefig(figure, temporary)
+        except (LatexError, RuntimeError, ValueError) as error:
+            complaints = [line for line in str(error).splitlines() if line.startswith("!")]
+            reason = complaints[0] if complaints else quote(str(error))
+            raise InputError(f"{path}: LaTeX could not set the figure's text ({reason})") from error
+
+
+@contextmanager
+def _spelt_for_latex(figure: Figure) -> Iterator[None]:
+    """matplotlib hands plain text to LaTeX as it is, and LaTeX stops at an & or a δ."""
+    plain = {
+        text: text.get_text()
+        for text in figure.findobj(Text)
+        if not text.get_usetex() and not is_math_text(text.get_text())
+    }
+    for text, words in plain.items():
+        lines = map(latex_text, words.replace(r"\$", "$").split("\n"))
+        text.set_text("\n".join(lines).replace(r"\$", r"\textdollar{}"))
+    try:
+        yield
+    finally:
+        for text, words in plain.items():
+            text.set_text(words)
