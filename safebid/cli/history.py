@@ -1,22 +1,29 @@
 """`backtest` and `convert`: what is in a history."""
 
+import sys
+from fractions import Fraction
 from typing import Annotated
 
 import uniform_price
-from safebid.cli import options, output
+from safebid.cli import options, output, replays
 from safebid.cli.options import Files, Json, Plot, Reading, RuleOptions, Values, option
-from uniform_price import Strategy
-from uniform_price.exact import show
+from uniform_price import History, InputError, Valuation
+from uniform_price.display import counted
+from uniform_price.exact import approximate, exact_text, pair_count, show
 from uniform_price.files import PICTURES
 
 _LISTED_ROUNDS = 20
+_BIDS_HELP = "Your bid in each auction: price x quantity, highest first, or a saved sheet, or solve's JSON."
 
 
 def backtest(
     *,
     files: Files = None,
     values: Values = None,
-    bids: Annotated[str, option("5x2,3x3", "Your bid, as price x quantity, highest first.")],
+    bids: Annotated[str, option("5x2,3x3", _BIDS_HELP)],
+    pairs: Annotated[
+        int | None, option("m", "The pairs of the best bid to compare with.  [default: as many as yours]")
+    ] = None,
     out: Annotated[str | None, option("FILE.csv", "Save the outcome of every round.")] = None,
     plot: Plot = None,
     json: Json = False,
@@ -27,27 +34,40 @@ def backtest(
     from safebid.markets.files.writers import write_rows
 
     options.check_output(plot, PICTURES)
-    options.check_output(out, (".csv",), *files or (), values)
-    strategy = Strategy(bids)
+    options.check_output(out, (".csv",), *files or (), values, bids)
+    strategy = reading.strategy(bids)
+    pairs = max(len(strategy), 1) if pairs is None else pair_count(pairs)
     valuation, history = reading.problem(files, values, rules)
     replay = uniform_price.backtest(valuation, history, strategy)
-    output.draw(plot, "plot_bids", valuation, strategy, history)
+    best = _best_safe_value(valuation, history, pairs)
+    share = (
+        min(approximate(replay.value / best), sys.float_info.max)
+        if best
+        else 1.0
+        if best == replay.value
+        else None
+    )
+    output.draw(plot, "plot_backtest", replay)
     if out:
         write_rows(replay.rows(), out)
         output.note(f"Wrote {out}.")
     if json:
-        output.print_json(replay.to_dict(), history)
+        benchmark = {"best_fixed": None if best is None else exact_text(best), "share": share, "pairs": pairs}
+        output.print_json(replay.to_dict() | replays.json_keys(replay) | benchmark, history)
         return
-    output.say(f"The bid {strategy} over {output.about(history)}")
+    output.say(f"The bid {strategy or 'of nothing'} over {output.about(history)}")
     output.say()
-    if len(history.rounds) <= _LISTED_ROUNDS:
+    if len(replay.outcomes) <= _LISTED_ROUNDS:
         output.print_table(replay.rows())
         output.say()
     witness = uniform_price.breaking_round(valuation, strategy, history.rules)
     output.print_facts(
-        output.totals(replay.value, replay.payment, history.rules)
+        replays.facts(replay)
         | {
-            "units won": replay.units,
+            "best fixed safe bid": None
+            if best is None
+            else f"{output.money(best)} with {counted(pairs, 'pair')}",
+            "share of it": None if share is None else f"{share:.1%}",
             "auctions that break the RoI": replay.violations,
             "auctions over budget": replay.over_budget if history.rules.budget else None,
             "safe": f"{'yes' if replay.safe else 'no'} ({replay.classification})",
@@ -56,6 +76,19 @@ def backtest(
             f"{show(witness.bids[0][0])} for {show(witness.bids[0][1])}",
         }
     )
+    output.say()
+    output.say("Values and quantities are per auction.")
+
+
+def _best_safe_value(values: Valuation, history: History, pairs: int) -> Fraction | None:
+    """A replay is worth having even where the best bid is past the limits."""
+    from oracles import best_safe
+
+    try:
+        return best_safe(values, history, pairs).value
+    except InputError as error:
+        output.hold(f"The best fixed safe bid was not computed: {error}")
+        return None
 
 
 def convert(

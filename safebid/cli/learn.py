@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
-from safebid.cli import options, output
+from safebid.cli import deficits, options, output
 from safebid.cli.games import Game, Opposition, setting
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
 from uniform_price import History, InputError, limits
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _NAMES = (
     "adahedge, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or adversarial-contexts."
 )
+# Recording costs memory, so past this a run keeps its rounds only for --plot or --out.
+_RECORDED_ROUNDS = 20_000
 _OTHER_NAMES = {"follow-the-leader": "leader"}
 
 
@@ -95,16 +97,18 @@ def learn(
         supply=reading.arguments()["supply"],
     )
     seed = count(reading.seed, "--seed", least=0)
+    shifted = bool(tuning.window or tuning.period)
+    lists_rounds = shifted and runs == 1 and rounds <= _RECORDED_ROUNDS and not json
     with output.progress("Rounds", rounds * runs) as update:
         played = [
-            game.play(seed, number, bool(plot or out), lambda done: update(advance=done))
+            game.play(seed, number, bool(plot or out or lists_rounds), lambda done: update(advance=done))
             for number in range(runs)
         ]
     for sentence in played[0].learner.notes():
         output.note(sentence)
     if rival_pairs and not factor_two_holds(played[0].rules):
         output.note("α is proven only with ties won and no tick or lots, so the α-regret has no bound here.")
-    output.draw(plot, "plot_regret", played)
+    output.draw(plot, "plot_regret_and_surplus" if shifted else "plot_regret", played)
     if out:
         write_rows(
             ({"run": number, **row} for number, run in enumerate(played, 1) for row in run.rows()), out
@@ -141,6 +145,8 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         f"{name} over {first.rounds:,} rounds{origin}" + f", mean of {len(runs)} runs" * (len(runs) > 1)
     )
     output.say()
+    if span and len(runs) == 1 and first.steps:
+        deficits.print_rounds(first)
     output.print_facts(
         output.totals(value, payment, history.rules)
         | {

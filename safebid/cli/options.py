@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from safebid.cli.output import hold
-from uniform_price import History, InputError, Instance, Rules, Valuation
+from uniform_price import History, InputError, Instance, Rules, Strategy, Valuation
 from uniform_price.exact import count
 from uniform_price.files import require_writable
 
@@ -119,6 +119,13 @@ class Reading:
 
         return read_valuation(text, decimal=self.decimal, encoding=self.encoding)
 
+    def strategy(self, text: str) -> Strategy:
+        if not names_file(text):
+            return Strategy(text)
+        from safebid.markets.files.bid_sheet import read_bid_sheet
+
+        return read_bid_sheet(text, decimal=self.decimal, encoding=self.encoding)
+
     def instance(self, files: list[str] | None, values: str | None, rules: RuleOptions) -> Instance:
         """What the command line describes. The history carries the rules, and its notes are printed."""
         from safebid import markets
@@ -162,6 +169,10 @@ def check_output(path: str | None, suffixes: tuple[str, ...], *inputs: str | Non
     if path is None:
         return
     require_writable(path, suffixes)
+    if path.lower().endswith(".pgf"):
+        from safebid.plots.saving import tex_engine
+
+        tex_engine(path)
     for given in inputs:
         if given and os.path.exists(given) and os.path.exists(path) and os.path.samefile(given, path):
             raise InputError(f"{path}: found an input file, expected another name to write to")

@@ -177,12 +177,10 @@ def draw(path: str | None, plot: str, *arguments: Any) -> None:
     """Save one of `safebid.plots`, if a file was asked for. It needs no screen."""
     if path is None:
         return
-    from matplotlib.figure import Figure
-
     from safebid import plots
-    from safebid.plots import style
+    from safebid.plots.style import off_screen_axes
 
-    figure = style.styled(Figure)()
-    getattr(plots, plot)(*arguments, ax=style.styled(figure.add_subplot)())
-    style.save_figure(figure, path)
+    ax = off_screen_axes()
+    getattr(plots, plot)(*arguments, ax=ax)
+    plots.save_figure(ax, path)
     note(f"Wrote {path}.")

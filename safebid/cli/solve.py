@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from safebid.cli import options, output
+from safebid.cli import options, output, replays
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
 from uniform_price import InputError, backtest, limits
 from uniform_price.display import counted
@@ -67,7 +67,7 @@ def solve(
     exports: Exports,
     reading: Reading,
 ) -> None:
-    """Find the best fixed bid for a history of auctions."""
+    """Find the best fixed bid for past auctions. For the next one, see advise."""
     import oracles
     from oracles import best
     from oracles.problem import Problem
@@ -85,12 +85,14 @@ def solve(
         if lp_bound
         else None
     )
-    output.draw(plot, "plot_bids", valuation, solution.strategy, history)
+    output.draw(plot, "plot_bid_and_prices", valuation, solution.strategy, history)
     if json:
         replayed = replay.to_dict()
         shown = {key: replayed[key] for key in ("payment", "roi", "units", "rounds", "safe", "violations")}
         extra = {} if relaxed is None else {"lp_bound": exact_text(relaxed)}
-        output.print_json({**solution.to_dict(), **shown, "class": kind, **extra}, history)
+        output.print_json(
+            {**solution.to_dict(), **shown, **replays.json_keys(replay), "class": kind, **extra}, history
+        )
     else:
         best_of = "Best" if solution.optimal else "Best so far, not proven optimal:"
         output.say(
@@ -100,9 +102,8 @@ def solve(
         output.print_sheet(solution.strategy, history.rules)
         output.say()
         output.print_facts(
-            output.totals(replay.value, replay.payment, history.rules)
+            replays.facts(replay)
             | {
-                "units won": replay.units,
                 "auctions that break the RoI": replay.violations or None,
                 "upper bound": None
                 if solution.optimal
@@ -111,6 +112,9 @@ def solve(
                 "safe": "yes, whatever the others bid" if replay.safe else "no: other bids could break it",
             }
         )
+        output.say()
+        output.say("Values and quantities are per auction, and the bid is fitted to the past.")
+        output.say("For the next auction, run `safebid advise`, which follows the price.")
     if not solution.optimal:
         output.note(f"The optimum is not proven: the gap is {solution.gap:.2%}.")
         raise typer.Exit(1)

@@ -18,11 +18,13 @@ from uniform_price.errors import InputError, quote
 HISTORIES = ("report", "summary", "bids")
 STATISTICS = ("report", "summary")
 VALUATIONS = ("values", "prices")
+BID_SHEETS = ("bids",)
 
 _EXPECTED: dict[Sequence[str], str] = {
     HISTORIES: "a header such as round,price,quantity,supply, or an EEX auction report",
     STATISTICS: "an EEX auction report, or the header minimum,maximum,mean,median,nbids,nunits",
     VALUATIONS: "a header such as value,quantity",
+    BID_SHEETS: "the header price,quantity",
 }
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|mittelwert):?", re.IGNORECASE)
 _REMARK = re.compile(r"[#*].*|[^\W\d]{2,}:? .*[^\W\d]{3}.*", re.DOTALL)
