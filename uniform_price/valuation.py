@@ -18,6 +18,8 @@ from uniform_price.steps import Steps, falling_steps
 class Valuation(Tabular):
     """Marginal values v_1 ≥ v_2 ≥ …, as steps of (value, units). Units worth 0 are left out.
 
+    They are per auction: in each one the first unit won is worth v_1 again.
+
     >>> values = Valuation([6, 4, 3, 1, 1])
     >>> values.total(3), values.average(3)
     (Fraction(13, 1), Fraction(13, 3))

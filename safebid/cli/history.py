@@ -77,7 +77,7 @@ def backtest(
         }
     )
     output.say()
-    output.say("Values and quantities are per auction.")
+    output.say("Your values and the bid's quantities are per auction.")
 
 
 def _best_safe_value(values: Valuation, history: History, pairs: int) -> Fraction | None:

@@ -113,7 +113,7 @@ def solve(
             }
         )
         output.say()
-        output.say("Values and quantities are per auction, and the bid is fitted to the past.")
+        output.say("Your values and the bid's quantities are per auction. The bid is fitted to the past.")
         output.say("For the next auction, run `safebid advise`, which follows the price.")
     if not solution.optimal:
         output.note(f"The optimum is not proven: the gap is {solution.gap:.2%}.")

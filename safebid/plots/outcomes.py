@@ -10,6 +10,8 @@ from uniform_price.display import counted
 from uniform_price.errors import quote
 from uniform_price.exact import show
 
+_MOST_PRICE_LINES = 12
+
 
 @style.styled
 def plot_prices(
@@ -35,9 +37,16 @@ def plot_prices(
 
 
 def _bid_prices(ax: Axes, strategy: Strategy) -> None:
-    name = "the bid's price" + "s" * (len(strategy) > 1)
-    for pair, price in enumerate(strategy.prices):
-        ax.axhline(style.drawable(price), color=style.colour(0), ls="--", lw=1, label=None if pair else name)
+    prices = [style.drawable(price) for price in strategy.prices]
+    colour = style.colour(0)
+    if len(prices) > _MOST_PRICE_LINES:
+        ax.axhspan(
+            prices[-1], prices[0], color=colour, alpha=0.15, lw=0, label=f"the bid's {len(prices)} prices"
+        )
+    else:
+        lines = [ax.axhline(price, color=colour, ls="--", lw=1, zorder=1.8) for price in prices]
+        if lines:
+            lines[0].set_label("the bid's prices" if len(lines) > 1 else "the bid's price")
     style.group_thousands(ax.yaxis)
 
 

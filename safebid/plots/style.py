@@ -63,7 +63,7 @@ def _settings() -> dict[Any, Any]:
     usual: Any = matplotlib.rcParamsDefault
     # Looking up "backend" would start one.
     changed = {name for name in usual if name != "backend" and current[name] != usual[name]}
-    if changed & {"font.size"}:
+    if "font.size" in changed:  # our legends' size is in points, and would not follow
         changed.add("legend.fontsize")
     basics = {name: setting for name, setting in _BASICS.items() if name not in changed}
     if not changed & {"figure.autolayout", "figure.constrained_layout.use"}:
@@ -114,10 +114,7 @@ def _made_here(ax: Axes) -> Axes:
 
 def figure_of(ax: Axes) -> Figure:
     """The whole figure, also for axes in a subfigure."""
-    holder: Any = ax.figure
-    while not isinstance(holder, Figure):
-        holder = holder._parent
-    return holder
+    return ax.figure.figure
 
 
 def heighten(ax: Axes, inches: float) -> None:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import Chart, Finding
 from safebid.markets.files.instance_file import instance_to_json
-from safebid.plots import style
+from safebid.plots import layout, style
 from uniform_price.files import FilePath, json_text, write_text
 
 
@@ -35,13 +35,13 @@ def _instance_text(case: Case) -> str:
 @style.styled
 def _picture(chart: Chart) -> str:
     """The chart as the address of an embedded image."""
-    figure = Figure(figsize=(5.2, 3.1))
+    figure = Figure(figsize=(5.2, 3.6))
     ax = figure.subplots()
     for (name, line), dashes in zip(chart.lines.items(), cycle(("-", "--", ":", "-.")), strict=False):
         ax.plot(*line, ls=dashes, label=name)
     ax.set(xlabel=chart.xlabel, ylabel=chart.ylabel, xscale=chart.scales[0], yscale=chart.scales[1])
     ax.yaxis.label.set_fontsize(9)
-    ax.legend()
+    layout.legend(ax)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=150)
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"

@@ -123,3 +123,20 @@ def test_without_latex_a_pgf_file_is_refused_before_any_work(command, tmp_path, 
     monkeypatch.setenv("PATH", str(tmp_path))
     assert "no LaTeX" in command("hard safety --out hard.json --plot hard.pgf", code=2).err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        lambda: Figure().add_axes((0.2, 0.2, 0.7, 0.7)),
+        lambda: Figure(figsize=(9, 5), layout="constrained").subfigures(1, 2)[1].subplots(),
+        lambda: Figure(figsize=(9, 9), layout="tight").subplots(2, 2)[0, 1],
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_panels_share_the_place_of_any_axes(place, tmp_path):
+    ax = sb.plot_backtest(VALUES, HISTORY, "6x5", ax=place())
+    sb.save_figure(ax, tmp_path / "figure.svg")
+    below = ax.figure.axes[-1]
+    assert below.bbox.y1 <= ax.bbox.y0
+    assert below.bbox.x0 == pytest.approx(ax.bbox.x0)
