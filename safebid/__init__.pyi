@@ -99,12 +99,15 @@ from .markets import (
     protocol_pool as protocol_pool,
     read_history as read_history,
     read_instance as read_instance,
+    read_prices as read_prices,
     read_statistics as read_statistics,
     read_valuation as read_valuation,
     reconstruct as reconstruct,
+    synthetic_curves as synthetic_curves,
     synthetic_market as synthetic_market,
     synthetic_statistics as synthetic_statistics,
     write_instance as write_instance,
+    write_synthetic_curves as write_synthetic_curves,
 )
 from .plots import (
     plot_backtest as plot_backtest,

@@ -21,8 +21,8 @@ class Limit:
             raise InputError(f"{prefix}{shown} {self.what}, and the limit is {self.most:,}; {way_out}")
 
 
-ROWS = Limit(5_000_000, "rows")
-BYTES = Limit(500_000_000, "bytes unpacked")
+ROWS = Limit(50_000_000, "rows")
+BYTES = Limit(2_500_000_000, "bytes unpacked")
 DIGITS = Limit(4_000, "digits in a number")
 PAIRS = Limit(1_000, "pairs")
 DAG_NODES = Limit(100_000, "DAG nodes a layer")

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from safebid.cli.output import hold
+from safebid.cli.reading_progress import reading_progress
 from uniform_price import History, InputError, Instance, Rules, Strategy, Valuation
 from uniform_price.exact import count
 from uniform_price.files import require_writable
@@ -36,7 +37,8 @@ Files = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="HISTORY",
-        help="Bid tables, EEX reports or instance files. With none, the built-in synthetic market.",
+        help="Bid tables, EEX reports, JEPX curves or instance files, or folders or archives of them. "
+        "With none, the built-in synthetic market.",
     ),
 ]
 
@@ -94,6 +96,9 @@ class Reading:
     all_contracts: Annotated[bool, flag("--all-contracts", "Keep every EEX contract, not just EUA.")] = False
     since: Annotated[str | None, option("DATE", "The first day to keep, as 2023-01-31.")] = None
     until: Annotated[str | None, option("DATE", "The last day to keep.")] = None
+    half_hours: Annotated[str | None, option("LIST", "Keep these half-hours of 1 to 48, as 17-36,40.")] = None
+    hours: Annotated[str | None, option("LIST", "Keep these hours of 0 to 23, as 9-17,20.")] = None
+    weekdays: Annotated[str | None, option("LIST", "Keep these days, as mon-fri or sat,sun.")] = None
     reconstruction: Annotated[str, option("calibrated|paper", "How bids are made from EEX statistics.")] = (
         "calibrated"
     )
@@ -132,7 +137,8 @@ class Reading:
 
         own = None if values is None else self.valuation(values)
         if files:
-            read = markets.read_instance(*files, **self.arguments())
+            with reading_progress() as progress:
+                read = markets.read_instance(*files, **self.arguments(), progress=progress)
         else:
             self.refuse_unused()
             read = Instance(markets.example_valuation(), markets.synthetic_market(self.seed))
@@ -141,10 +147,7 @@ class Reading:
             hold(sentence)
         if not files and own is None:
             hold(f"The example valuation is {read.values} per auction; pass --values for your own.")
-        ruled = History(
-            history.rounds, rules=rules.over(history.rules), origin=history.origin, notes=history.notes
-        )
-        return Instance(own or read.values, ruled)
+        return Instance(own or read.values, history.replace(rules=rules.over(history.rules)))
 
     def problem(
         self, files: list[str] | None, values: str | None, rules: RuleOptions

@@ -6,6 +6,7 @@ import typer
 
 from safebid.cli import output
 from safebid.cli.options import Files, Json, Reading, option
+from safebid.cli.reading_progress import reading_progress
 from uniform_price import InputError
 from uniform_price.errors import require_choice
 
@@ -60,7 +61,7 @@ def _data(files: list[str] | None, reading: Reading) -> dict[str, Any]:
         reading.refuse_unused(values_file=False)
         return {}
     given = reading.arguments()
-    shared = {key: given[key] for key in ("since", "until", "decimal", "date_order", "encoding")}
+    shared = {key: given[key] for key in given.keys() - {"supply", "all_contracts", "reconstruction", "seed"}}
     try:
         statistics = markets.read_statistics(*files, all_contracts=True, **shared)
     except InputError as error:
@@ -72,5 +73,6 @@ def _data(files: list[str] | None, reading: Reading) -> dict[str, Any]:
     try:
         markets.read_statistics(*files, **shared)
     except InputError:  # not reports alone; a faulty one fails here too
-        return {"pool": markets.read_history(*files, **given)}
+        with reading_progress() as progress:
+            return {"pool": markets.read_history(*files, **given, progress=progress)}
     raise refusal  # reports, with a fault in a contract that only the protocol keeps

@@ -1,9 +1,10 @@
-"""Where auctions come from: files, EEX's statistics, the synthetic market and the paper's protocol."""
+"""Where auctions come from: files, EEX, JEPX, synthetic markets and the paper's protocol."""
 
 from safebid.markets.eex.reconstruction import Reconstruction, reconstruct
 from safebid.markets.eex.statistics import Statistics
 from safebid.markets.files.writers import write_instance
-from safebid.markets.readers import read_history, read_instance, read_statistics, read_valuation
+from safebid.markets.readers import read_history, read_instance, read_prices, read_statistics, read_valuation
+from safebid.markets.samples.electricity import synthetic_curves, write_synthetic_curves
 from safebid.markets.samples.paper_protocol import draw_instance, protocol_pool
 from safebid.markets.samples.synthetic import example_valuation, synthetic_market, synthetic_statistics
 
@@ -15,10 +16,13 @@ __all__ = [
     "protocol_pool",
     "read_history",
     "read_instance",
+    "read_prices",
     "read_statistics",
     "read_valuation",
     "reconstruct",
+    "synthetic_curves",
     "synthetic_market",
     "synthetic_statistics",
     "write_instance",
+    "write_synthetic_curves",
 ]

@@ -171,6 +171,11 @@ def _notes(statistics: Statistics, method: str, seed: int, residuals: tuple[Resi
         f"({method}, seed {seed}); they are not the bids that were made.",
         f"Residuals{' in EUR/t' if statistics.priced else ''}, median (and largest): {misses}.",
     ]
+    if statistics.priced:
+        notes.append(
+            "EEX orders tied bids at random and cancels an undersubscribed auction; safebid lets you win "
+            "ties unless --ties says otherwise, and would clear such an auction at 0."
+        )
     if uncounted := sum(auction.bids is None for auction in statistics.auctions):
         notes.append(f"Estimated the number of bids in {counted(uncounted, 'auction')} that report none.")
     if unsized := sum(auction.demand is None for auction in statistics.auctions):

@@ -1,83 +1,118 @@
 """A history from a table with one row per competing bid."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from safebid.markets.files.grouping import Grouping, group_rows
+from safebid.markets.files.layouts import TIME_NAMES
+from safebid.markets.files.reading import Reading
 from safebid.markets.tables.amounts import Numbers
-from safebid.markets.tables.columns import Column, Indices, Table, as_text
+from safebid.markets.tables.columns import Column, Indices, Table, as_text, combinations
 from safebid.markets.tables.labels import unguarded
-from safebid.markets.tables.options import Reading, listed, located
+from safebid.markets.tables.options import listed, located
 from uniform_price import History, InputError, Round, Rules
 from uniform_price.errors import quote
-from uniform_price.exact import common_denominator, show
+from uniform_price.exact import amount, common_denominator, show
 from uniform_price.history import ORIGINS
 
 Item = TypeVar("Item")
 
-_SHARED_DENOMINATOR = 10**60
+_NO_BIDDER = -1
+
+
+class BidTable:
+    """The bids of a table, row by row, and the rounds that they fall into."""
+
+    def __init__(self, table: Table, reading: Reading, *, signed: bool = False) -> None:
+        self.table, self._reading = table, reading
+        self._numbers = Numbers(table, ["price", "tick"], ["quantity", "supply", "lot"], reading)
+        self.grouping = group_rows(table, reading)
+        # Prices are integers over the denominator or floats, or else fractions where those would not do.
+        self.prices, self.denominator = self._numbers.array("price", signed=signed) or (
+            np.array(self._numbers.fractions("price", signed=signed), object),
+            1,
+        )
+        has_quantities = "quantity" in table.columns
+        self.quantities = (
+            self._numbers.count_array("quantity") if has_quantities else np.ones(len(table), int)
+        )
+
+    def stated_supplies(self) -> list[int]:
+        """The supply of each round, from its column or from the option."""
+        return list(_supplies(self.table, self._numbers, self.grouping, self._reading))
+
+    def history(self, supplies: Sequence[int]) -> History:
+        """The rounds in order of time."""
+        table, rounds = self.table, self.grouping.rounds
+        in_order = bool((rounds[1:] >= rounds[:-1]).all())
+        order = np.arange(len(rounds)) if in_order else np.argsort(rounds, kind="stable")
+        bidders = _bidder_indices(table, self._reading)
+        labels = _labels(table, self.grouping)
+        if self.prices.dtype == object or (bidders is not None and bidders.min() == _NO_BIDDER):
+            history = History(self._each_round(order, bidders, supplies, labels))
+        else:
+            prices, quantities, bidders = (
+                each if each is None or in_order else each[order]
+                for each in (self.prices, self.quantities, bidders)
+            )
+            history = History.from_arrays(
+                prices,
+                quantities,
+                np.bincount(rounds),
+                _integers(supplies),
+                self.denominator,
+                bidders,
+                None,
+                labels,
+            )
+        _note_ignored(table, self._reading)
+        return history.replace(rules=_rules(table, self._numbers), origin=_origin(table, self._reading))
+
+    def _each_round(
+        self, order: Indices, bidders: NDArray[Any] | None, supplies: Sequence[int], labels: list[str | None]
+    ) -> Iterator[Round]:
+        """Round by round, where each needs a denominator of its own or only some name their bidders."""
+        edges = [0, *np.cumsum(np.bincount(self.grouping.rounds)).tolist()]
+        for (start, end), supply, label in zip(pairwise(edges), supplies, labels, strict=True):
+            rows = order[start:end]
+            with located(self.table.columns["price"].place(rows[0])):
+                prices = [amount(price, "price") / self.denominator for price in self.prices[rows].tolist()]
+                numerators, denominator = common_denominator(prices, "competing bids")
+            owners = [] if bidders is None else bidders[rows].tolist()
+            if _NO_BIDDER in owners and max(owners) > _NO_BIDDER:
+                row = rows[owners.index(_NO_BIDDER)]
+                self.table.columns["bidder"].refuse_row(row, "a bidder index, as on other bids of this round")
+            named = owners if owners and _NO_BIDDER not in owners else None
+            yield Round.scaled(
+                numerators, denominator, self.quantities[rows].tolist(), supply, 1, label, named
+            )
 
 
 def bid_history(table: Table, reading: Reading) -> History:
-    """The rounds of a bid table, in order of time."""
-    numbers = Numbers(table, ["price", "tick"], ["quantity", "supply", "lot"], reading)
-    grouping = group_rows(table, reading)
-    order = np.argsort(grouping.rounds, kind="stable")
-    edges = [0, *np.cumsum(np.bincount(grouping.rounds)).tolist()]
-
-    def by_row(name: str, distinct: Sequence[Item]) -> list[Item]:
-        return [distinct[code] for code in table.columns[name].codes[order].tolist()]
-
-    ratios = [ratio for ratio in numbers.ratios("price") if ratio]
-    scaled, denominator = _over_one_denominator(ratios)
-    prices = by_row("price", scaled)
-    quantities = [1] * len(table)
-    if "quantity" in table.columns:
-        quantities = by_row("quantity", [quantity or 0 for quantity in numbers.counts("quantity")])
-    indices = _bidder_indices(table, reading)
-    owners = by_row("bidder", indices) if indices else None
-    supplies = _supplies(table, numbers, grouping, reading)
-
-    rounds = []
-    for (start, end), supply, label in zip(pairwise(edges), supplies, _labels(table, grouping), strict=True):
-        own, bottom = prices[start:end], denominator
-        if not denominator:
-            with located(table.columns["price"].place(order[start])):
-                own, bottom = common_denominator([Fraction(*ratios[code]) for code in own], "competing bids")
-        bidders = owners[start:end] if owners else None
-        if bidders and min(bidders) < 0:
-            if max(bidders) >= 0:
-                row = order[start + bidders.index(-1)]
-                table.columns["bidder"].refuse_row(row, "a bidder index, as on other bids of this round")
-            bidders = None
-        rounds.append(Round.scaled(own, bottom, quantities[start:end], supply, 1, label, bidders))
-    _note_ignored(table, reading)
-    return History(rounds, rules=_rules(table, numbers), origin=_origin(table, reading))
+    """The rounds of a one-sided bid table, in order of time."""
+    bids = BidTable(table, reading)
+    return bids.history(bids.stated_supplies())
 
 
-def _over_one_denominator(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
-    """Numerators over a denominator that all share; or, if that is long, positions in `ratios` and 0."""
-    common = 1
-    for bottom in {bottom for _, bottom in ratios}:
-        common = math.lcm(common, bottom)
-        if common > _SHARED_DENOMINATOR:
-            return list(range(len(ratios))), 0
-    return [top * (common // bottom) for top, bottom in ratios], common
+def _integers(numbers: Sequence[int]) -> NDArray[Any]:
+    """NumPy would make floats of integers that just pass 64 bits."""
+    return np.array(numbers, np.int64 if max(numbers) < 2**63 else object)
 
 
 def _one_each(column: Column, distinct: Sequence[Item | None], rounds: Indices, what: str) -> dict[int, Item]:
     """The entry that the rows of each round agree on. Empty cells agree with anything."""
-    pairs, firsts = np.unique(rounds * len(distinct) + column.codes, return_index=True)
+    firsts = np.sort(combinations(rounds, column.codes)[0])
     found: dict[int, Item] = {}
     rows: dict[int, int] = {}
-    for row, pair in sorted(zip(firsts.tolist(), pairs.tolist(), strict=True)):
-        at, code = divmod(pair, len(distinct))
+    for row, at, code in zip(
+        firsts.tolist(), rounds[firsts].tolist(), column.codes[firsts].tolist(), strict=True
+    ):
         if (entry := distinct[code]) is not None:
             first = rows.setdefault(at, row)
             if found.setdefault(at, entry) != entry:
@@ -117,8 +152,8 @@ def _labels(table: Table, grouping: Grouping) -> list[str | None]:
     return [found.get(at) for at in range(len(grouping.labels))]
 
 
-def _bidder_indices(table: Table, reading: Reading) -> list[int] | None:
-    """The index in each distinct cell, −1 for an empty one. Names give no order, so they are of no use."""
+def _bidder_indices(table: Table, reading: Reading) -> NDArray[Any] | None:
+    """The index in each row, or None for a table without any. Names give no order, so they are of no use."""
     if not (column := table.columns.get("bidder")):
         return None
     indices = []
@@ -130,12 +165,12 @@ def _bidder_indices(table: Table, reading: Reading) -> list[int] | None:
                 f"since {quote(as_text(cell))} is not a bidder index (0, 1, 2, …)."
             )
             return None
-        indices.append(int(match[1] or -1))
-    return indices
+        indices.append(int(match[1] or _NO_BIDDER))
+    return _integers(indices)[column.codes] if max(indices) > _NO_BIDDER else None
 
 
 def _rules(table: Table, numbers: Numbers) -> Rules:
-    everywhere = np.zeros(len(table), np.intp)
+    everywhere = np.broadcast_to(np.intp(0), len(table))
     tick, lot = None, 1
     if column := table.columns.get("tick"):
         ticks = [ratio and Fraction(*ratio) for ratio in numbers.ratios("tick", blanks=True)]
@@ -161,7 +196,7 @@ def _note_ignored(table: Table, reading: Reading) -> None:
     """An unknown heading may have been meant as a column that has a default, so say what was assumed."""
     if table.ignored:
         assumed = [] if "quantity" in table.columns else ["with no quantity column, each row is one unit"]
-        if not table.columns.keys() & {"round", "date", "time"}:
+        if not table.columns.keys() & {"round", *TIME_NAMES}:
             assumed.append("with no round column, all rows are one auction")
         names = listed([quote(name) for name in table.ignored])
         columns = "column" if len(table.ignored) == 1 else "columns"

@@ -1,12 +1,16 @@
-"""One instance from several, cut to a range of dates."""
+"""One instance from several, cut to the auctions that were asked for."""
 
 import datetime as dt
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
-from safebid.markets.tables.dates import instant, label_date
-from safebid.markets.tables.options import Reading, listed
+from safebid.markets.files.grouping import REPEATED
+from safebid.markets.files.reading import Reading
+from safebid.markets.files.timing import time_order
+from safebid.markets.tables.options import listed
 from uniform_price import History, InputError, Instance, Round, Rules
 from uniform_price.display import counted
 from uniform_price.errors import quote
@@ -14,13 +18,15 @@ from uniform_price.history import ORIGINS
 
 Shared = TypeVar("Shared")
 
+_DATED = re.compile(r"\d{4}-\d\d-\d\d(?P<time>[ T]\d\d:\d\d[-+:.\dZ]*)?(?!\d)")
+
 
 def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance:
     """The rounds of all parts: by date if all have one, and otherwise in the order given."""
-    each = [_within(name, part.history.rounds, reading) for name, part in parts]
-    if dropped := sum(part.history.length for _, part in parts) - sum(a.repeat for own in each for a in own):
-        reading.notes.append(f"Left out {counted(dropped, 'auction')} {reading.period}.")
-    rounds = each[0] if len(each) == 1 else _merged(each, reading)
+    each = [_selected(name, part.history, reading) for name, part in parts]
+    if dropped := sum(part.history.length for _, part in parts) - sum(own.length for own in each):
+        reading.notes.append(f"Left out {counted(dropped, 'auction')} {reading.selection.left_out}.")
+    history = each[0] if len(each) == 1 else _merged(each, reading)
     values = _agreed("valuation", ((name, part.values) for name, part in parts if part.values))
     ruled = [(name, part.history.rules) for name, part in parts if part.history.rules != Rules()]
     if 0 < len(ruled) < len(parts):
@@ -29,46 +35,68 @@ def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance
     if len(origins) > 1:
         reading.notes.append(f"The history mixes {' and '.join(sorted(origins))} bids.")
     notes = dict.fromkeys([*reading.all_notes(), *(note for _, part in parts for note in part.history.notes)])
-    origin = max(origins, key=ORIGINS.index)
-    return Instance(values, History(rounds, rules=_agreed("set of rules", ruled), origin=origin, notes=notes))
+    rules = _agreed("set of rules", ruled) or Rules()
+    return Instance(values, history.replace(rules=rules, origin=max(origins, key=ORIGINS.index), notes=notes))
 
 
-def _within(name: str, rounds: Sequence[Round], reading: Reading) -> Sequence[Round]:
-    if not (reading.since or reading.until):
-        return rounds
-    moments = (label_date(auction.label) for auction in rounds)
-    return [
-        a for a, moment in zip(rounds, moments, strict=True) if reading.within(moment and moment.date(), name)
-    ]
+def _moment(label: str | None) -> dt.datetime | None:
+    """The moment that a round's label starts with, in its zone."""
+    if label and (match := _DATED.match(label)):
+        with suppress(ValueError):
+            return dt.datetime.fromisoformat(match[0]).replace(fold=int(REPEATED in label))
+    return None
 
 
-def _merged(each: Sequence[Sequence[Round]], reading: Reading) -> list[Round]:
-    """Only a date shows that two equal rounds are one auction."""
-    kept: list[tuple[dt.datetime | None, Round]] = []
-    earlier: Counter[Round] = Counter()
-    clashes: list[str] = []
-    for rounds in each:
-        labels = {auction.label for auction in earlier}
-        own: Counter[Round] = Counter()
-        for auction in rounds:
-            if moment := label_date(auction.label):
+def _selected(name: str, history: History, reading: Reading) -> History:
+    selection = reading.selection
+    if not selection.flags:
+        return history
+    kept = [at for at, label in enumerate(history.labels) if selection.keeps(_moment(label), name)]
+    timed = any((match := _DATED.match(label or "")) and match["time"] for label in history.labels)
+    selection.require_times_of_day(timed or not history.labels, name)
+    return history.select(kept)
+
+
+def _merged(each: Sequence[History], reading: Reading) -> History:
+    joined = History.concatenate(each, rules=Rules())
+    moments = [_moment(label) for label in joined.labels]
+    source_of = [source for source, own in enumerate(each) for _ in own.labels]
+    twice = _given_twice(joined, moments, source_of, reading)
+    kept = [at for at in range(len(moments)) if at not in twice]
+    dated = [moment for at in kept if (moment := moments[at])]
+    if len(dated) == len(kept):
+        order = dict(zip(kept, time_order(dated), strict=True))
+        kept.sort(key=order.__getitem__)
+    elif dated:
+        reading.notes.append("Some auctions have no date, so the sources stay in the order given.")
+    return joined if kept == list(range(len(moments))) else joined.select(kept)
+
+
+def _given_twice(
+    joined: History, moments: Sequence[dt.datetime | None], source_of: Sequence[int], reading: Reading
+) -> set[int]:
+    """The rounds that an earlier source has too. Only a date shows that two equal rounds are one auction."""
+    by_label: dict[str | None, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for at, label in enumerate(joined.labels):
+        if moments[at]:
+            by_label[label][source_of[at]].append(at)
+    twice, clashes = set(), []
+    for label, sources in by_label.items():
+        earlier: Counter[Round] = Counter()
+        for positions in sources.values() if len(sources) > 1 else ():
+            own: Counter[Round] = Counter()
+            for at, auction in zip(positions, joined.select(positions).rounds, strict=True):
                 own[auction] += 1
                 if own[auction] <= earlier[auction]:
-                    continue
-                if auction.label in labels:
-                    clashes.append(quote(auction.label))
-            kept.append((moment, auction))
-        earlier |= own
-    if twice := sum(map(len, each)) - len(kept):
-        reading.notes.append(f"Counted {counted(twice, 'auction')} given twice only once.")
+                    twice.add(at)
+                elif earlier:
+                    clashes.append(quote(label))
+            earlier |= own
+    if twice:
+        reading.notes.append(f"Counted {counted(len(twice), 'auction')} given twice only once.")
     if clashes:
         reading.notes.append(f"Two sources have different bids for {listed(clashes)}; each is an auction.")
-    dated = [(instant(moment), auction) for moment, auction in kept if moment]
-    if len(dated) == len(kept):
-        return [auction for _, auction in sorted(dated, key=lambda entry: entry[0])]
-    if dated:
-        reading.notes.append("Some auctions have no date, so the sources stay in the order given.")
-    return [auction for _, auction in kept]
+    return twice
 
 
 def _agreed(what: str, found: Iterable[tuple[str, Shared]]) -> Shared | None:

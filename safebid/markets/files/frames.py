@@ -1,24 +1,23 @@
-"""NumPy arrays and pandas frames as sources. pandas is recognised by its methods and never imported."""
+"""Auctions in NumPy arrays and pandas frames."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from fractions import Fraction
-from itertools import chain, count
-from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from safebid.markets.tables.columns import Cell, NumberedRow
-from safebid.markets.tables.headers import is_known
-from safebid.markets.tables.options import Reading, located
+from safebid.markets.files.layouts import BIDS, TIME_NAMES
+from safebid.markets.files.reading import Reading
+from safebid.markets.tables.columns import Cell, Column
+from safebid.markets.tables.dates import holds_dates
+from safebid.markets.tables.frames import NamedColumns, array_cells, cells_of, is_frame, widened
+from safebid.markets.tables.headers import Search
+from safebid.markets.tables.options import located
 from uniform_price import History, InputError, Round, Valuation, limits
 from uniform_price.exact import amount, common_denominator
-
-
-def is_frame(source: object) -> bool:
-    return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
 def is_matrix(frame: Any) -> bool:
@@ -28,70 +27,115 @@ def is_matrix(frame: Any) -> bool:
     return len(stems) == 1 and all(name[-1:].isdigit() for name in names)
 
 
-def frame_rows(frame: Any, name: str) -> Iterator[NumberedRow]:
-    """The column names as row 0, then the rows from 1. An index of rounds or dates counts as a column."""
-    limits.ROWS.check(len(frame), "pass fewer", name)
-    headings = [str(heading) for heading in frame.columns]
-    columns = [frame.iloc[:, at] for at in range(len(headings))]
-    for level, heading in enumerate(frame.index.names):
+def named_columns(frame: Any, search: Search) -> NamedColumns:
+    """A frame's columns, and the levels of its index that hold times or have a known heading."""
+    columns = [(str(heading), column) for heading, column in frame.items()]
+    wants_times = any("date" in layout.names for layout in search.layouts)
+    for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        heading = "date" if heading is None and index.dtype.kind == "M" else str(heading)
-        if is_known(heading) and heading not in headings:
-            headings.append(heading)
-            columns.append(index)
-    cells = [_cells(column.to_numpy(), np.asarray(column.isna())) for column in columns]
-    return chain([(0, headings)], zip(count(1), zip(*cells, strict=True)))
+        headings = [heading for heading, _ in columns]
+        if any(heading == name and index.equals(type(index)(column)) for heading, column in columns):
+            continue
+        is_known = any(layout.fields([str(name)]) for layout in search.layouts)
+        if wants_times and (times := _times(index)) is not None:
+            if heading := _time_heading(name, times, headings):
+                columns.append((heading, times))
+        elif is_known and str(name) not in headings:
+            columns.append((str(name), index))
+        elif wants_times and not index.is_unique and (name is not None or index.dtype.kind not in "iu"):
+            columns.append(("index" if name is None else f"index {name}", index))  # to be named as ignored
+    return columns
+
+
+def _times(index: Any) -> Any:
+    """An index of dates, times, periods or intervals, or None if it holds anything else."""
+    if hasattr(index, "to_timestamp"):
+        return index.to_timestamp()
+    if index.dtype.kind in "mM":
+        return index
+    if index.dtype.kind != "O" or not len(index):
+        return None
+    sample = cells_of(index.array[:200])
+    rows = np.arange(len(sample))
+    return index if isinstance(index[0], dt.time) or holds_dates(Column("", "", sample, rows, rows)) else None
+
+
+def _time_heading(name: object, times: Any, headings: list[str]) -> str | None:
+    """The heading under which an index of times is read: its own if that fits, or else one that is free."""
+    taken, own = BIDS.fields(headings).keys(), BIDS.fields([str(name)]).keys()
+    if own and own <= {"round", *TIME_NAMES} and not own & taken:
+        return str(name)
+    is_time_of_day = len(times) and isinstance(times[0], dt.time | dt.timedelta)
+    free = ("start", "time") if is_time_of_day else ("date", "start", "period")
+    return next((heading for heading in free if heading not in taken), None)
 
 
 def matrix_history(source: Any, name: str, reading: Reading) -> History:
     """One row per auction and one column per competing bid, with NaN past a row's end."""
-    array = source.to_numpy() if is_frame(source) else source
-    if array.ndim != 2 or not array.size:
-        raise InputError(f"{name}: found the shape {array.shape}, expected one row of bids for each auction")
-    limits.EXPANDED.check(array.size, "pass a table of prices and quantities instead", name)
-    missing = np.asarray(source.isna()) if is_frame(source) else np.ma.getmaskarray(array)
-    array = np.asarray(array)
-    if array.dtype.kind in "fO":
-        missing = missing | (array != array)
+    if len(source.shape) != 2 or not source.size:
+        raise InputError(f"{name}: found the shape {source.shape}, expected one row of bids for each auction")
+    limits.EXPANDED.check(source.size, "pass a table of prices and quantities instead", name)
+    array, missing = _frame_entries(source) if is_frame(source) else _array_entries(source)
     lengths = (~missing).sum(axis=1)
     for row, position in np.argwhere(missing & (np.arange(array.shape[1]) < lengths[:, None]))[:1]:
         raise InputError(
             f"{name}, row {row + 1}, column {position + 1}: found NaN before a bid, "
             "expected it only at the end"
         )
-    prices = _prices(array, missing, name)
-    labels: list[str | None] = [None] * len(array)
-    if is_frame(source) and source.index.dtype.kind not in "iu":
-        labels = [str(label).removesuffix(" 00:00:00") for label in source.index]
+    for row in np.flatnonzero(lengths == 0)[: reading.supply is None]:
+        raise InputError(f"{name}, row {row + 1}: found no bids, expected at least one, or a supply")
     reading.used.add("supply")
-    rounds = []
-    for row, (length, label) in enumerate(zip(lengths.tolist(), labels, strict=True)):
+    supplies = [reading.supply or length for length in lengths.tolist()]
+    labels = _row_labels(source.index) if is_frame(source) else [None] * len(array)
+    bids = array[~missing]
+    if bids.dtype.kind in "iuf" and np.isfinite(bids).all() and (bids >= 0).all():
         # Zeros stand for the bids that nobody made.
-        bids = [price for price in (next(prices) for _ in range(length)) if price]
-        with located(f"{name}, row {row + 1}"):
-            numerators, denominator = common_denominator(bids, "competing bids")
-            supply = reading.supply or length
-            rounds.append(Round.scaled(numerators, denominator, [1] * len(bids), supply, 1, label))
+        return History.from_arrays(bids, (bids > 0).astype(int), lengths, supplies, labels=labels)
+    prices, rounds = _exact_prices(bids, missing, name), []
+    for row, (length, supply, label) in enumerate(zip(lengths.tolist(), supplies, labels, strict=True), 1):
+        made = [price for price in (next(prices) for _ in range(length)) if price]
+        with located(f"{name}, row {row}"):
+            numerators, denominator = common_denominator(made, "competing bids")
+        rounds.append(Round.scaled(numerators, denominator, [1] * len(made), supply, 1, label))
     return History(rounds)
 
 
-def array_valuation(source: Any) -> Valuation:
-    """Values, or rows of (value, units), in an array, a series or a frame with numbered columns."""
-    # Iterating over pandas objects would widen a float32, and so change the decimal that it prints as.
-    if is_frame(source):
-        source = zip(*(column.to_numpy() for _, column in source.items()), strict=True)
-    elif hasattr(source, "to_numpy"):
-        source = source.to_numpy()
-    if isinstance(source, np.ndarray) and source.ndim not in (1, 2):
-        raise InputError(f"array: found the shape {source.shape}, expected values or (value, units) rows")
-    return Valuation(source)
+def _array_entries(source: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The entries, and which of them are missing."""
+    array, missing = np.asarray(source), np.ma.getmaskarray(source)
+    if array.dtype.kind == "O":
+        is_missing = np.vectorize(lambda entry: str(entry) in ("nan", "<NA>"), otypes=[bool])
+        return array, missing | is_missing(array)
+    return array, missing | np.isnan(array) if array.dtype.kind == "f" else missing
 
 
-def _prices(array: Any, missing: Any, name: str) -> Iterator[Fraction]:
-    """The entries that are not missing, row by row."""
+def _frame_entries(frame: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """Column by column, since one array of them all would widen a float32 and change its decimal."""
+    missing = frame.isna().to_numpy(dtype=bool)
+    columns = [widened(column[column.notna()].to_numpy()) for _, column in frame.items()]
+    fit_floats = all(
+        column.dtype.kind == "f" or (column.dtype.kind in "iu" and column.max(initial=0) < 2**53)
+        for column in columns
+    )
+    array = np.zeros(frame.shape, float if fit_floats else object)
+    for at, column in enumerate(columns):
+        array[~missing[:, at], at] = column
+    return array, missing
+
+
+def _row_labels(index: Any) -> list[str | None]:
+    if index.dtype.kind in "iu":
+        return [None] * len(index)
+    levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    levels = [level.to_timestamp() if hasattr(level, "to_timestamp") else level for level in levels]
+    texts = [[str(entry).removesuffix(" 00:00:00") for entry in level] for level in levels]
+    return [f"{first} ({', '.join(rest)})" if rest else first for first, *rest in zip(*texts, strict=True)]
+
+
+def _exact_prices(bids: NDArray[Any], missing: NDArray[np.bool_], name: str) -> Iterator[Fraction]:
+    """The bids one by one, for entries that are no plain numbers."""
     known: dict[Cell, Fraction] = {}
-    present = array[~missing]
-    for at, cell in enumerate(_cells(present, np.zeros(len(present), bool))):
+    for at, cell in enumerate(array_cells(bids)):
         if cell not in known:
             try:
                 known[cell] = amount(cell, name)
@@ -101,26 +145,8 @@ def _prices(array: Any, missing: Any, name: str) -> Iterator[Fraction]:
         yield known[cell]
 
 
-def _cells(values: Any, missing: Any) -> list[Cell]:
-    if values.dtype.kind == "f" and values.dtype != np.float64:
-        # A float32 also means the decimal that it prints as.
-        values = values.astype(str).astype(np.float64)
-    if values.dtype.kind == "M":
-        values = np.datetime_as_string(values.astype("datetime64[us]"))
-    cells: list[Cell] = values.tolist() if values.dtype.kind in "iufU" else list(map(_cell, values))
-    for row in np.flatnonzero(missing).tolist():
-        cells[row] = ""
-    return cells
-
-
-def _cell(entry: object) -> Cell:
-    if isinstance(entry, str | bool | np.bool_):
-        return str(entry)
-    if isinstance(entry, float | np.floating):
-        return float(str(entry))
-    if isinstance(entry, Integral):
-        return int(entry)
-    if isinstance(entry, Decimal) and entry.is_finite() and abs(entry.adjusted()) < limits.DIGITS.most:
-        entry = Fraction(entry)
-    # As a ratio, an exact number cannot be mistaken for one with thousands separators.
-    return f"{entry.numerator}/{entry.denominator}" if isinstance(entry, Fraction) else str(entry)
+def array_valuation(source: Any) -> Valuation:
+    """Values, or rows of (value, units), in an array, a series or a frame with numbered columns."""
+    if isinstance(source, np.ndarray) and source.ndim not in (1, 2):
+        raise InputError(f"array: found the shape {source.shape}, expected values or (value, units) rows")
+    return Valuation(source)

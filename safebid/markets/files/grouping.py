@@ -3,108 +3,228 @@
 import datetime as dt
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from safebid.markets.tables.columns import Column, Indices, Table, as_text, is_blank
-from safebid.markets.tables.dates import date_label, instant, looks_like_date, read_dates, time_of_day
-from safebid.markets.tables.options import Reading
+from safebid.markets.files.clock_changes import repeated_rows
+from safebid.markets.files.timing import Timing, has_times_of_day, read_timing, time_order
+from safebid.markets.tables.columns import (
+    Column,
+    Indices,
+    Table,
+    as_text,
+    combinations,
+    is_blank,
+    varies_within,
+)
+from safebid.markets.tables.options import TableOptions, listed
+
+# Stands in the label of an auction in the hour that comes twice when clocks go back.
+REPEATED = "repeated hour"
 
 _WHOLE = re.compile(r"(-?\d{1,30})(?:[.,]0{1,2})?", re.ASCII)
 _YEAR_AND_PART = re.compile(r"\d{4}[-/ ](?:W?\d\d|Q\d)", re.ASCII)
+# Rows that differ in one of these are never one auction. The longest span comes first.
+_SEPARATING = (
+    "year",
+    "month",
+    "date",
+    "delivery",
+    "day",
+    "hour",
+    "period",
+    "minute",
+    "start",
+    "end",
+    "clock",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """Row i is in round `rounds[i]`, counted from 0 in order of time."""
+    """Row i is in round `rounds[i]`, counted from 0 in order of time.
+
+    `moments` has the time of each round, if the table has dates.
+    """
 
     rounds: Indices
     labels: list[str | None]
+    moments: list[dt.datetime] | None = None
 
 
-def group_rows(table: Table, reading: Reading) -> Grouping:
-    """Rounds by the round column, the date column or both. With neither, the table is one round."""
-    name, date, time = (table.columns.get(field) for field in ("round", "date", "time"))
-    if not (name or date):
-        name, time = time, None
-    if name and not date and _holds_dates(name):
-        name, date = None, name
-    if date and name:
-        return _by_name_and_date(name, date, time, reading)
-    if date:
-        moments, codes = _moments(date, time, reading)
-        ordered = sorted({instant(moment): moment for moment in moments}.items())
-        rank = {key: at for at, (key, _) in enumerate(ordered)}
-        rounds = np.array([rank[instant(moment)] for moment in moments], np.intp)[codes]
-        days = len({moment.date() for moment in moments})
-        if days < len(ordered):
-            reading.notes.append(
-                f"{table.source}: each time of day counts as one auction; a round column groups them."
-            )
-        return Grouping(rounds, [date_label(moment) for _, moment in ordered])
-    if name:
-        return _by_name(name)
-    return Grouping(np.zeros(len(table), np.intp), [None])
+def group_rows(table: Table, options: TableOptions) -> Grouping:
+    """Rounds by their names, their times or both. With neither, the table is one round."""
+    timing = read_timing(table, options)
+    columns = dict(timing.unused if timing else table.columns)
+    if timing is None:
+        grouping = _undated(columns, len(table))
+    else:
+        timing = with_repeated_hours(timing, table.source, options)
+        name = next((field for field in ("round", "day", "period", "time") if field in columns), None)
+        if timing.scheduled or name is None or (name != "round" and has_times_of_day(timing.moments)):
+            grouping = _by_time(timing, table.source, options)
+        else:
+            grouping = _by_name_and_day(columns.pop(name), timing, options)
+    for field in (*_SEPARATING, "round"):
+        if field in columns and any(map(is_blank, columns[field].cells)) and field != "clock":
+            _refuse_gaps(columns[field], grouping)
+        if field in columns:
+            grouping = _split_by(grouping, columns[field])
+    if "time" in columns and varies_within(columns["time"], grouping.rounds):
+        heading = columns["time"].heading
+        options.notes.append(f"{table.source}: bids of one round form one auction, whatever their {heading}.")
+    return grouping
 
 
-def _holds_dates(column: Column) -> bool:
-    """One mistyped date must not turn the others into names, which would leave them unsorted."""
-    return 2 * sum(map(looks_like_date, column.cells)) >= len(column.cells)
+def _undated(columns: dict[str, Column], rows: int) -> Grouping:
+    """Rounds by the column that names them, which is taken out of `columns`."""
+    if "day" in columns and "time" in columns and "start" not in columns:
+        columns["start"] = columns.pop("time")
+    field = next((field for field in ("round", *_SEPARATING[:-1], "time") if field in columns), None)
+    # Rounds may be numbered afresh in each year or month.
+    for longer in ("month", "year"):
+        if field == "round" and longer in columns and varies_within(columns[longer], columns["round"].codes):
+            field = longer
+    return _by_name(columns.pop(field)) if field else Grouping(np.zeros(rows, np.intp), [None])
 
 
-def _moments(date: Column, time: Column | None, reading: Reading) -> tuple[list[dt.datetime], Indices]:
-    """The distinct moments, and each row's."""
-    moments = read_dates(date, reading)
-    if time is None:
-        return moments, date.codes
-    clocks = [time_of_day(cell) for cell in time.cells]
-    for code, clock in enumerate(clocks):
-        if clock is None and not is_blank(time.cells[code]):
-            time.refuse(code, "a time such as 11:00")
-    pairs, codes = np.unique(date.codes * len(clocks) + time.codes, return_inverse=True)
-    days = ((moments[pair // len(clocks)], clocks[pair % len(clocks)]) for pair in pairs.tolist())
-    return [dt.datetime.combine(day, clock) if clock else day for day, clock in days], codes
+def _ranks(keys: Sequence[Any]) -> tuple[Indices, list[int]]:
+    """The place of each key among the distinct ones in rising order, and a position of each of those."""
+    positions = {key: at for at, key in enumerate(keys)}
+    ordered = sorted(positions)
+    rank = {key: at for at, key in enumerate(ordered)}
+    return np.array([rank[key] for key in keys], np.intp), [positions[key] for key in ordered]
+
+
+def _name_ranks(column: Column) -> tuple[Indices, list[str]]:
+    """Whole numbers and the likes of 2023-01 in rising order, and other names in order of appearance."""
+    names = [as_text(cell) for cell in column.cells]
+    keys: Sequence[int | str] = [int(match[1]) for name in names if (match := _WHOLE.fullmatch(name))]
+    if len(keys) == len(names):
+        names = list(map(str, keys))
+    elif all(map(_YEAR_AND_PART.fullmatch, names)):
+        keys = names
+    else:
+        appearance = {name: at for at, name in enumerate(dict.fromkeys(names))}
+        keys = [appearance[name] for name in names]
+    ranks, positions = _ranks(keys)
+    return ranks[column.codes], [names[at] for at in positions]
 
 
 def _by_name(column: Column) -> Grouping:
-    """Whole numbers and the likes of 2023-01 in rising order, and other names in order of appearance."""
-    names = [as_text(cell) for cell in column.cells]
+    rounds, names = _name_ranks(column)
     if "" in names:
-        column.refuse(names.index(""), "the round of this bid: a number, a name or a date")
-    ordered = list(dict.fromkeys(names))
-    numbers = [int(match[1]) for name in names if (match := _WHOLE.fullmatch(name))]
-    if len(numbers) == len(names):
-        names, ordered = list(map(str, numbers)), list(map(str, sorted(set(numbers))))
-    elif all(_YEAR_AND_PART.fullmatch(name) for name in ordered):
-        ordered.sort()
-    rank = {name: at for at, name in enumerate(ordered)}
+        row = int(np.argmax(rounds == names.index("")))
+        column.refuse_row(row, "the round of this bid: a number, a name or a date")
     # Rounds numbered 1, 2, 3, … say nothing that their positions do not.
-    counting = all(name == str(at) for at, name in enumerate(ordered, 1))
-    labels: list[str | None] = [None if counting else name for name in ordered]
-    return Grouping(np.array([rank[name] for name in names], np.intp)[column.codes], labels)
+    counting = all(name == str(at) for at, name in enumerate(names, 1))
+    return Grouping(rounds, [None if counting else name for name in names])
 
 
-def _by_name_and_date(name: Column, date: Column, time: Column | None, reading: Reading) -> Grouping:
+def _refuse_gaps(column: Column, grouping: Grouping) -> None:
+    """An entry on only some rows of a round may be meant for all of them, or may start another round."""
+    blank = np.array([is_blank(cell) for cell in column.cells])[column.codes]
+    mixed = blank & np.isin(grouping.rounds, grouping.rounds[~blank])
+    if mixed.any():
+        column.refuse_row(int(mixed.argmax()), "an entry, as on other rows of this round")
+
+
+def _split_by(grouping: Grouping, column: Column) -> Grouping:
+    """Each round cut into one for each entry of a column, which the labels then name."""
+    if not varies_within(column, grouping.rounds):
+        return grouping
+    ranks, names = _name_ranks(column)
+    firsts, rounds = combinations(grouping.rounds, ranks)
+    wholes = grouping.rounds[firsts].tolist()
+    labels: list[str | None] = [
+        f"{grouping.labels[whole] or whole + 1} ({f'{column.heading} {names[rank]}'.strip()})"
+        for whole, rank in zip(wholes, ranks[firsts].tolist(), strict=True)
+    ]
+    return Grouping(rounds, labels, grouping.moments and [grouping.moments[whole] for whole in wholes])
+
+
+def with_repeated_hours(timing: Timing, source: str, options: TableOptions) -> Timing:
+    """Tell apart the two runs of the hour in which clocks go back, or say that the table does not."""
+    marking = [timing.unused[field].codes for field in ("clock", "hour", "period") if field in timing.unused]
+    marks = combinations(*marking)[1] if marking else np.zeros(len(timing.codes), np.intp)
+    repeated, found = repeated_rows(timing.moments, timing.codes, marks)
+    # Periods that are numbered through the day have no two alike, unless the numbers stop at 24:00.
+    ending = {moment.date() for moment in timing.moments if moment.hour == 23} if found else set()
+    in_doubt = (day for day in sorted(found) if not found[day] and (day in ending or not timing.tags[0]))
+    if doubtful := [str(day) for day in in_doubt]:
+        options.notes.append(
+            f"{source}: if clocks went back on {listed(doubtful)}, the hour that came twice was read as one; "
+            "give each time its zone, or number the hours 1 to 25."
+        )
+    if not repeated.any():
+        return timing
+    days = listed([str(day) for day in sorted(found) if found[day]])
+    options.notes.append(f"{source}: clocks went back on {days}, so an hour that comes twice is read as two.")
+    firsts, codes = combinations(timing.codes, repeated.astype(np.intp))
+    old = timing.codes[firsts].tolist()
+    moments = [timing.moments[at] for at in old]
+    return replace(
+        timing,
+        moments=[
+            each.replace(fold=1) if again else each
+            for each, again in zip(moments, repeated[firsts], strict=True)
+        ],
+        codes=codes,
+        ends=[timing.ends[at] for at in old],
+        tags=[timing.tags[at] for at in old],
+    )
+
+
+def _by_time(timing: Timing, source: str, options: TableOptions) -> Grouping:
+    """A round for each time. Periods that start together and end apart are different products."""
+    instants = time_order(timing.moments)
+    ends = [re.sub(r"\b0|\W", "", end.replace("24:00", "00:00")) for end in timing.ends]
+    ranks, positions = _ranks(list(zip(instants, ends, strict=True)))
+    moments = [timing.moments[at] for at in positions]
+    starting = Counter(instants[at] for at in positions)
+    timed = has_times_of_day(moments)
+    labels: list[str | None] = []
+    for at, moment in zip(positions, moments, strict=True):
+        remarks = [timing.tags[at], REPEATED * moment.fold]
+        remarks += [f"to {timing.ends[at]}"] if starting[instants[at]] > 1 and timing.ends[at] else []
+        remark = ", ".join(filter(None, remarks))
+        shown = _time_label(moment, timing.scheduled, timed or bool(timing.tags[at]))
+        labels.append(f"{shown} ({remark})" if remark else shown)
+    if not timing.scheduled and len({moment.date() for moment in moments}) < len(moments):
+        options.notes.append(f"{source}: each time of day counts as one auction; a round column groups them.")
+    return Grouping(ranks[timing.codes], labels, moments)
+
+
+def _time_label(moment: dt.datetime, scheduled: bool, timed: bool) -> str:
+    """ISO text. A period's has no seconds, and a midnight that need not be told from a date has no time."""
+    if moment.time() == dt.time() and not (timed and (scheduled or moment.tzinfo)):
+        return str(moment.date())
+    to_the_minute = scheduled and not (moment.second or moment.microsecond)
+    return moment.isoformat(" ", "minutes" if to_the_minute else "auto")
+
+
+def _by_name_and_day(name: Column, timing: Timing, options: TableOptions) -> Grouping:
     """A round is a name on a day, as in `EU` on Monday and `EU` on Tuesday."""
     names = _by_name(name)
-    moments, held_at = _moments(date, time, reading)
-    pairs, codes = np.unique(names.rounds * len(moments) + held_at, return_inverse=True)
+    instants = time_order(timing.moments)
+    firsts, codes = combinations(names.rounds, timing.codes)
     keys = []
     starts: dict[tuple[dt.date, int], dt.timedelta] = {}
-    for pair in pairs.tolist():
-        moment = moments[pair % len(moments)]
-        keys.append(key := (moment.date(), pair // len(moments)))
-        starts[key] = min(starts.get(key, dt.timedelta.max), instant(moment))
-    ordered = sorted(starts, key=lambda key: (starts[key], key))
+    for named, held_at in zip(names.rounds[firsts].tolist(), timing.codes[firsts].tolist(), strict=True):
+        keys.append(key := (timing.moments[held_at].date(), named))
+        starts[key] = min(starts.get(key, dt.timedelta.max), instants[held_at])
+    ranks, positions = _ranks([(starts[key], key) for key in keys])
+    ordered = [keys[at] for at in positions]
     if len(ordered) > len(names.labels):
-        reading.notes.append(f"{name.source}: a {name.heading} counts as a new auction on each of its days.")
+        options.notes.append(f"{name.source}: a {name.heading} counts as a new auction on each of its days.")
     if len(keys) > len(ordered):
-        reading.notes.append(f"{name.source}: bids with the same {name.heading} and day form one auction.")
-    rank = {key: at for at, key in enumerate(ordered)}
+        options.notes.append(f"{name.source}: bids with the same {name.heading} and day form one auction.")
     held = Counter(day for day, _ in ordered)
     labels: list[str | None] = [
         f"{day} ({names.labels[at] or at + 1})" if names.labels[at] or held[day] > 1 else str(day)
         for day, at in ordered
     ]
-    return Grouping(np.array([rank[key] for key in keys], np.intp)[codes], labels)
+    return Grouping(ranks[codes], labels, [dt.datetime.combine(day, dt.time()) for day, _ in ordered])

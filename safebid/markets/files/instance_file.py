@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NoReturn
 
-from safebid.markets.tables.options import Reading, located
+from safebid.markets.tables.options import NotATable, TableOptions, located
 from safebid.markets.tables.text import decode, path_name, read_bytes
 from uniform_price import History, InputError, Instance, Round, Rules, Valuation, limits
 from uniform_price.errors import quote
@@ -25,7 +25,7 @@ _RULES = ("roi", "tick", "lot", "budget", "ties", "bidder")
 def load_json(path: FilePath) -> object:
     """The document in a JSON file, within the limits. Numbers with a point come as exact `Decimal`s."""
     name = path_name(path)
-    return parse_json(decode(read_bytes(path), name, Reading()), name)
+    return parse_json(decode(read_bytes(path), name, TableOptions()), name)
 
 
 def parse_json(text: str, name: str) -> object:
@@ -81,10 +81,10 @@ def _depth(document: object) -> int:
 def check_format(document: object, name: str, version: int, where: str) -> dict[str, Any]:
     """The document, if it is an object of the format `name` and no newer than `version`."""
     if not isinstance(document, dict):
-        raise InputError(f'{where}: found {quote(document)}, expected an object with "format": "{name}"')
+        raise NotATable(f'{where}: found {quote(document)}, expected an object with "format": "{name}"')
     if document.get("format") != name:
         found = f"the format {quote(document['format'])}" if "format" in document else 'no "format"'
-        raise InputError(f'{where}: found {found}, expected "format": "{name}"')
+        raise NotATable(f'{where}: found {found}, expected "format": "{name}"')
     stated = count(_needed(document, "version", where), f"{where}, version")
     if stated > version:
         raise InputError(

@@ -3,69 +3,150 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from safebid.markets.files import frames
 from safebid.markets.files.instance_file import instance_from_json, parse_json
+from safebid.markets.files.layouts import BIDS
+from safebid.markets.files.reading import Reading
 from safebid.markets.tables import assembly
+from safebid.markets.tables.archives import Unpacker, folder_files, natural_order
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.options import Reading
-from safebid.markets.tables.text import decode, path_name, read_bytes
+from safebid.markets.tables.frames import frame_table, is_frame
+from safebid.markets.tables.headers import Search
+from safebid.markets.tables.options import NotATable, listed
+from safebid.markets.tables.text import as_utf8, opened, path_name
 from safebid.markets.tables.workbook import is_workbook
-from uniform_price import InputError, Instance
+from uniform_price import History, InputError, Instance
 from uniform_price.errors import quote
 from uniform_price.files import FilePath
 
 if TYPE_CHECKING:
     import pandas
 
-Source: TypeAlias = "FilePath | pandas.DataFrame | np.ndarray[Any, Any]"
+Source: TypeAlias = "FilePath | pandas.DataFrame | np.ndarray[Any, Any] | History"
 
-_JSON = re.compile(r'\s*(?:\{|\[\s*[\[{"\d\]])')
-_MARKUP = re.compile(r"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
+_JSON = re.compile(rb'\s*(?:\{|\[\s*[\[{"\d\]])')
+_MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
 
 
-def open_sources(
-    sources: Sequence[object], kinds: Sequence[str], reading: Reading
-) -> Iterator[tuple[str, Table | Instance]]:
-    """The tables and instances in some sources, each with its name. A file given twice is read once."""
-    if len(sources) == 1 and isinstance(sources[0], list | tuple):
-        sources = sources[0]
+@dataclass(frozen=True)
+class Part:
+    """A table or an instance in some source. `order` sorts by source, and then by file name."""
+
+    name: str
+    content: Table | Instance
+    order: tuple[int, list[tuple[int, str]]]
+
+
+def open_sources(sources: Sequence[object], search: Search, reading: Reading) -> Iterator[Part]:
+    """The tables and instances in some sources, one at a time. A file given twice is read once."""
+    if len(sources) == 1 and isinstance(sources[0], list | tuple | Iterator):
+        sources = list(sources[0])
     if not sources:
         raise InputError("sources: found none, expected at least one file, frame or array")
-    seen = set()
+    files = _Files([source for source in sources if isinstance(source, str | os.PathLike)], search, reading)
     for position, source in enumerate(sources, 1):
-        suffix = f" {position}" if len(sources) > 1 else ""
         if isinstance(source, str | os.PathLike):
-            name = path_name(source)
-            data = read_bytes(source)
-            if (real := os.path.realpath(source)) in seen:
-                reading.notes.append(f"{name} was given twice and is counted once.")
-                continue
-            seen.add(real)
-            for part in _file_parts(data, name, kinds, reading):
-                yield part.source if isinstance(part, Table) else name, part
-        elif frames.is_frame(source) and not (kinds == assembly.HISTORIES and frames.is_matrix(source)):
-            name = f"frame{suffix}"
-            yield name, assembly.row_table(frames.frame_rows(source, name), name, kinds, reading)
-        elif kinds == assembly.HISTORIES and (frames.is_frame(source) or isinstance(source, np.ndarray)):
-            name = f"{'frame' if frames.is_frame(source) else 'array'}{suffix}"
-            yield name, Instance(None, frames.matrix_history(source, name, reading))
+            for name, content in files.read(source):
+                shown = content.source if isinstance(content, Table) else name
+                yield Part(shown, content, (position, natural_order(name)))
         else:
-            expected = (
-                "a path or a pandas frame" if kinds == assembly.STATISTICS else "a path, a frame or an array"
-            )
-            raise InputError(f"source{suffix}: found {quote(source)}, expected {expected}")
+            name, content = _in_memory(source, f" {position}" if len(sources) > 1 else "", search, reading)
+            yield Part(name, content, (position, []))
 
 
-def _file_parts(data: bytes, name: str, kinds: Sequence[str], reading: Reading) -> Sequence[Table | Instance]:
+def _in_memory(source: Any, suffix: str, search: Search, reading: Reading) -> tuple[str, Table | Instance]:
+    takes_bids = BIDS in search.layouts
+    name = ("frame" if is_frame(source) else "history" if isinstance(source, History) else "array") + suffix
+    if is_frame(source) and not (takes_bids and frames.is_matrix(source)):
+        return name, frame_table(frames.named_columns(source, search), name, search, reading)
+    if takes_bids and isinstance(source, History):
+        return name, Instance(None, source)
+    if takes_bids and (is_frame(source) or isinstance(source, np.ndarray)):
+        return name, Instance(None, frames.matrix_history(source, name, reading))
+    expected = "a path, a frame or an array" if takes_bids else "a path or a pandas frame"
+    raise InputError(f"source{suffix}: found {quote(source)}, expected {expected}")
+
+
+class _Files:
+    """Reads the files, folders and archives of one call, and reports how far it has come."""
+
+    def __init__(self, paths: Sequence[FilePath], search: Search, reading: Reading) -> None:
+        self._search, self._reading = search, reading
+        self._inside = {os.fspath(path): folder_files(path) for path in paths if os.path.isdir(path)}
+        every = (each for path in paths for each in self._inside.get(os.fspath(path), [path]))
+        self._total = sum(
+            {os.path.realpath(each): os.path.getsize(each) for each in every if os.path.isfile(each)}.values()
+        )
+        self._done = 0
+        self._seen: set[str] = set()
+
+    def read(self, path: FilePath) -> Iterator[tuple[str, Table | Instance]]:
+        """What a file holds, or each file of a folder or an archive that holds anything of use."""
+        read: list[str] = []
+        passed: dict[str, NotATable] = {}
+        for each in self._inside.get(os.fspath(path), [path]):
+            for name, data in self._unpacked(each):
+                try:
+                    contents = _contents(data, name, self._search, self._reading)
+                except NotATable as error:
+                    passed[name] = error
+                    continue
+                read.append(name)
+                yield from ((name, content) for content in contents)
+        self._account_for(path, read, passed)
+
+    def _unpacked(self, path: FilePath) -> Iterator[tuple[str, bytes]]:
+        name = path_name(path)
+        with opened(path) as file:
+            if (real := os.path.realpath(path)) in self._seen:
+                self._reading.notes.append(f"{name} was given twice and is counted once.")
+                return
+            self._seen.add(real)
+            start, size = self._done, os.fstat(file.fileno()).st_size
+            for inner, data in Unpacker(name).files(file, name):
+                before, after = self._done, start + (file.tell() if file.seekable() else 0)
+                self._reading.on_progress = partial(self._report_share, before, after)
+                yield inner, data
+                self._report(after)
+            self._report(start + size)
+
+    def _report_share(self, before: int, after: int, share: float) -> None:
+        self._report(before + int(share * (after - before)))
+
+    def _report(self, done: int) -> None:
+        self._done = max(self._done, min(done, self._total))
+        if self._reading.progress and self._total:
+            self._reading.progress(self._done, self._total)
+
+    def _account_for(self, path: FilePath, read: list[str], passed: dict[str, NotATable]) -> None:
+        """Name the files passed over. One that is called like those that were read is a failed download."""
+        patterns = set(map(_without_numbers, read))
+        for name, error in passed.items():
+            if not read or _without_numbers(name) in patterns:
+                raise error
+        if passed:
+            names = listed([os.path.basename(name) for name in passed])
+            self._reading.notes.append(f"{path_name(path)}: ignored {names}, where no header was found.")
+        if not read and os.path.realpath(path) not in self._seen and not self._inside.get(os.fspath(path)):
+            raise InputError(f"{path_name(path)}: found an empty folder, expected {self._search.expected}")
+
+
+def _without_numbers(name: str) -> str:
+    return re.sub(r"\d+", "#", os.path.basename(name))
+
+
+def _contents(data: bytes, name: str, search: Search, reading: Reading) -> Sequence[Table | Instance]:
     if is_workbook(data):
-        return assembly.workbook_tables(data, name, kinds, reading)
-    text = decode(data, name, reading)
-    if _JSON.match(text):
-        return [instance_from_json(parse_json(text, name), name)]
-    if _MARKUP.match(text):
-        raise InputError(f"{name}: found a web page or XML, expected a table; save it as .xlsx or CSV")
-    return [assembly.text_table(text, name, kinds, reading)]
+        return assembly.workbook_tables(data, name, search, reading)
+    data = as_utf8(data, name, reading)
+    if _JSON.match(data):
+        return [instance_from_json(parse_json(data.decode(), name), name)]
+    if _MARKUP.match(data):
+        raise NotATable(f"{name}: found a web page or XML, expected a table; save it as .xlsx or CSV")
+    return [assembly.text_table(data, name, search, reading)]

@@ -4,16 +4,16 @@ import re
 
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.options import Reading, located
+from safebid.markets.tables.options import TableOptions, located
 from uniform_price import InputError, Valuation
 from uniform_price.errors import quote
 from uniform_price.exact import show
 
 
-def table_valuation(table: Table, reading: Reading) -> Valuation:
+def table_valuation(table: Table, options: TableOptions) -> Valuation:
     """The rows in the order given, which must be from the highest value to the lowest."""
     _refuse_unnamed_quantities(table)
-    numbers = Numbers(table, ["value"], ["quantity"], reading)
+    numbers = Numbers(table, ["value"], ["quantity"], options)
     values = [value or 0 for value in numbers.fractions("value")]
     quantities = [quantity or 1 for quantity in numbers.row_counts("quantity", least=1)]
     for row in range(1, len(values)):

@@ -1,20 +1,23 @@
 """Exact numbers from cells, with one decimal mark for the whole table."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from safebid.markets.tables.columns import Cell, Column, Table, is_blank
-from safebid.markets.tables.options import Reading
+from safebid.markets.tables.options import TableOptions
 from uniform_price.errors import InputError, quote
 from uniform_price.exact import amount
+from uniform_price.headings import CURRENCY
 
 # Numerator and denominator, not in lowest terms: a million Fractions would take seconds to build.
 Ratio: TypeAlias = tuple[int, int]
-
-CURRENCY = r"[€$£¥]|euros?|eur|usd|gbp|chf|pln"
 
 _PLAIN = {
     "point": re.compile(r"(\d{1,30})(?:\.(\d{1,30}))?", re.ASCII),
@@ -35,20 +38,23 @@ _SAME_UNIT = {"€": "eur", "euro": "eur", "$": "usd", "£": "gbp"} | dict.fromk
     ("tco2", "tco2e", "tonne", "ton", "eua"), "t"
 )
 _LONGEST = 20_000
+_INT64, _WHOLE_FLOATS, _MODERATE = 2**63, 2**53, 10**12
 
 
 class Numbers:
     """Reads the numeric columns of a table, once it has settled whether `1,500` is 1500 or 1.5."""
 
-    def __init__(self, table: Table, amounts: Iterable[str], counts: Iterable[str], reading: Reading) -> None:
+    def __init__(
+        self, table: Table, amounts: Iterable[str], counts: Iterable[str], options: TableOptions
+    ) -> None:
         self._table = table
-        self._mark = reading.decimal
-        self._reason = f"--decimal {reading.decimal} says"
+        self._mark = options.decimal
+        self._reason = f"--decimal {options.decimal} says"
         counts = [name for name in counts if name in table.columns]
         self._counted = [table.columns[name] for name in counts]
         names = [name for name in amounts if name in table.columns] + counts
-        if any(isinstance(cell, str) and cell for name in names for cell in table.columns[name].cells):
-            reading.used.add("decimal")
+        if any(map(_has_text, (table.columns[name] for name in names))):
+            options.used.add("decimal")
         if self._mark is None:
             self._settle(names, counts)
 
@@ -57,7 +63,7 @@ class Numbers:
         doubt = None
         for name in names:
             column = self._table.columns[name]
-            for code, cell in enumerate(column.cells):
+            for code, cell in enumerate(() if column.parsed and not column.parsed.mark else column.cells):
                 if not isinstance(cell, str) or not ("." in cell or "," in cell):
                     continue
                 number = _undress(cell)[0]
@@ -78,8 +84,8 @@ class Numbers:
                 f"{float(point):g} with --decimal point and {float(comma):g} with --decimal comma; pass one"
             )
 
-    def ratios(self, name: str, *, blanks: bool = False) -> list[Ratio | None]:
-        """Each distinct cell of a column as a number of 0 or more, or None if it is empty and may be."""
+    def ratios(self, name: str, *, blanks: bool = False, signed: bool = False) -> list[Ratio | None]:
+        """Each distinct cell of a column as a number, or None if it is empty and may be."""
         column = self._table.columns[name]
         units: dict[str, str] = {}
         in_text, in_number = _PLAIN[self._mark or "point"].fullmatch, _PLAIN["point"].fullmatch
@@ -91,14 +97,14 @@ class Numbers:
             elif blanks and is_blank(cell):
                 found.append(None)
             else:
-                found.append(self._parse(column, code, units).as_integer_ratio())
+                found.append(self._parse(column, code, units, signed).as_integer_ratio())
         return found
 
-    def fractions(self, name: str, *, blanks: bool = False) -> list[Fraction | None]:
+    def fractions(self, name: str, *, blanks: bool = False, signed: bool = False) -> list[Fraction | None]:
         """A column as fractions, one a row; all None if the table has no such column."""
         if name not in self._table.columns:
             return [None] * len(self._table)
-        distinct = [ratio and Fraction(*ratio) for ratio in self.ratios(name, blanks=blanks)]
+        distinct = [ratio and Fraction(*ratio) for ratio in self.ratios(name, blanks=blanks, signed=signed)]
         return [distinct[code] for code in self._table.columns[name].codes.tolist()]
 
     def counts(self, name: str, *, least: int = 0, blanks: bool = False) -> list[int | None]:
@@ -117,7 +123,57 @@ class Numbers:
         distinct = self.counts(name, least=least, blanks=blanks)
         return [distinct[code] for code in self._table.columns[name].codes.tolist()]
 
-    def _parse(self, column: Column, code: int, units: dict[str, str]) -> Fraction:
+    def array(self, name: str, *, signed: bool = False) -> tuple[NDArray[Any], int] | None:
+        """A column as integers over one denominator, or as floats over 1; None if 64 bits cannot hold it."""
+        if (values := self._parsed(name, signed)) is not None:
+            return values, 1
+        ratios = [ratio for ratio in self.ratios(name, signed=signed) if ratio]
+        common = 1
+        for bottom in {bottom for _, bottom in ratios}:
+            if (common := math.lcm(common, bottom)) >= _INT64:
+                return None
+        scaled = [top * (common // bottom) for top, bottom in ratios]
+        if max(map(abs, scaled)) >= _INT64:
+            return None
+        return np.array(scaled, np.int64)[self._table.columns[name].codes], common
+
+    def count_array(self, name: str) -> NDArray[Any]:
+        """A column as whole numbers, which are Python's own if their sum might not fit 64 bits."""
+        values = self._parsed(name, signed=False)
+        if values is not None and int(values.max()) * len(values) < _INT64:
+            if values.dtype.kind == "i":
+                return values
+            if values.max() < _WHOLE_FLOATS and not (values % 1).any():
+                return values.astype(np.int64)
+        counts = [count or 0 for count in self.counts(name)]
+        fits = max(counts) * len(self._table) < _INT64
+        return np.array(counts, np.int64 if fits else object)[self._table.columns[name].codes]
+
+    def multiples(self, name: str, parts: int, expected: str) -> NDArray[np.int64]:
+        """A column of moderate numbers, counted in units of 1 ÷ `parts`."""
+        column = self._table.columns[name]
+        if (values := self._parsed(name, signed=False)) is not None:
+            scaled = np.rint(values * float(parts))
+            wrong = (scaled / parts != values) | (scaled >= _MODERATE)
+            if not wrong.any():
+                return np.asarray(scaled, np.int64)
+            column.refuse_row(int(wrong.argmax()), expected)
+        distinct = []
+        for code, ratio in enumerate(self.ratios(name)):
+            whole, rest = divmod(ratio[0] * parts, ratio[1]) if ratio else (0, 0)
+            if rest or whole >= _MODERATE:
+                column.refuse(code, expected)
+            distinct.append(whole)
+        return np.array(distinct, np.int64)[column.codes]
+
+    def _parsed(self, name: str, signed: bool) -> NDArray[Any] | None:
+        """The numbers parsed in bulk, unless their sign or the table's decimal mark is against them."""
+        parsed = self._table.columns[name].parsed
+        if parsed is None or parsed.mark not in (None, self._mark or "point"):
+            return None
+        return parsed.values if signed or parsed.values.min() >= 0 else None
+
+    def _parse(self, column: Column, code: int, units: dict[str, str], signed: bool) -> Fraction:
         cell = column.cells[code]
         number: Cell = cell
         if isinstance(cell, str):
@@ -138,11 +194,19 @@ class Numbers:
                 number = ""
             if not re.match(r"[-+]?\.?\d", number):
                 column.refuse(code, "a finite number such as 84.5")
+        sign = 1
+        if signed and (number.startswith("-") if isinstance(number, str) else number < 0):
+            sign, number = -1, number[1:] if isinstance(number, str) else -number
         try:
-            return amount(number, "")
+            return sign * amount(number, "")
         except InputError:
             # Finding the row takes a pass over the column, so it is left until there is an error.
             return amount(number, column.place(column.first(code)))
+
+
+def _has_text(column: Column) -> bool:
+    cells = [column.at(0)] if column.parsed else column.cells
+    return any(isinstance(cell, str) and cell for cell in cells)
 
 
 def _number_text(number: float) -> str:

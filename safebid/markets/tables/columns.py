@@ -1,10 +1,10 @@
 """A table held by columns, in which each distinct cell is stored, and later parsed, only once."""
 
+import datetime as dt
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,21 @@ Cell: TypeAlias = str | float
 NumberedRow: TypeAlias = tuple[int, Sequence[Cell]]
 Indices: TypeAlias = NDArray[np.intp]
 
+# The day that a spreadsheet calls number 0, in its usual date system.
+DAY_ZERO = dt.datetime(1899, 12, 30)
+# What stands, before the formula, in a cell that was saved without its result.
+UNCALCULATED = "#UNCALCULATED "
+
+_ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|GETTING_DATA|[A-Z]{3,12}[!?])|Err:\d{3}")
+
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def is_unreadable(cell: Cell) -> bool:
+    """Whether a cell holds a spreadsheet's error, or a formula without its result."""
+    return isinstance(cell, str) and (cell.startswith(UNCALCULATED) or bool(_ERROR.fullmatch(cell)))
 
 
 def as_text(cell: Cell) -> str:
@@ -25,20 +37,47 @@ def as_text(cell: Cell) -> str:
     return cell.strip() if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def words(text: str) -> list[str]:
-    """The words of a heading or a code, in plain lower-case letters."""
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+class LazyCells(Sequence[Cell]):
+    """Cells that become Python objects only when they are looked at, as for an error message."""
+
+    def __init__(self, size: int, fetch: Callable[[int], Cell]) -> None:
+        self._size, self._fetch = size, fetch
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._fetch(at)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self._fetch, range(self._size))
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """The number in every row: 64-bit integers, or floats that print as the decimals that were written.
+
+    `mark` is the decimal mark that this reading assumes, if it assumes one.
+    """
+
+    values: NDArray[Any]
+    mark: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Row i holds `cells[codes[i]]`, and is row `numbers[i]` of the source."""
+    """Row i holds `cells[codes[i]]`, and is row `numbers[i]` of the source.
+
+    A long column of plain numbers comes `parsed` already, and then has one cell for each row.
+    """
 
     source: str
     heading: str
-    cells: list[Cell]
+    cells: Sequence[Cell]
     codes: Indices
     numbers: Indices
+    parsed: Parsed | None = None
+    day_zero: dt.datetime = DAY_ZERO
 
     def at(self, row: int) -> Cell:
         return self.cells[int(self.codes[row])]
@@ -60,15 +99,36 @@ class Column:
         found = "an empty cell" if is_blank(cell) else quote(as_text(cell))
         raise InputError(f"{self.place(row)}: found {found}, expected {expected}")
 
+    def refuse_unreadable(self) -> None:
+        """Refuse a spreadsheet's error, or a formula without its result."""
+        for code, cell in enumerate(() if self.parsed else self.cells):
+            if is_unreadable(cell) and str(cell).startswith(UNCALCULATED):
+                raise InputError(
+                    f"{self.place(self.first(code))}: found the formula "
+                    f"{quote(str(cell).removeprefix(UNCALCULATED))}, which was never calculated, expected "
+                    "its value; open the workbook in a spreadsheet program and save it again"
+                )
+            if is_unreadable(cell):
+                self.refuse(code, "a value in place of the spreadsheet's error")
+
     def select(self, rows: Indices) -> "Column":
-        kept, codes = np.unique(self.codes[rows], return_inverse=True)
-        cells = [self.cells[code] for code in kept.tolist()]
-        return replace(self, cells=cells, codes=codes, numbers=self.numbers[rows])
+        if self.parsed:
+            return replace(
+                self,
+                cells=LazyCells(len(rows), lambda at: self.at(rows[at])),
+                codes=np.arange(len(rows)),
+                numbers=self.numbers[rows],
+                parsed=replace(self.parsed, values=self.parsed.values[rows]),
+            )
+        codes = self.codes[rows]
+        present = np.bincount(codes, minlength=len(self.cells)) > 0
+        cells = [self.cells[code] for code in np.flatnonzero(present).tolist()]
+        return replace(self, cells=cells, codes=(np.cumsum(present) - 1)[codes], numbers=self.numbers[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The recognised columns of a `bids`, `values`, `report` or `summary` table, by their standard names."""
+    """The columns that a layout of some `kind` recognises, by their standard names."""
 
     source: str
     kind: str
@@ -81,8 +141,13 @@ class Table:
 
     def select(self, rows: Iterable[int]) -> "Table":
         """The table with only some rows."""
-        chosen = np.fromiter(rows, np.intp)
+        chosen = rows if isinstance(rows, np.ndarray) else np.fromiter(rows, np.intp)
         return replace(self, columns={name: column.select(chosen) for name, column in self.columns.items()})
+
+    def without(self, name: str) -> "Table":
+        """The table with one more column ignored."""
+        columns = {field: column for field, column in self.columns.items() if field != name}
+        return replace(self, columns=columns, ignored=(*self.ignored, self.columns[name].heading))
 
     def texts(self, name: str) -> list[str]:
         """A column as text, one entry a row; all empty if the table has no such column."""
@@ -90,3 +155,30 @@ class Table:
             return [""] * len(self)
         texts = [as_text(cell) for cell in self.columns[name].cells]
         return [texts[code] for code in self.columns[name].codes.tolist()]
+
+
+def run_starts(*codes: NDArray[Any]) -> Indices:
+    """The rows at which any of some columns differs from the row before, and the first row."""
+    changes = np.zeros(len(codes[0]), bool)
+    changes[:1] = True
+    for each in codes:
+        changes[1:] |= each[1:] != each[:-1]
+    return np.flatnonzero(changes)
+
+
+def combinations(*codes: Indices) -> tuple[Indices, Indices]:
+    """The first row of each distinct combination of codes, in rising order of the codes, and each row's.
+
+    Rows of one combination mostly stand together, so only the first of each run is sorted.
+    """
+    starts = run_starts(*codes)
+    combined = firsts = np.zeros(len(starts), np.intp)
+    for each in codes:
+        keys = combined * (int(each.max(initial=0)) + 1) + each[starts]
+        _, firsts, combined = np.unique(keys, return_index=True, return_inverse=True)
+    return starts[firsts], np.repeat(combined, np.diff(starts, append=len(codes[0])))
+
+
+def varies_within(column: Column, *groups: Indices) -> bool:
+    """Whether rows that agree in all the groups can differ in a column."""
+    return len(combinations(*groups, column.codes)[0]) > len(combinations(*groups)[0])

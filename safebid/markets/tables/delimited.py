@@ -1,40 +1,47 @@
-"""The rows of a text table, whatever separates its cells."""
+"""The rows of a text table in UTF-8, whatever separates its cells."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+import numpy as np
+
 from safebid.markets.tables.columns import NumberedRow
-from safebid.markets.tables.headers import SEARCHED_ROWS, find_header, lacking
+from safebid.markets.tables.headers import SEARCHED_ROWS, Search, find_header
 from uniform_price import limits
 from uniform_price.errors import InputError
 
-TEXT_CELLS = limits.Limit(100_000_000, "cells")
+TEXT_CELLS = limits.Limit(300_000_000, "cells")
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_SEARCHED_CHARACTERS = 1_000_000
+_SEARCHED_BYTES = 1_000_000
 
 
-def separator_of(text: str, name: str, kinds: Sequence[str]) -> str:
+def separator_of(data: bytes, name: str, search: Search) -> str:
     """The separator in Excel's `sep=` line, or else the one under which the header names the most columns.
 
     A table of one column comes out as separated by tabs, which keeps a decimal comma inside its cell.
     """
-    if declared := _DECLARED.match(text):
+    if declared := _DECLARED.match(
+        data[:_SEARCHED_BYTES].partition(b"\n")[0].decode(errors="replace") + "\n"
+    ):
         return declared[1]
+    head = data[:_SEARCHED_BYTES]
     scores = {}
     for separator in _SEPARATORS:
+        if separator != "\t" and separator.encode() not in head:
+            continue
         start: list[NumberedRow] = []
         with suppress(InputError):
-            start.extend(islice(rows(text[:_SEARCHED_CHARACTERS], separator, name), SEARCHED_ROWS))
-        header = find_header(start, kinds)
+            start.extend(islice(rows(head, separator, name), SEARCHED_ROWS))
+        header = find_header(start, search.layouts)
         # Split at the wrong mark, `value;note` is one heading; split at the right one, it is two.
         scores[separator] = (
-            bool(lacking(start)),
+            bool(search.near_miss(start, header)),
             len(header.fields) if header else 0,
             sum(map(bool, header.headings)) if header else 0,
             len(header.headings) if header else 0,
@@ -42,17 +49,25 @@ def separator_of(text: str, name: str, kinds: Sequence[str]) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def check_size(text: str, separator: str, name: str) -> None:
-    """Refuse a table past the limits before any of it is parsed."""
-    limits.ROWS.check(max(text.count("\n"), text.count("\r")) - 1, "split the file", name)
-    TEXT_CELLS.check(text.count(separator), "remove the columns that are not needed", name)
+def count_lines(data: bytes, separator: str, name: str) -> int:
+    """The number of lines. A table past the limits is refused here, before any of it is parsed."""
+    lines = _occurrences(data, "\n") or _occurrences(data, "\r")
+    limits.ROWS.check(lines - 1, "split the file", name)
+    if len(data) > TEXT_CELLS.most:
+        TEXT_CELLS.check(_occurrences(data, separator), "remove the columns that are not needed", name)
+    return lines
 
 
-def rows(text: str, separator: str, name: str) -> Iterator[NumberedRow]:
+def _occurrences(data: bytes, sign: str) -> int:
+    """`bytes.count`, several times quicker for a common sign."""
+    codes, block = np.frombuffer(data, np.uint8), 1 << 20
+    wanted = sign.encode()[-1]
+    return sum(int(np.count_nonzero(codes[at : at + block] == wanted)) for at in range(0, len(codes), block))
+
+
+def rows(data: bytes, separator: str, name: str) -> Iterator[NumberedRow]:
     """Each row with the number that a spreadsheet would give it."""
-    # StringIO would hold four bytes a character.
-    data = io.BytesIO(text.encode(errors="replace"))
-    lines = io.TextIOWrapper(data, encoding="utf-8", newline="")
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors="replace", newline="")
     number = 0
     try:
         # Without `strict`, a quotation mark left open would swallow the rows after it.

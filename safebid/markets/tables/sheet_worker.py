@@ -34,25 +34,26 @@ def plain(cell: object) -> str | float:
 
 
 def unpack(data: bytes, most_cells: int) -> "tuple[str, Any]":
-    """("sheets", [(name, [(row number, cells)])]), or what went wrong."""
+    """("sheets", [(position, name, [(row number, cells)])]), or what went wrong."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    sheets = []
+    sheets: list[tuple[int, str, Any]] = []
     cells = 0
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about in workbook.sheets_metadata:
+        for position, about in enumerate(workbook.sheets_metadata):
             if about.visible != SheetVisibleEnum.Visible:
                 continue
             sheet = workbook.get_sheet_by_name(about.name)
             if sheet.end is None:
+                sheets.append((position, about.name, []))
                 continue
             cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
             if cells > most_cells:
                 return "cells", cells
             rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
             filled = [(number, list(map(plain, row))) for number, row in rows if row.count("") < len(row)]
-            sheets.append((about.name, filled))
+            sheets.append((position, about.name, filled))
     except PasswordError:
         return "password", None
     except CalamineError as error:

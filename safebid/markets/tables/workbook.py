@@ -1,17 +1,21 @@
 """The sheets of an .xlsx, .xls or .ods workbook."""
 
+import datetime as dt
 import io
 import marshal
 import subprocess
 import sys
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 
-from safebid.markets.tables.columns import NumberedRow
+from safebid.markets.tables.cell_faults import find_faults
+from safebid.markets.tables.columns import Cell, NumberedRow
 from uniform_price import limits
 from uniform_price.errors import InputError, quote
 
 SHEET_CELLS = limits.Limit(25_000_000, "cells up to the last one in use")
+UNPACKED = limits.Limit(500_000_000, "bytes unpacked")
 MEMORY = 2_000_000_000
 SECONDS = 120
 
@@ -24,10 +28,42 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND))
 
 
-def sheets(data: bytes, name: str) -> list[tuple[str, list[NumberedRow]]]:
-    """The name and the filled rows of each visible sheet. Dates arrive as ISO text."""
+@dataclass(frozen=True)
+class Workbook:
+    """The filled rows of each visible sheet, by its title. Dates arrive as ISO text."""
+
+    sheets: dict[str, list[NumberedRow]]
+    day_zero: dt.datetime
+    warnings: list[str]
+
+
+def open_workbook(data: bytes, name: str) -> Workbook:
+    """A workbook, with text in its error cells and in those whose formulas have no result."""
+    unpacked = _unpack(data, name)
+    try:
+        faults = find_faults(data)
+    except Exception as error:  # the parsers of XML, zip and compound files each raise their own kinds
+        raise _damaged(name, str(error)) from None
+    sheets = {title: _marked(rows, faults.cells.get(position, {})) for position, title, rows in unpacked}
+    filled = {title: rows for title, rows in sheets.items() if rows}
+    return Workbook(filled, faults.day_zero, [f"{name} {faults.doubt}."] if faults.doubt else [])
+
+
+def _marked(rows: list[NumberedRow], marks: dict[tuple[int, int], str]) -> list[NumberedRow]:
+    if not marks:
+        return rows
+    by_number: dict[int, list[Cell]] = {number: list(cells) for number, cells in rows}
+    for (number, column), text in marks.items():
+        cells = by_number.setdefault(number, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
+    return sorted(by_number.items())
+
+
+def _unpack(data: bytes, name: str) -> list[tuple[int, str, list[NumberedRow]]]:
+    """The position, title and filled rows of each visible sheet, as calamine sees them."""
     if data.startswith(_ZIP):
-        limits.BYTES.check(_unpacked_size(data, name), "split the workbook", name)
+        UNPACKED.check(_unpacked_size(data, name), "split the workbook", name)
     worker = Path(__file__).with_name("sheet_worker.py")
     command = [sys.executable, "-I", "-S", str(worker), str(MEMORY), str(SHEET_CELLS.most)]
     try:
@@ -69,6 +105,6 @@ def _unpacked_size(data: bytes, name: str) -> int:
 
 def _damaged(name: str, detail: str) -> InputError:
     return InputError(
-        f"{name}: found a damaged workbook or another kind of archive ({quote(detail)}), "
-        "expected .xlsx, .xls or .ods; save or download it again"
+        f"{name}: found a damaged workbook or archive ({quote(detail)}), "
+        "expected .xlsx, .xls, .ods or .zip; save or download it again"
     )

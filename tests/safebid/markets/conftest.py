@@ -30,7 +30,7 @@ def eex():
     found = sorted(Path(folder).resolve().glob("*.xls*"))
 
     def of(*years):
-        paths = [path for year in years for path in found if str(year) in path.name]
+        paths = [path for year in years for path in [p for p in found if str(year) in p.name][-1:]]
         if len(paths) != len(years):
             pytest.skip(f"SAFEBID_EEX_DIR lacks the reports of {years}")
         return paths

@@ -44,7 +44,7 @@ def test_a_large_file_is_refused(lower, file):
 def test_a_workbook_counts_at_its_unpacked_size(lower):
     with zipfile.ZipFile("t.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 100_000)
-    lower(limits, "BYTES", 10_000)
+    lower(workbook, "UNPACKED", 10_000)
     with pytest.raises(InputError, match="100,000 bytes unpacked"):
         read_history("t.xlsx")
 

@@ -255,7 +255,8 @@ def test_a_bad_cell_is_named_by_row_and_column(file, row, message):
     ("content", "options", "message"),
     [
         ("", {}, "found an empty file"),
-        (b"\x1f\x8b\x08\x00\x00\x01\x02", {}, "found binary data"),
+        (b"\x7fELF\x08\x00\x00\x01\x02", {}, "found binary data"),
+        (b"\x1f\x8b\x08\x00\x00\x01\x02", {}, "found a damaged or locked archive"),
         ("<!DOCTYPE html><p>Not found", {}, "found a web page"),
         ("1,5,1,1\n", {}, "row 1: found '1,5,1,1', expected a header"),
         ("price,supply\n", {}, "found a header and no rows"),

@@ -45,8 +45,8 @@ def test_a_label_never_becomes_a_formula_and_comes_back(label):
         (HISTORY, "t.xlsx", "expected .json or .csv"),
         ([Round("1", 1)], "t.json", "expected an Instance or a History"),
         (History([]), "t.csv", "found no auctions"),
-        (History([Round("1", 1, repeat=10**40)]), "t.csv", "the limit is 5,000,000; write a .json file"),
-        (History([Round("1", 10**200, repeat=4 * 10**6)]), "t.csv", "the limit is 500,000,000"),
+        (History([Round("1", 1, repeat=10**40)]), "t.csv", "the limit is 50,000,000; write a .json file"),
+        (History([Round("1", 10**200, repeat=4 * 10**7)]), "t.csv", "the limit is 2,500,000,000"),
         (History([Round("1", 1, label="a\0")]), "t.csv", "expected text that fits a cell"),
     ],
 )

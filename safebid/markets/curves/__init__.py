@@ -1,0 +1,1 @@
+"""Two-sided markets: tables of buy and sell orders, and the bid curves that JEPX publishes."""

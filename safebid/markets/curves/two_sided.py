@@ -1,0 +1,105 @@
+"""A double auction as the one-sided auction that a buyer faces.
+
+To a buyer, a seller's offer is a competing bid for the seller's own units: whoever bids less leaves them with
+the seller. So the competing bids are all buy and sell orders, and the supply is everything offered.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from safebid.markets.files.bid_table import BidTable, bid_history
+from safebid.markets.files.reading import Reading
+from safebid.markets.tables.columns import Column, Table, as_text
+from safebid.markets.tables.options import listed
+from uniform_price import History
+from uniform_price.display import counted
+from uniform_price.errors import quote
+from uniform_price.headings import words
+
+_BUY = "buy b bid bids buyer buyers buying purchase demand kauf k nachfrage achat compra c acquisto 買 買い"
+_SELL = (
+    "sell s ask asks a offer offers o off seller sellers selling sale sales supply verkauf v angebot vente "
+)
+_SELL += "venta vendita 売 売り"
+_IS_SELL = dict.fromkeys(_BUY.split(), False) | dict.fromkeys(_SELL.split(), True)
+# Alone, these letters could be anything; under `type` they might be grades A, B and C.
+_INITIALS = {"a", "c", "k", "o", "v"}
+_LONG_CURVE = 10
+
+
+def table_history(table: Table, reading: Reading) -> History:
+    """The rounds of a bid table, which is a double auction if a column marks any row as a sale."""
+    if "type" in table.columns and ("side" in table.columns or not _names_sides(table.columns["type"])):
+        table = table.without("type")
+    column = table.columns.get("side") or table.columns.get("type")
+    sells = None if column is None else _sell_rows(column)
+    if column is None or sells is None or not sells.any():
+        return bid_history(table, reading)
+    bids = BidTable(table, reading, signed=True)
+    offered = np.zeros(len(bids.grouping.labels), bids.quantities.dtype)
+    np.add.at(offered, bids.grouping.rounds[sells], bids.quantities[sells])
+    reading.notes += _remarks(bids, sells)
+    bids.prices = np.maximum(bids.prices, 0)
+    history = bids.history([max(supply, 1) for supply in offered.tolist()])
+    return _without_empty_rounds(history, offered.tolist(), table.source, reading)
+
+
+def _side(cell: str | float) -> str:
+    """`Buy`, `BUY ORDER` and `buy.` are all `buy`."""
+    return "".join(word for word in words(as_text(cell)) if word not in ("order", "side"))
+
+
+def _names_sides(column: Column) -> bool:
+    sides = set(map(_side, column.cells))
+    return sides <= _IS_SELL.keys() - _INITIALS and len({_IS_SELL[side] for side in sides}) == 2
+
+
+def _sell_rows(column: Column) -> NDArray[np.bool_]:
+    for code, cell in enumerate(column.cells):
+        if _side(cell) not in _IS_SELL:
+            column.refuse(code, "buy or sell")
+    return np.array([_IS_SELL[_side(cell)] for cell in column.cells])[column.codes]
+
+
+def _remarks(bids: BidTable, sells: NDArray[np.bool_]) -> list[str]:
+    table = bids.table
+    notes = ["A two-sided table was read as a buyer sees it: the supply is all that is offered for sale."]
+    if negative := int((bids.prices < 0).sum()):
+        notes.append(
+            f"{table.source}: negative prices stand at 0 ({counted(negative, 'order')}). Any bid of yours "
+            "beats them either way, so the units won are right, and a payment can only be too high."
+        )
+    if "supply" in table.columns:
+        heading = quote(table.columns["supply"].heading)
+        notes.append(f"{table.source}: ignored the column {heading}, since the sell orders are the supply.")
+    if _looks_cumulative(bids, sells):
+        notes.append(
+            f"{table.source}: the quantities look like running totals, but each row was read as an order of "
+            "its own; if they are totals, give their differences."
+        )
+    return notes
+
+
+def _looks_cumulative(bids: BidTable, sells: NDArray[np.bool_]) -> bool:
+    """Whether, in the first round, offers only grow with the price and bids only shrink."""
+    for side, direction in ((sells, 1), (~sells, -1)):
+        rows = np.flatnonzero(side & (bids.grouping.rounds == 0))
+        curve = sorted(
+            zip(bids.prices[rows].tolist(), (direction * bids.quantities[rows]).tolist(), strict=True)
+        )
+        quantities = [quantity for _, quantity in curve]
+        if len(set(quantities)) < _LONG_CURVE or quantities != sorted(quantities):
+            return False
+    return True
+
+
+def _without_empty_rounds(history: History, offered: Sequence[int], source: str, reading: Reading) -> History:
+    empty = [label or str(at + 1) for at, label in enumerate(history.labels) if not offered[at]]
+    if not empty:
+        return history
+    reading.notes.append(
+        f"{source}: left out {counted(len(empty), 'auction')} with nothing for sale ({listed(empty)})."
+    )
+    return history.select(at for at, supply in enumerate(offered) if supply)

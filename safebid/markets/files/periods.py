@@ -1,0 +1,101 @@
+"""The time of day at which a numbered hour, half-hour or quarter-hour starts."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from safebid.markets.files.clock_changes import changing_hour, clocks_go_forward
+from safebid.markets.tables.clocks import Clock, plain_text
+from safebid.markets.tables.columns import Column
+from uniform_price.headings import plain_names
+
+_NUMBERED = re.compile(
+    r"(?P<kind>[a-z]{0,12})[ _-]?(?P<number>\d{1,3})(?:[.,]0)? ?(?P<mark>[abx*])?(?: ?q(?P<quarter>[1-4]))?",
+    re.ASCII,
+)
+_NAMES_BY_MINUTES = {
+    60: "h he hb hr ph hour hours stunde",
+    30: "hh sp halfhour halfhours settlementperiod 時刻コード 商品コード コマ",
+    15: "qh quarterhour quarterhours viertelstunde isp ptu",
+}
+_MINUTES = {name: minutes for minutes, names in _NAMES_BY_MINUTES.items() for name in names.split()}
+_LENGTHS = (60, 30, 15, 5)
+_ENDING, _BEGINNING = ("he", "hourending", "hourend"), ("hb", "hourbeginning", "hourstart")
+
+
+class Period(NamedTuple):
+    """A cell such as 7, H07, 3B or H07Q2."""
+
+    number: int
+    kind: str
+    repeated: bool
+    quarter: int
+
+
+def numbered_periods(column: Column) -> list[Period] | None:
+    """Each distinct cell as a period, if all are numbered."""
+    matches = [match for cell in column.cells if (match := _NUMBERED.fullmatch(plain_text(cell)))]
+    if len(matches) < len(column.cells):
+        return None
+    return [
+        Period(int(each["number"]), each["kind"], (each["mark"] or "a") != "a", int(each["quarter"] or 1))
+        for each in matches
+    ]
+
+
+def is_hour_ending(column: Column) -> bool:
+    return plain_names(column.heading)[-1] in _ENDING
+
+
+def period_clocks(
+    column: Column, days: Sequence[dt.date], periods: Sequence[Period], *, hourly: bool
+) -> tuple[list[Clock], str] | None:
+    """When each period starts on its day, and that rule in words; None if the periods' length is unknown."""
+    heading = plain_names(column.heading)[-1]
+    stated = _MINUTES.get(heading) or _MINUTES.get(periods[0].kind) or (60 if hourly else None)
+    numbers = {period.number for period in periods}
+    first = 0 if 0 in numbers or heading in _BEGINNING else 1
+    # Hours such as 8 to 19 are read off the clock, unless 1 or 24 shows that they are counted.
+    if stated == 60 and not numbers & {1, 24, 25} and heading not in _ENDING and periods[0].kind != "he":
+        first = 0
+    counts: dict[dt.date, int] = defaultdict(int)
+    for day, period in zip(days, periods, strict=True):
+        counts[day] = max(counts[day], period.number + 1 - first)
+    lengths = dict.fromkeys(counts, stated) if stated else _inferred_lengths(counts)
+    if not lengths or any(counts[day] * minutes > 25 * 60 for day, minutes in lengths.items()):
+        return None
+    clocks = [
+        _clock(day, period, first, lengths[day], counts[day])
+        for day, period in zip(days, periods, strict=True)
+    ]
+    shown = " or ".join(map(str, sorted(set(lengths.values()))))
+    return clocks, f"{column.heading} {first} starts at 00:00, and each lasts {shown} minutes"
+
+
+def _inferred_lengths(counts: dict[dt.date, int]) -> dict[dt.date, int]:
+    """The length under which each day's periods fill it. A market may shorten them, but not go back."""
+    filling = {
+        day: minutes
+        for day in sorted(counts)
+        for minutes in _LENGTHS
+        if counts[day] * minutes in (23 * 60, 24 * 60, 25 * 60)
+    }
+    if not filling:
+        return {}
+    lengths, minutes = {}, next(iter(filling.values()))
+    for day in sorted(counts):
+        minutes = lengths[day] = min(minutes, filling.get(day, minutes))
+    return lengths
+
+
+def _clock(day: dt.date, period: Period, first: int, minutes: int, count: int) -> Clock:
+    """On a day of 23 or 25 hours, the count runs on while the clock jumps."""
+    elapsed, repeated = (period.number - first) * minutes + 15 * (period.quarter - 1), period.repeated
+    change = 60 * changing_hour(day, minutes)
+    if count * minutes > 24 * 60 and elapsed >= change + 60:
+        elapsed, repeated = elapsed - 60, elapsed < change + 120
+    elif count * minutes == 23 * 60 and elapsed >= change and clocks_go_forward(day):
+        elapsed += 60
+    return Clock(dt.timedelta(minutes=elapsed), None, repeated)

@@ -1,0 +1,54 @@
+"""A series of reference prices, such as the daily closes of a future."""
+
+import datetime as dt
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from safebid.markets.files.grouping import with_repeated_hours
+from safebid.markets.files.timing import has_times_of_day, read_timing, time_order
+from safebid.markets.tables.amounts import Numbers
+from safebid.markets.tables.columns import Table, as_text
+from safebid.markets.tables.options import TableOptions
+from uniform_price import InputError
+from uniform_price.exact import show
+
+_NO_PRICE = ("", "-", "–", ".", "n/a", "n/e", "na", "nan", "null")
+
+
+def price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date, Fraction]:
+    """The prices of some tables by day or, if any has a time of day, by local time; oldest first."""
+    rows = [row for table in tables for row in _priced_rows(table, options)]
+    moments = [moment for moment, _, _, _ in rows]
+    timed, order = has_times_of_day(moments), time_order(moments)
+    prices: dict[dt.date, Fraction] = {}
+    by_instant: dict[dt.timedelta, Fraction] = {}
+    for at in sorted(range(len(rows)), key=order.__getitem__):
+        moment, price, table, row = rows[at]
+        key = moment.replace(tzinfo=None, fold=0) if timed else moment.date()
+        if by_instant.setdefault(order[at], price) != price:
+            table.columns["price"].refuse_row(
+                row, f"one price for {key}, and another row has {show(prices[key])}"
+            )
+        # A local time names the hour that comes twice only once. Its first price is the one known then.
+        prices.setdefault(key, price)
+    return prices
+
+
+def _priced_rows(table: Table, options: TableOptions) -> list[tuple[dt.datetime, Fraction, Table, int]]:
+    """The time and price of each row that has a price, and where it stands. A holiday often has none."""
+    column = table.columns["price"]
+    priced = np.array([as_text(cell).lower() not in _NO_PRICE for cell in column.cells])[column.codes]
+    if not priced.any():
+        column.refuse_row(0, "a price")
+    table = table.select(np.flatnonzero(priced))
+    timing = read_timing(table, options)
+    if timing is None:
+        raise InputError(f"{table.source}: found no dates beside the prices, expected a date column or index")
+    timing = with_repeated_hours(timing, table.source, options)
+    prices = Numbers(table, ["price"], [], options).fractions("price", signed=True)
+    return [
+        (timing.moments[code], price or Fraction(0), table, row)
+        for row, (code, price) in enumerate(zip(timing.codes.tolist(), prices, strict=True))
+    ]
