@@ -173,9 +173,9 @@ def check_output(path: str | None, suffixes: tuple[str, ...], *inputs: str | Non
         return
     require_writable(path, suffixes)
     if path.lower().endswith(".pgf"):
-        from safebid.plots.saving import tex_engine
+        from safebid.plots.saving import tex_engines
 
-        tex_engine(path)
+        tex_engines(path)
     for given in inputs:
         if given and os.path.exists(given) and os.path.exists(path) and os.path.samefile(given, path):
             raise InputError(f"{path}: found an input file, expected another name to write to")

@@ -20,7 +20,7 @@ from uniform_price.latex import latex_text
 
 # Type 42 is TrueType. Publishers refuse Type 3, which is matplotlib's default.
 _SCALABLE_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
-_TEX_ENGINES = ("xelatex", "lualatex", "pdflatex")
+_TEX_ENGINES = ("pdflatex", "xelatex", "lualatex")
 _DOTS_PER_INCH = 200
 
 
@@ -68,24 +68,33 @@ def _setting(settings: dict[Any, Any]) -> Iterator[None]:
         matplotlib.rcParams.update(before)
 
 
-def tex_engine(path: FilePath) -> str:
-    """The LaTeX that will measure the text of a .pgf file: that of the user's style, or any that is there."""
-    for engine in (matplotlib.rcParams["pgf.texsystem"], *_TEX_ENGINES):
-        if shutil.which(engine):
-            return str(engine)
-    raise InputError(f"{path}: found no LaTeX, which a .pgf file needs; install it, or write .pdf or .svg")
+def tex_engines(path: FilePath) -> list[str]:
+    """The programs that could measure the text of a .pgf file, with that of the user's style first."""
+    wanted = dict.fromkeys((matplotlib.rcParams["pgf.texsystem"], *_TEX_ENGINES))
+    installed = [engine for engine in wanted if shutil.which(engine)]
+    if not installed:
+        raise InputError(
+            f"{path}: found no LaTeX, which a .pgf file needs; install it, or write .pdf or .svg"
+        )
+    return installed
 
 
 def _save_pgf(figure: Figure, temporary: Path, path: FilePath) -> None:
+    """Try each engine: a small TeX has some that lack their fonts, and pdfLaTeX lacks many scripts."""
     from matplotlib.backends.backend_pgf import LatexError
 
-    with _setting({"pgf.texsystem": tex_engine(path), "pgf.rcfonts": False}), _spelt_for_latex(figure):
-        try:
-            _savefig(figure, temporary)
-        except (LatexError, RuntimeError, ValueError) as error:
-            complaints = [line for line in str(error).splitlines() if line.startswith("!")]
-            reason = complaints[0] if complaints else quote(str(error))
-            raise InputError(f"{path}: LaTeX could not set the figure's text ({reason})") from error
+    failures = []
+    for engine in tex_engines(path):
+        with _setting({"pgf.texsystem": engine, "pgf.rcfonts": False}), _spelt_for_latex(figure):
+            try:
+                _savefig(figure, temporary)
+            except (LatexError, RuntimeError, ValueError) as error:
+                failures.append(error)
+            else:
+                return
+    complaints = [line for line in str(failures[0]).splitlines() if line.startswith("!")]
+    reason = complaints[0] if complaints else quote(str(failures[0]))
+    raise InputError(f"{path}: LaTeX could not set the figure's text ({reason})") from failures[0]
 
 
 @contextmanager

@@ -121,7 +121,7 @@ def _feasibility(ax: Axes, study: windows.WindowsStudy) -> None:
 def draw_regret(study: regret.RegretStudy, column: bool = False) -> Figure:
     """One log–log panel for each sweep: the hard instance first, then the market."""
     if column:
-        figure, (*panels, corner) = _panels(6, 1, 2.1)
+        figure, (*panels, corner) = _panels(6, 1, 1.95)
         corner.get_gridspec().set_height_ratios([1] * len(panels) + [0.6])  # type: ignore[union-attr]
     else:
         figure, panels = _panels(2, 3, 3.4, width=3.7)
