@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from graphs import count_edges, count_paths
 from uniform_price import InputError
-from uniform_price.exact import amount, count, pair_count
+from uniform_price.exact import amount, approximate, count, pair_count
 
 # What an unknown horizon costs a √T bound under the doubling trick: √2 ÷ (√2 − 1).
 DOUBLING = 2 + math.sqrt(2)
@@ -38,7 +38,7 @@ def hedge_bound(units: int, pairs: int, horizon: int, *, doubling: bool = False)
 def hedge_bound_at(units: int, pairs: int, rounds: int, rate: float) -> float:
     """m ln M ÷ η + η t M² ÷ 8: the same bound after any number of rounds, and at any rate."""
     if not rate:
-        return float((units > 1) * units * rounds)
+        return float(units * rounds) if units > 1 else 0.0
     return pairs * math.log(units) / rate + rate * rounds * units**2 / 8
 
 
@@ -64,9 +64,15 @@ def bandit_bound(units: int, pairs: int, horizon: int) -> float:
     rate = bandit_rate(units, pairs, horizon)
     if not rate:
         return 0.0
-    spans = (units - layer + 1 for layer in range(1, min(pairs, units)))
-    squares = units * (units + 1) * (2 * units + 1) // 6 + sum(n * n * (n * n - 1) // 12 for n in spans)
-    return pairs * math.log(units) / rate + rate * pairs * horizon * squares
+    return pairs * math.log(units) / rate + rate * pairs * horizon * _squared_ceilings(units, pairs)
+
+
+def _squared_ceilings(units: int, pairs: int) -> int:
+    """Σ_e w̄(e)², where the edge j → j' has w̄ = j' − j."""
+    from_source = units * (units + 1) * (2 * units + 1) // 6  # 1² + … + M²
+    widths = (units - layer + 1 for layer in range(1, min(pairs, units)))
+    # Over all pairs among n consecutive nodes, the squared differences sum to n² (n² − 1) ÷ 12.
+    return from_source + sum(n * n * (n * n - 1) // 12 for n in widths)
 
 
 @dataclass(frozen=True)
@@ -80,11 +86,17 @@ class Exp3PTuning:
     valid_from: int
 
 
+def failure_chance(failure: float) -> float:
+    """The chance that a high-probability bound may fail, which must be in (0, 1]."""
+    if not 0 < (chance := approximate(amount(failure, "failure"))) <= 1:
+        raise InputError(f"failure: found {failure}, expected a probability in (0, 1]")
+    return chance
+
+
 def exp3p_tuning(units: int, pairs: int, horizon: int, failure: float = 0.05) -> Exp3PTuning:
     """The parameters of Theorem 6.3, for a bound that fails with probability at most `failure`."""
     units, pairs, horizon = _sizes(units, pairs, horizon)
-    if not 0 < (chance := float(min(amount(failure, "failure"), Fraction(2)))) <= 1:
-        raise InputError(f"failure: found {failure}, expected a probability in (0, 1]")
+    chance = failure_chance(failure)
     edges = count_edges(units, pairs)
     spread, confidence = pairs * (pairs + 1) * edges * math.log(units), math.log(edges / chance)
     return Exp3PTuning(

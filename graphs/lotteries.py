@@ -1,5 +1,6 @@
 """Distributions over the DAG's paths other than exponential weights, laid out as in `graphs.pushing`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -109,3 +110,24 @@ class OnePath:
 
     def mean(self, weights: Array) -> float:
         return float(weights[path_edges(self.path)[1:]].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """One of several lotteries, picked with the chances given."""
+
+    lotteries: Sequence[Lottery]
+    chances: Array
+
+    def sample(self, rng: np.random.Generator) -> list[int]:
+        return self.lotteries[rng.choice(len(self.lotteries), p=self.chances)].sample(rng)
+
+    def probability(self, path: list[int]) -> float:
+        return float(self.chances @ [lottery.probability(path) for lottery in self.lotteries])
+
+    @property
+    def marginals(self) -> Array:
+        return np.tensordot(self.chances, [lottery.marginals for lottery in self.lotteries], 1)
+
+    def mean(self, weights: Array) -> float:
+        return float(self.chances @ [lottery.mean(weights) for lottery in self.lotteries])

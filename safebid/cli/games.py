@@ -1,6 +1,6 @@
 """What a learner on the command line plays against."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -67,15 +67,12 @@ class Game:
             return learners.simulate_market(
                 market, self.supply or 0, self.rounds, record=record, progress=advance
             )[0]
-        learner, order = self.make(self.contexts or self.values, own), None
-        if self.contexts:
-            drawn = isinstance(learner, learners.StochasticContexts)
-            turns = (
-                theirs.integers(len(self.contexts), size=self.rounds).tolist()
-                if drawn
-                else range(self.rounds)
-            )
-            order = [self.contexts[turn % len(self.contexts)] for turn in turns]
+        learner = self.make(self.contexts or self.values, own)
+        order: Sequence[Valuation] | None = None
+        if isinstance(learner, learners.StochasticContexts):
+            order = learners.draw_contexts(self.contexts, self.rounds, seed=theirs)
+        elif self.contexts:
+            order = [self.contexts[turn % len(self.contexts)] for turn in range(self.rounds)]
         return learners.simulate(
             learner, self._adversary(theirs), self.rounds, contexts=order, record=record, progress=advance
         )

@@ -31,7 +31,7 @@ class Account:
         self._rounds = self._ended_in_deficit = 0
 
     @property
-    def spans_rounds(self) -> bool:
+    def carries_surplus(self) -> bool:
         """Whether surplus is ever carried from one round to the next."""
         return (self.window or self.period or 1) > 1
 

@@ -1,36 +1,36 @@
-"""The core that the built-in learners share: a lottery over DAG paths, mapped to safe or shifted prices."""
+"""The core that learners over paths share: a lottery over the DAG's paths, at safe or shifted prices."""
 
 import math
 from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import TypedDict, Unpack
+from typing import TypedDict
 
 import numpy as np
 
-from graphs.lotteries import Lottery
+from graphs.lotteries import Lottery, OnePath
+from graphs.pushing import PathDistribution, heaviest_path
 from safebid.learners.algorithms.accounts import Account
-from safebid.learners.algorithms.interface import Feedback, Learner
-from safebid.learners.algorithms.nodes import Menu, Mixture
-from uniform_price import InputError, Outcome, Rules, Strategy, Valuation
-from uniform_price.exact import Amount, amount, approximate, count, power_of_ten_below
+from safebid.learners.algorithms.grid import checked_precision
+from safebid.learners.algorithms.interface import Feedback, Learner, Seed
+from safebid.learners.algorithms.nodes import Mixture, Nodes
+from uniform_price import InputError, Outcome, Round, Rules, Strategy
+from uniform_price.convert import ValuationLike
+from uniform_price.exact import Amount, amount, approximate, power_of_ten_below, show
+from uniform_price.memory import require_memory
+from uniform_price.prices import Array
 
 # Any larger rate picks the leader just as surely, and its products could overflow.
 HIGHEST_RATE = 1e100
 
 
 class Options(TypedDict, total=False):
-    """The keyword arguments that every built-in learner takes."""
+    """The keyword arguments that every learner over paths takes."""
 
-    seed: int | np.random.Generator | None
+    seed: Seed
     window: float | None
     period: int | None
-
-
-def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
-    """A random generator from a seed, from the system's entropy for None, or the one given."""
-    given = seed is None or isinstance(seed, np.random.Generator)
-    return np.random.default_rng(seed if given else count(seed, "seed", least=0))
+    precision: Amount | None
 
 
 def parameter(given: Amount | None, name: str) -> float | None:
@@ -39,164 +39,173 @@ def parameter(given: Amount | None, name: str) -> float | None:
 
 
 class PathLearner(Learner):
-    """A learner over the undominated safe strategies with at most `pairs` pairs.
+    """A learner over the undominated safe bids with at most `pairs` pairs. A new one defines only `update`.
 
-    With a `window` or a `period` it adds the surplus carried into the round ÷ M to every average value.
+    `scores[j, j']` scores the edge from node j to node j', and a path is drawn with a chance proportional to
+    exp(`rate` × the sum of its scores). An infinite rate takes the best path. Whatever the scores, every bid
+    is safe.
+
+    With a `window` or a `period`, the surplus carried into a round ÷ M is added to every average value
+    (Section 6.2). With a `precision` ε, the nodes are a geometric grid that keeps 1 − ε of each bid's value.
+
+    >>> class Forgetful(PathLearner):
+    ...     rate = math.inf
+    ...     def update(self, feedback):
+    ...         self.scores = 0.9 * self.scores + self.edge_weights(feedback)
+    >>> learner = Forgetful([6, 4], pairs=1)
+    >>> learner.observe(Feedback(0, auction=Round([1, 1], supply=2)))
+    >>> learner.propose()
+    Strategy('5x2')
     """
 
+    rate: float = 1.0
+
     _withstands_adaptive = True
+    _needs_small_steps = False
+    # The arrays of (nodes + 1)² floats that it holds at its peak: this many, and this many more for each pair.
+    _arrays = (7, 0)
 
     def __init__(
         self,
-        values: Valuation,
+        values: ValuationLike,
         pairs: int,
         rules: Rules | None = None,
         *,
-        seed: int | np.random.Generator | None = None,
+        seed: Seed = None,
         window: float | None = None,
         period: int | None = None,
+        precision: Amount | None = None,
     ) -> None:
-        super().__init__(values, pairs, rules)
+        super().__init__(values, pairs, rules, seed=seed)
         self._account = Account(window, period)
         self.window, self.period = self._account.window, self._account.period
-        self._rng = generator(seed)
+        self.precision = checked_precision(precision)
         self._mixture: Mixture | None = None
         self._path: list[int] | None = None
 
     @abstractmethod
-    def _lottery(self) -> Lottery:
+    def update(self, feedback: Feedback) -> None:
+        """Learn from a round. `mixture()` and `path` still give that round's lottery and draw."""
+
+    def lottery(self) -> Lottery:
         """The distribution of the coming path."""
+        if self.rate == math.inf:
+            return OnePath(heaviest_path(self.scores, self.nodes.pairs), self.nodes.size, self.nodes.pairs)
+        return self._exponential_weights(self.rate)
 
-    @abstractmethod
-    def _update(self, feedback: Feedback) -> None:
-        """Learn from a round. `mixture()` still gives that round's."""
+    def _exponential_weights(self, rate: float) -> PathDistribution:
+        by_layer = self.scores if self.scores.ndim == 3 else self.scores[None]
+        return PathDistribution.of(by_layer, rate, self.nodes.pairs)
 
-    def _bound(self, rounds: int) -> float | None:
-        """The regret bound for values in [0, 1]."""
-        return None
+    def edge_weights(self, feedback: Feedback) -> Array:
+        """What each edge won in the round just held, in units of `nodes.scale`. It needs the competing bids."""
+        return self.mixture().nodes.weights(self._auction(feedback))
+
+    def _auction(self, feedback: Feedback) -> Round:
+        if feedback.auction is None:
+            raise InputError(f"feedback: found no competing bids, and {type(self).__name__} needs them")
+        return feedback.auction
 
     @cached_property
-    def menu(self) -> Menu:
-        """The safe pairs. It is built on first use, once the rules are settled."""
+    def scores(self) -> Array:
+        """Each edge's score, 0 at first. All layers share it."""
+        return np.zeros((self.nodes.size + 1,) * 2)
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        """The safe pairs. They are worked out on first use, once the rules are settled."""
         self.rules = self.rules or Rules()
-        return Menu(self.values, self.pairs, self.rules)
+        nodes = Nodes(self.values, self.pairs, self.rules, self.precision, small_steps=self._needs_small_steps)
+        arrays = self._arrays[0] + self._arrays[1] * nodes.pairs
+        require_memory(8 * arrays * (nodes.size + 1) ** 2, "use a larger lot, or a precision such as 0.01")
+        return nodes
+
+    @property
+    def menu(self) -> Nodes:
+        """Another name for `nodes`."""
+        return self.nodes
+
+    @property
+    def path(self) -> list[int]:
+        """The nodes of the bid that awaits its feedback."""
+        if self._path is None:
+            raise InputError("feedback: found no bid that it could be about; call propose() first")
+        return self._path
 
     @property
     def shift(self) -> Fraction:
         """The paper's δ for the coming round, rounded down in the twelfth digit to keep fractions short."""
         if not self._account.carried:
             return Fraction(0)
-        return self._account.carried / self.menu.demands[-1] // self._grain * self._grain
+        return self._account.carried / self.nodes.demands[-1] // self._shift_step * self._shift_step
 
     @cached_property
-    def _grain(self) -> Fraction:
+    def _shift_step(self) -> Fraction:
         return power_of_ten_below(self.values.average(1) / 10**12)
 
     def join(self, rules: Rules, rounds: int) -> None:
-        if "menu" in vars(self) and rules != self.rules:
+        if "nodes" in vars(self) and rules != self.rules:
             raise InputError(f"rules: found {rules}, but the learner has already played under {self.rules}")
         self.rules = rules
 
     def mixture(self) -> Mixture:
         if self._mixture is None:
-            self._mixture = Mixture(self.menu.shifted(self.shift), self._lottery())
+            self._mixture = Mixture(self.nodes.shifted(self.shift), self.lottery())
         return self._mixture
 
     def propose(self) -> Strategy:
         """The bid for the coming round: the same one until `observe` is called."""
         mixture = self.mixture()
         if self._path is None:
-            self._path = mixture.lottery.sample(self._rng)
-        return mixture.menu.strategy(self._path)
+            self._path = mixture.lottery.sample(self.rng)
+        return mixture.nodes.strategy(self._path)
 
     def observe(self, feedback: Feedback) -> None:
-        if feedback.units and feedback.price is None:
-            raise InputError("feedback: found units without a price, expected the price paid")
-        self._update(feedback)
-        if self._account.spans_rounds:
-            outcome = Outcome(
-                feedback.units, feedback.price or Fraction(0), self.values.total(feedback.units)
-            )
-            self._account.add(outcome.surplus(self.menu.rules))
+        if self._path is None:
+            feedback.check(self.nodes.rules.covering_demands(self.values.units)[-1])
+        else:
+            feedback.check(self.nodes.demands[self._path[-1] - 1])
+        self.update(feedback)
+        if self._account.carries_surplus:
+            outcome = Outcome(feedback.units, feedback.price or Fraction(0), self.values.total(feedback.units))
+            self._account.add(outcome.surplus(self.nodes.rules))
         self._mixture = self._path = None
         self.observed += 1
 
     def account(self) -> Account:
         return self._account.continued()
 
+    def _bound(self, rounds: int) -> float | None:
+        """The bound on the regret against the best path, for values in [0, 1]."""
+        return None
+
     def regret_bound(self, rounds: int, *, adaptive: bool = False) -> float | None:
-        proven = not self._account.spans_rounds and (self._withstands_adaptive or not adaptive)
+        proven = not self._account.carries_surplus and (self._withstands_adaptive or not adaptive)
         bound = self._bound(rounds) if proven else None
-        return None if bound is None else bound * self.menu.scale
+        return None if bound is None else bound * self.nodes.scale + approximate(rounds * self.nodes.loss)
 
     def notes(self) -> list[str]:
+        return self._shift_notes() + self._grid_notes()
+
+    def _shift_notes(self) -> list[str]:
         if self.window is not None and 1 < self.window < math.inf:
-            return [
-                "A sliding window carries no RoI guarantee, although the paper claims one: windows can end "
-                "in deficit. A period or an unbounded window does carry one."
-            ]
-        if self._account.spans_rounds:
-            span = "a whole period" if self.period else "the run so far"
-            return [f"Shifted bids can break the RoI in single auctions, but never over {span}."]
+            return ["A single sliding window can end in deficit, but the run as a whole never does."]
+        if self._account.carries_surplus:
+            stretch = "a whole period" if self.period else "the run so far"
+            return [f"Shifted bids can break the RoI in single auctions, but never over {stretch}."]
         return []
 
-
-class TunedLearner(PathLearner):
-    """A learner whose parameters depend on the horizon.
-
-    The horizon is the one given, or else the length of the simulation. With `doubling`, or with no horizon
-    to be had, the learner starts afresh after 1, 2, 4, … rounds, each time tuned to that many.
-    """
-
-    def __init__(
-        self,
-        values: Valuation,
-        pairs: int,
-        rules: Rules | None = None,
-        *,
-        horizon: int | None = None,
-        rate: Amount | None = None,
-        doubling: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(values, pairs, rules, **options)
-        if doubling and (horizon, rate) != (None, None):
-            raise InputError("doubling: found a horizon or a rate as well, expected neither")
-        self.horizon = None if horizon is None else count(horizon, "horizon")
-        self._given_rate = parameter(rate, "rate")
-        self._insists_on_doubling = doubling
-
-    @abstractmethod
-    def _papers_rate(self, lots: int, pairs: int, horizon: int) -> float: ...
-
-    @abstractmethod
-    def _forget(self) -> None: ...
-
-    @property
-    def doubling(self) -> bool:
-        return self.horizon is None and self._given_rate is None
-
-    @property
-    def _sizes(self) -> tuple[int, int, int]:
-        """M, m and T as the formulas for the parameters take them."""
-        epoch = 1 << (self.observed + 1).bit_length() - 1
-        return self.menu.lots, self.menu.pairs, self.horizon or epoch
-
-    @property
-    def rate(self) -> float:
-        """η, for values in units of the first lot's."""
-        return self._papers_rate(*self._sizes) if self._given_rate is None else self._given_rate
-
-    def join(self, rules: Rules, rounds: int) -> None:
-        super().join(rules, rounds)
-        if self.horizon is None and not self._insists_on_doubling and not self.observed:
-            self.horizon, self._mixture, self._path = rounds, None, None
-
-    def observe(self, feedback: Feedback) -> None:
-        super().observe(feedback)
-        if self.doubling and (self.observed + 1).bit_count() == 1:
-            self._forget()
-
-    def _covered(self, rounds: int) -> bool:
-        """Whether the paper's tuning, and so its bound, applies after this many rounds."""
-        return self._given_rate is None and (self.horizon is None or rounds <= self.horizon)
+    def _grid_notes(self) -> list[str]:
+        # Asking for notes must not settle the rules.
+        nodes = self.nodes if "nodes" in vars(self) else Nodes(self.values, self.pairs, self.rules or Rules(), self.precision)
+        if self.precision is None and nodes.precision:
+            return [
+                f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} demands. "
+                f"It keeps {float(1 - nodes.precision):.0%} of any bid's value; --precision sets that."
+            ]
+        if not nodes.precision and nodes.loss:
+            return [
+                f"The learner leaves out the last {show(self.values.units % nodes.rules.lot)} valued units, which "
+                "fill no lot. With a --precision it bids for them too."
+            ]
+        return []

@@ -1,19 +1,34 @@
 """What a learner and an adversary must do: propose a bid, then observe."""
 
+import datetime as dt
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
 
 from safebid.learners.algorithms.accounts import Account
 from safebid.learners.algorithms.nodes import Mixture
 from uniform_price import InputError, Outcome, Round, Rules, Strategy, Valuation
 from uniform_price.errors import quote, require_choice, require_type
-from uniform_price.exact import pair_count
+from uniform_price.exact import Amount, amount, count, pair_count, show
+from uniform_price.frozen import set_fields, unchecked
+from uniform_price.convert import ValuationLike, as_valuation
 
 SETTINGS = ("full", "price", "bandit")
 
+Seed: TypeAlias = int | np.random.Generator | None
 
-@dataclass(frozen=True)
+
+def generator(seed: Seed) -> np.random.Generator:
+    """A random generator from a seed, from the system's entropy for None, or the one given."""
+    given = seed is None or isinstance(seed, np.random.Generator)
+    return np.random.default_rng(seed if given else count(seed, "seed", least=0))
+
+
+@dataclass(frozen=True, init=False)
 class Feedback:
     """What a learner is told after a round. Whatever its setting hides is None.
 
@@ -26,20 +41,50 @@ class Feedback:
     supply: int | None = None
     auction: Round | None = None
 
+    def __init__(
+        self, units: int, price: Amount | None = None, supply: int | None = None, auction: Round | None = None
+    ) -> None:
+        if auction is not None:
+            require_type("feedback, auction", auction, Round)
+        set_fields(
+            self,
+            units=count(units, "feedback, units", least=0),
+            price=None if price is None else amount(price, "feedback, price"),
+            supply=None if supply is None else count(supply, "feedback, supply"),
+            auction=auction,
+        )
+        sold = self.supply or (auction and auction.supply)
+        if sold and self.units > sold:
+            raise InputError(f"feedback: found {show(self.units)} units won, expected at most the {show(sold)} sold")
+
+    def check(self, demand: int) -> None:
+        """Refuse a result that a bid for this many units cannot have had."""
+        if self.units > demand:
+            raise InputError(
+                f"feedback: found {show(self.units)} units won, expected at most the {show(demand)} bid for"
+            )
+        if self.units and self.price is None:
+            raise InputError("feedback: found units without a price, expected the price paid")
+
     @classmethod
     def allowed(cls, setting: str, outcome: Outcome, auction: Round) -> "Feedback":
         """The part of a round that a setting reveals."""
         require_choice("feedback", setting, SETTINGS)
-        if setting == "bandit":
-            return cls(outcome.units, outcome.price if outcome.units else None)
-        return cls(outcome.units, outcome.price, auction.supply, auction if setting == "full" else None)
+        public = setting != "bandit"
+        return unchecked(
+            cls,
+            units=outcome.units,
+            price=outcome.price if public or outcome.units else None,
+            supply=auction.supply if public else None,
+            auction=auction if setting == "full" else None,
+        )
 
 
 class Learner(ABC):
     """A bidder in repeated auctions. To write your own, define `propose` and `observe`.
 
     `feedback` names its setting. `window` or `period` says over which rounds it means to keep its RoI, if not
-    in each. Without `rules` it takes those of the auctions that it joins.
+    in each. Without `rules` it takes those of the auctions that it joins. With a `seed`, the draws from `rng` repeat.
 
     >>> class Stubborn(Learner):
     ...     feedback = "bandit"
@@ -47,7 +92,7 @@ class Learner(ABC):
     ...         return Strategy([(self.values.average(1), 1)])
     ...     def observe(self, feedback):
     ...         pass
-    >>> Stubborn(Valuation([6, 4]), pairs=1).propose()
+    >>> Stubborn([6, 4], pairs=1).propose()
     Strategy('6x1')
     """
 
@@ -56,11 +101,17 @@ class Learner(ABC):
     period: int | None = None
     observed = 0  # rounds learnt from, where it counts them
 
-    def __init__(self, values: Valuation, pairs: int, rules: Rules | None = None) -> None:
-        require_type("values", values, Valuation)
+    def __init__(self, values: ValuationLike, pairs: int, rules: Rules | None = None, *, seed: Seed = None) -> None:
         if rules is not None:
             require_type("rules", rules, Rules)
-        self.values, self.pairs, self.rules = values, pair_count(pairs), rules
+        self.values, self.pairs, self.rules = as_valuation(values), pair_count(pairs), rules
+        if seed is not None:
+            self.rng = generator(seed)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The source of its random choices."""
+        return generator(None)
 
     @abstractmethod
     def propose(self) -> Strategy:
@@ -74,13 +125,15 @@ class Learner(ABC):
         """Hear the rules and the length of a simulation, before its first round."""
         self.rules = rules
 
-    def reveal(self, values: Valuation) -> None:
+    def announce(self, time: dt.datetime) -> None:  # noqa: B027
+        """Hear when the coming auction is held, where that is known."""
+
+    def reveal(self, values: ValuationLike) -> None:
         """Hear the valuation of the coming round, where it varies."""
-        require_type("contexts", values, Valuation)
-        if values != self.values:
+        if as_valuation(values) != self.values:
             raise InputError(
                 f"contexts: found {quote(values)}, but {type(self).__name__} has one valuation; "
-                "use StochasticContexts or AdversarialContexts"
+                "use StochasticContexts, AdversarialContexts or Tracker"
             )
 
     def mixture(self) -> Mixture | None:

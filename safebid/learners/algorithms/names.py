@@ -1,12 +1,17 @@
 """The built-in learners by the names that commands and studies use."""
 
-from safebid.learners.algorithms.bandit import Bandit, Exp3P
+from safebid.learners.algorithms.adahedge import AdaHedge, PriceLearner
+from safebid.learners.algorithms.bandit import Bandit
 from safebid.learners.algorithms.base import PathLearner
+from safebid.learners.algorithms.baselines import FollowTheLeader, Uniform
 from safebid.learners.algorithms.contexts import AdversarialContexts, ContextLearner, StochasticContexts
-from safebid.learners.algorithms.full import AdaHedge, FollowTheLeader, Hedge, PriceLearner, Uniform
+from safebid.learners.algorithms.exp3p import Exp3P
+from safebid.learners.algorithms.hedge import Hedge
+from safebid.learners.algorithms.tracker import Tracker
 
 LEARNERS: dict[str, type[PathLearner]] = {
     "adahedge": AdaHedge,
+    "tracker": Tracker,
     "price": PriceLearner,
     "hedge": Hedge,
     "bandit": Bandit,

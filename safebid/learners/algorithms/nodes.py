@@ -1,65 +1,101 @@
 """The pairs that a learner chooses among, and what each would have won in a round."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import takewhile
+from functools import cached_property
+from itertools import pairwise, takewhile
 
 import numpy as np
 
 from graphs import count_edges
 from graphs.lotteries import Lottery
+from safebid.learners.algorithms.grid import USUAL_PRECISION, geometric_grid
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, limits
 from uniform_price.caps import SafeCap, bid_at
 from uniform_price.exact import approximate
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
-_REMEMBERED, _FEW_LOTS = 64, 40
+_REMEMBERED, _FEW_NODES = 64, 40
 
 
-class Menu:
-    """Node j of the DAG demands j lots at the safe price, and is worth `worth[j]` if it wins them all.
+class Nodes:
+    """A layer of the DAG. Node j bids the safe price for `demands[j - 1]` units, which are worth `worth[j]`.
 
-    Values are floats in units of `scale`, the value of the first lot. That is the paper's v ∈ [0, 1].
+    There is one node for each lot, or with a `precision` one for each demand of the geometric grid. Without
+    one, a grid is used only if the lots are too many. `loss` is the most value that a safe bid wins in one
+    round beyond the nearest path.
 
-    >>> menu = Menu(Valuation([6, 3]), 2, Rules())
-    >>> menu.strategy([1, 2]), menu.weights(Round([5, 1], supply=2))[0].tolist()
+    The paper has M units with values in [0, 1]. Here M is `size`, the number of nodes, and values are floats
+    in units of `scale`, so that no path is worth more than M. With `small_steps` no node is worth more than 1
+    beyond the one before, either. Without a grid both hold, and `scale` is the value of the first lot.
+
+    >>> nodes = Nodes(Valuation([6, 3]), 2, Rules())
+    >>> nodes.strategy([1, 2]), nodes.weights(Round([5, 1], supply=2))[0].tolist()
     (Strategy('6x1,4.5x1'), [0.0, 1.0, 1.0])
     """
 
-    def __init__(self, values: Valuation, pairs: int, rules: Rules) -> None:
-        self.demands = rules.demands(values.units)
-        self.lots = values.units // rules.lot
-        self.pairs = min(pairs, self.lots)
-        # The arrays are square even where one pair needs only their first row.
-        edges = count_edges(self.lots, max(self.pairs, 2))
-        limits.LEARNER_EDGES.check(edges, "use a larger lot or fewer pairs")
+    def __init__(
+        self,
+        values: Valuation,
+        pairs: int,
+        rules: Rules,
+        precision: Fraction | None = None,
+        *,
+        small_steps: bool = False,
+    ) -> None:
         self.values, self.rules = values, rules
-        if not Fraction(1, 10**200) < values.total(rules.lot) < 10**200:
-            raise InputError(
-                "values: expected the first lot to be worth between 1e-200 and 1e200 to a learner"
-            )
-        self.scale = approximate(values.total(rules.lot))
-        self._first_lot = values.scaled_total(rules.lot)
+        self.demands: Sequence[int] = rules.demands(values.units)
+        self.precision = _least_precision(values, pairs, rules) if precision is None else precision
+        if self.precision:
+            self.demands, self.loss = geometric_grid(values, rules, self.precision)
+            self.size = len(self.demands)
+        else:
+            self.size = values.units // rules.lot
+            self.loss = values.total(values.units) - values.total(self.size * rules.lot)
+        self.pairs = min(pairs, self.size)
+        limits.LEARNER_EDGES.check(_edges(self.size, pairs), "use a larger lot, fewer pairs or a coarser precision")
+        totals = [0, *map(values.scaled_total, self.demands)]
+        if self.precision and not small_steps:
+            self._unit = Fraction(totals[-1], self.size)
+        else:
+            self._unit = Fraction(max(after - before for before, after in pairwise(totals)))
+        if not Fraction(1, 10**200) < self._unit / values.denominator < 10**200:
+            raise InputError("values: expected the first lot to be worth between 1e-200 and 1e200 to a learner")
+        self.scale = approximate(self._unit / values.denominator)
         self.worth = np.array([0.0, *map(self.worth_of, self.demands)])
         self._cap = SafeCap(values, rules)
         # Simulations meet the same few rounds and paths again and again.
         self._weights: dict[Round, Array] = {}
         self._strategies: dict[tuple[int, ...], Strategy] = {}
 
-    def shifted(self, shift: Fraction) -> "Menu":
+    @property
+    def lots(self) -> int:
+        """Another name for `size`."""
+        return self.size
+
+    @cached_property
+    def prices(self) -> Array:
+        """The price of each node from the first on, as floats."""
+        return np.array([approximate(self._cap(demand)) for demand in self.demands])
+
+    def shifted(self, shift: Fraction) -> "Nodes":
         """The same nodes with every average value raised by `shift`."""
         if not shift:
             return self
-        menu = copy(self)
-        menu._cap, menu._weights, menu._strategies = SafeCap(self.values, self.rules, shift), {}, {}
-        return menu
+        nodes = copy(self)
+        nodes._cap, nodes._weights, nodes._strategies = SafeCap(self.values, self.rules, shift), {}, {}
+        vars(nodes).pop("prices", None)
+        return nodes
 
     def worth_of(self, units: int) -> float:
-        return self.values.scaled_total(units) / self._first_lot
+        """The value of some units, in units of `scale`."""
+        return self.values.scaled_total(units) * self._unit.denominator / self._unit.numerator
 
     def strategy(self, path: list[int]) -> Strategy:
+        """The bid that a path stands for."""
         if (strategy := self._strategies.get(key := tuple(path))) is None:
             if len(self._strategies) >= _REMEMBERED:
                 self._strategies.clear()
@@ -67,34 +103,56 @@ class Menu:
         return strategy
 
     def weights(self, auction: Round) -> Array:
-        """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond j lots."""
+        """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond node j's units."""
         if (weights := self._weights.get(auction)) is None:
-            if len(self._weights) >= (_REMEMBERED if self.lots <= _FEW_LOTS else 1):
+            if len(self._weights) >= (_REMEMBERED if self.size <= _FEW_NODES else 1):
                 self._weights.clear()
-            weights = self._weights[auction] = self._single_pair_values(auction) - self.worth[:, None]
+            weights = self._weights[auction] = self.single_pair_values(auction) - self.worth[:, None]
             np.maximum(weights, 0, out=weights)
         return weights
 
-    def _single_pair_values(self, auction: Round) -> Array:
-        """Prices fall from node to node: the first nodes are filled, a few win part, and the rest nothing."""
+    def single_pair_values(self, auction: Round) -> Array:
+        """What each node wins when it is bid alone.
 
-        def room(demand: int) -> int:
+        Prices fall from node to node, so the first nodes are filled, a few win part, and the rest nothing.
+        """
+
+        def units_left(demand: int) -> int:
             return auction.units_left(*self._cap.ratio(demand), self.rules)
 
-        filled = bisect_left(self.demands, True, key=lambda demand: room(demand) < demand)
+        filled = bisect_left(self.demands, True, key=lambda demand: units_left(demand) < demand)
         gains = self.worth.copy()
         gains[filled + 1 :] = 0
-        for node, units in enumerate(takewhile(bool, map(room, self.demands[filled:])), filled + 1):
+        for node, units in enumerate(takewhile(bool, map(units_left, self.demands[filled:])), filled + 1):
             gains[node] = self.worth_of(units)
         return gains
 
 
+def _edges(nodes: int, pairs: int) -> int:
+    """The arrays are square even where one pair needs only their first row."""
+    return count_edges(nodes, max(min(pairs, nodes), 2))
+
+
+def _least_precision(values: Valuation, pairs: int, rules: Rules) -> Fraction:
+    """0 if every lot can have its node, and otherwise the first of 1%, 2%, 4%, … whose grid is small enough."""
+    precision, nodes = Fraction(0), values.units // rules.lot
+    while _edges(nodes, pairs) > limits.LEARNER_EDGES.most and precision < Fraction(1, 4):
+        precision = 2 * precision or USUAL_PRECISION
+        nodes = len(geometric_grid(values, rules, precision).demands)
+    return precision
+
+
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A lottery over bids. A path lists the total demand of each pair in lots, such as [1, 3]."""
+    """A lottery over bids. A path lists each pair's node, such as [1, 3]: without a grid, its demand in lots."""
 
-    menu: Menu
+    nodes: Nodes
     lottery: Lottery
+
+    @property
+    def menu(self) -> Nodes:
+        """Another name for `nodes`."""
+        return self.nodes
 
     def probability(self, path: list[int]) -> float:
         """The chance that this path is drawn."""
@@ -102,9 +160,9 @@ class Mixture:
 
     @property
     def marginals(self) -> Array:
-        """[l, j, j']: the chance that pair l + 1 raises the demand from j to j' lots."""
+        """[l, j, j']: the chance that pair l + 1 raises the demand from node j to node j'."""
         return self.lottery.marginals
 
     def expected_value(self, auction: Round) -> float:
         """The value won on average against these competing bids, in the user's currency."""
-        return self.menu.scale * self.lottery.mean(self.menu.weights(auction))
+        return self.nodes.scale * self.lottery.mean(self.nodes.weights(auction))

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from safebid.learners.algorithms.full import PriceLearner
+from safebid.learners.algorithms.adahedge import PriceLearner
 from safebid.learners.algorithms.interface import Feedback
-from safebid.learners.algorithms.nodes import Menu
+from safebid.learners.algorithms.nodes import Nodes
 from safebid.learners.campaigns.ledger import Entry, Ledger
 from safebid.learners.campaigns.ledger_file import read_ledger, write_ledger
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
@@ -48,7 +48,7 @@ class Campaign:
         past = History(past.rounds, rules=past.rules_or(rules), origin=past.origin)
         limits.CAMPAIGN_ROUNDS.check(past.length, "start from fewer of them", "past")
         ledger = Ledger(values, pair_count(pairs), count(seed, "seed", least=0), past)
-        Menu(values, ledger.pairs, ledger.rules)  # refuses a DAG that is too large now, not at the first bid
+        Nodes(values, ledger.pairs, ledger.rules)  # refuses a DAG that is too large now, not at the first bid
         campaign = cls(path)
         with locked(path, _PATIENCE_SECONDS):
             if os.path.lexists(path):

@@ -1,6 +1,7 @@
 """Built-in adversaries: independent draws, the lower-bound scenarios, and one that reacts to past bids."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
@@ -8,18 +9,20 @@ from itertools import accumulate
 import numpy as np
 
 from bounds import ContextScenarios, TwoScenarios
-from safebid.learners.algorithms.base import generator
-from safebid.learners.algorithms.interface import Adversary
+from safebid.learners.algorithms.interface import Adversary, Seed, generator
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.caps import SafeCap
-from uniform_price.errors import require_type
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
+from uniform_price.exact import count
+
+_REMEMBERED = 64
 
 
 class RandomDraws(Adversary):
     """Draws each round independently from the auctions of a history, repeats counted."""
 
-    def __init__(self, history: History, *, seed: int | np.random.Generator | None = None) -> None:
-        require_type("history", history, History)
+    def __init__(self, history: HistoryLike, *, seed: Seed = None) -> None:
+        history = as_history(history)
         if not history.rounds:
             raise InputError("history: found no auctions, expected at least one to draw from")
         self.history = history
@@ -40,7 +43,7 @@ class ScenarioDraws(Adversary):
         instance: TwoScenarios | ContextScenarios,
         scenario: int | None = None,
         *,
-        seed: int | np.random.Generator | None = None,
+        seed: Seed = None,
     ) -> None:
         self._rng = generator(seed)
         self._epochs = instance.epochs if isinstance(instance, ContextScenarios) else (instance,)
@@ -70,8 +73,8 @@ class AdaptiveRival(Adversary):
     Round('12x2,5.5x1', supply=3, bidders=(0, 0))
     """
 
-    def __init__(self, values: Valuation, rules: Rules | None = None) -> None:
-        require_type("values", values, Valuation)
+    def __init__(self, values: ValuationLike, rules: Rules | None = None) -> None:
+        values = as_valuation(values)
         self._values, self._rules = values, rules or Rules()
         demands = self._rules.demands(values.units)
         limits.DAG_NODES.check(values.units // self._rules.lot, "use a larger lot")
@@ -82,7 +85,7 @@ class AdaptiveRival(Adversary):
             units: Round([(2 * prices[0], supply - units, 0), ((price + lower) / 2, units, 0)], supply)
             for (price, units), lower in zip(largest.items(), [*prices[1:], Fraction(0)], strict=True)
         }
-        self._answer = lru_cache(64)(self._worst_for)
+        self._answers: dict[Strategy, Round] = {}
         self._last = Strategy()
 
     def _worst_for(self, strategy: Strategy) -> Round:
@@ -93,7 +96,27 @@ class AdaptiveRival(Adversary):
         return self._traps[max(self._traps, key=shortfall)]
 
     def propose(self) -> Round:
-        return self._answer(self._last)
+        if self._last not in self._answers:
+            if len(self._answers) >= _REMEMBERED:
+                self._answers.clear()
+            self._answers[self._last] = self._worst_for(self._last)
+        return self._answers[self._last]
 
     def observe(self, strategy: Strategy) -> None:
         self._last = strategy
+
+
+class DrawnContexts(tuple[Valuation, ...]):
+    """The valuation of each round, known to have been drawn independently."""
+
+
+def draw_contexts(contexts: Sequence[ValuationLike], rounds: int, *, seed: Seed = None) -> DrawnContexts:
+    """One valuation for each round, drawn uniformly and independently, as Theorem 6.6 assumes.
+
+    List a valuation twice to double its chance.
+    """
+    listed = [as_valuation(values) for values in contexts]
+    if not listed:
+        raise InputError("contexts: found none, expected at least one valuation")
+    limits.SIMULATED_ROUNDS.check(rounds := count(rounds, "rounds"), "ask for fewer rounds")
+    return DrawnContexts(listed[turn] for turn in generator(seed).integers(len(listed), size=rounds).tolist())

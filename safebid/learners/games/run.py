@@ -45,6 +45,7 @@ class Run(Tabular):
     `violations` counts the rounds that broke the RoI. `window_violations` counts the learner's windows or
     periods that ended in deficit. `faced` tallies the auctions met under each valuation. `fresh` says that
     the learner had not played before, and `adaptive` that the competing bids could react to it.
+    `independent_contexts` says that the valuations are known to have been drawn independently.
     """
 
     learner: Learner
@@ -60,6 +61,7 @@ class Run(Tabular):
     steps: tuple[Step, ...]
     fresh: bool
     adaptive: bool
+    independent_contexts: bool = False
 
     def _best(
         self, faced: Mapping[Valuation, Counter[Round]], kind: str, pairs: int
@@ -111,7 +113,10 @@ class Run(Tabular):
         return self._bound_after(self.rounds)
 
     def _bound_after(self, rounds: int) -> float | None:
-        return self.learner.regret_bound(rounds, adaptive=self.adaptive) if self.fresh else None
+        needs_draws = isinstance(self.learner, StochasticContexts) and len(self.faced) > 1
+        if not self.fresh or (needs_draws and not self.independent_contexts):
+            return None
+        return self.learner.regret_bound(rounds, adaptive=self.adaptive)
 
     @property
     def roi(self) -> float | None:

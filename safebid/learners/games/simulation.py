@@ -6,16 +6,17 @@ from fractions import Fraction
 
 from safebid.learners.algorithms.contexts import ContextLearner
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
-from safebid.learners.games.adversaries import RandomDraws
+from safebid.learners.games.adversaries import DrawnContexts, RandomDraws
 from safebid.learners.games.run import Run, Step
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.clearing import rival_bids
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, show
+from uniform_price.times import label_time
 
 
-class _Seat:
-    """One learner's place in a simulation: it checks the bids, clears them and keeps the books."""
+class _Player:
+    """One learner's part in a simulation: it checks the bids, clears them and keeps the books."""
 
     def __init__(self, learner: Learner, rules: Rules, rounds: int, record: bool) -> None:
         learner.join(rules, rounds)
@@ -55,7 +56,7 @@ class _Seat:
             self._steps.append(Step(learner.values, auction, strategy, outcome, expected))
         learner.observe(Feedback.allowed(learner.feedback, outcome, auction))
 
-    def run(self, origin: str, adaptive: bool) -> Run:
+    def run(self, origin: str, adaptive: bool, independent_contexts: bool = False) -> Run:
         return Run(
             learner=self._learner,
             rules=self._rules,
@@ -70,6 +71,7 @@ class _Seat:
             steps=tuple(self._steps),
             fresh=self._fresh,
             adaptive=adaptive,
+            independent_contexts=independent_contexts,
         )
 
 
@@ -113,19 +115,22 @@ def simulate(
         raise InputError("contexts: found none, expected the valuation of each round for this learner")
     source = adversary.history if isinstance(adversary, RandomDraws) else adversary
     known = source if isinstance(source, History) else History([])
-    seat = _Seat(learner, known.rules_or(learner.rules), rounds, record)
+    player = _Player(learner, known.rules_or(learner.rules), rounds, record)
     rivals = _Replay(adversary) if isinstance(adversary, History) else adversary
     for position in range(rounds):
         auction = rivals.propose()
         require_type("the adversary's proposal", auction, Round)
+        if time := label_time(auction.label):
+            learner.announce(time)
         if contexts is not None:
             learner.reveal(contexts[position])
-        strategy = seat.bid()
-        seat.settle(strategy, auction.repeated(1))
+        strategy = player.bid()
+        player.settle(strategy, auction.repeated(1))
         rivals.observe(strategy)
         if progress:
             progress(1)
-    return seat.run(known.origin, adaptive=type(rivals).observe is not Adversary.observe)
+    watches_bids = type(rivals).observe is not Adversary.observe
+    return player.run(known.origin, watches_bids, isinstance(contexts, DrawnContexts))
 
 
 def _length(adversary: History | Adversary, rounds: int | None, contexts: Sequence[Valuation] | None) -> int:
@@ -161,14 +166,14 @@ def simulate_market(
         require_type("learners", learner, Learner)
     if len(set(map(id, learners))) < max(len(learners), 1):
         raise InputError("learners: found none or the same one twice, expected one object for each bidder")
-    seats = [
-        _Seat(learner, (learner.rules or Rules()).replace(ties="index", bidder=index), rounds, record)
+    players = [
+        _Player(learner, (learner.rules or Rules()).replace(ties="index", bidder=index), rounds, record)
         for index, learner in enumerate(learners)
     ]
     for _ in range(rounds):
-        strategies = [seat.bid() for seat in seats]
-        for index, seat in enumerate(seats):
-            seat.settle(strategies[index], rival_bids(strategies, supply, index))
+        strategies = [player.bid() for player in players]
+        for index, player in enumerate(players):
+            player.settle(strategies[index], rival_bids(strategies, supply, index))
         if progress:
             progress(1)
-    return [seat.run("synthetic", adaptive=True) for seat in seats]
+    return [player.run("synthetic", adaptive=True) for player in players]

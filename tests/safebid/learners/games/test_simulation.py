@@ -69,7 +69,7 @@ def test_the_sliding_window_counterexample():
     run = sb.simulate(sb.Hedge(sb.Valuation([1]), 1, window=2), history)
     assert [step.outcome.surplus() for step in run.steps] == [0.5, -0.5, 0]
     assert run.window_violations == 1
-    assert "no RoI guarantee" in run.learner.notes()[0]
+    assert "the run as a whole never does" in run.learner.notes()[0]
 
 
 class Listener(sb.Learner):

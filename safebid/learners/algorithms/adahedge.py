@@ -1,0 +1,87 @@
+"""Hedge at a rate that adapts to the data, under full information or from the clearing price alone."""
+
+import math
+from functools import cached_property
+from typing import Unpack
+
+from bounds import regret
+from graphs import count_paths
+from graphs.lotteries import Lottery
+from graphs.pushing import PathDistribution
+from safebid.learners.algorithms.base import HIGHEST_RATE, Options, PathLearner
+from safebid.learners.algorithms.interface import Feedback
+from uniform_price import InputError, Round, Rules
+from uniform_price.convert import ValuationLike
+
+# A mixability gap below this share of the scores is rounding error.
+NOISE = 1e-13
+
+
+class AdaHedge(PathLearner):
+    """Hedge at the rate ln(number of paths) ÷ Δ, where Δ sums the mixability gaps so far.
+
+    A round's gap is what the lottery would gain by judging paths by exp(rate × value) in place of value. It
+    is small when the good paths agree, so the rate stays high on easy data. No horizon is needed.
+    Its expected regret is at most M (√(T ln N) + 2) for N paths.
+    """
+
+    def __init__(
+        self, values: ValuationLike, pairs: int, rules: Rules | None = None, **options: Unpack[Options]
+    ) -> None:
+        super().__init__(values, pairs, rules, **options)
+        self.gap = 0.0
+
+    @cached_property
+    def _log_paths(self) -> float:
+        return math.log(count_paths(self.nodes.size, self.nodes.pairs))
+
+    @property
+    def rate(self) -> float:  # type: ignore[override]
+        """η, for values in units of `nodes.scale`. It is infinite until the paths first differ."""
+        return min(self._log_paths / self.gap, HIGHEST_RATE) if self.gap else math.inf
+
+    def lottery(self) -> Lottery:
+        return self._exponential_weights(self.rate if self.gap else 0.0)
+
+    def update(self, feedback: Feedback) -> None:
+        mixture, weights = self.mixture(), self.edge_weights(feedback)
+        self.scores += weights
+        if self.gap:
+            assert isinstance(mixture.lottery, PathDistribution)
+            after = self._exponential_weights(self.rate)
+            mixed = (after.log_total - mixture.lottery.log_total) / self.rate
+        else:  # at an infinite rate only the best path counts, and it is worth as much as its best single pair
+            mixed = weights[0].max()
+        gap = float(mixed - mixture.lottery.mean(weights))
+        if gap > NOISE * self.scores[0].max():
+            self.gap += gap
+
+    def _bound(self, rounds: int) -> float | None:
+        return regret.adahedge_bound(self.nodes.size, self.nodes.pairs, rounds)
+
+
+class PriceLearner(AdaHedge):
+    """AdaHedge for a bidder who sees only the clearing price. It takes every competing bid to stand there.
+
+    This is a heuristic with no regret bound, but its bids are as safe as any. Where it is shown the
+    competing bids after all, it uses them.
+    """
+
+    feedback = "price"
+
+    def _auction(self, feedback: Feedback) -> Round:
+        if feedback.auction is not None:
+            return feedback.auction
+        if feedback.price is None:
+            raise InputError("feedback: found no price, and PriceLearner needs the clearing price")
+        supply = feedback.supply or self.values.units
+        return Round.scaled([feedback.price.numerator], feedback.price.denominator, [supply], supply)
+
+    def _bound(self, rounds: int) -> float | None:
+        return None
+
+    def notes(self) -> list[str]:
+        return [
+            "Learning from the clearing price alone is a heuristic with no regret bound.",
+            *super().notes(),
+        ]

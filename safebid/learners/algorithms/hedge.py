@@ -1,0 +1,30 @@
+"""Algorithm 1 under full information."""
+
+from bounds import regret
+from safebid.learners.algorithms.interface import Feedback
+from safebid.learners.algorithms.tuned import TunedLearner
+
+
+class Hedge(TunedLearner):
+    """Algorithm 1: exponential weights over all safe strategies, under full information.
+
+    Theorem 4.3: its expected regret is at most M √(m T ln M ÷ 2). `rate` defaults to that theorem's for the
+    `horizon`, or else for the length of the simulation, and `doubling=True` does without either. The other
+    options are those of `PathLearner`.
+
+    >>> learner = Hedge([6, 4, 3], pairs=2, horizon=100)
+    >>> round(1 / learner.mixture().probability([1, 3]), 9)
+    6.0
+    """
+
+    def _papers_rate(self, lots: int, pairs: int, horizon: int) -> float:
+        return regret.hedge_rate(lots, pairs, horizon)
+
+    def update(self, feedback: Feedback) -> None:
+        self.scores += self.edge_weights(feedback)
+
+    def _bound(self, rounds: int) -> float | None:
+        lots, pairs = self.nodes.size, self.nodes.pairs
+        if self.doubling:
+            return regret.hedge_bound(lots, pairs, rounds, doubling=True)
+        return regret.hedge_bound_at(lots, pairs, rounds, self.rate)

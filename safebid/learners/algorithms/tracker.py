@@ -1,0 +1,188 @@
+"""A learner that follows a moving price."""
+
+import datetime as dt
+from collections import deque
+
+import numpy as np
+
+from bounds import regret
+from graphs.lotteries import Choice, Lottery, OnePath
+from graphs.pushing import heaviest_path
+from safebid.learners.algorithms.adahedge import AdaHedge
+from safebid.learners.algorithms.base import PathLearner
+from safebid.learners.algorithms.forecasts import Forecast, Forecaster
+from safebid.learners.algorithms.grid import USUAL_PRECISION
+from safebid.learners.algorithms.interface import Feedback, Seed
+from safebid.learners.algorithms.master import Master
+from safebid.learners.algorithms.nodes import Nodes
+from safebid.learners.algorithms.reference import Reference, ReferenceLike
+from uniform_price import InputError, Round, Rules
+from uniform_price.convert import ValuationLike, as_valuation
+from uniform_price.errors import require_choice
+from uniform_price.exact import Amount, approximate
+from uniform_price.prices import Array
+
+# After this long without an auction, the last clearing price says less than the reference does.
+LONG_GAP = dt.timedelta(days=10)
+
+# The chance given to prices that no forecast expects. It is small, so that only spare pairs go to them.
+_SURPRISE = 1e-3
+_CURVES_KEPT = 8
+_PRICE_RANGE = 1e100
+
+
+class Tracker(PathLearner):
+    """Bids the longest path against a forecast of the next clearing price.
+
+    It needs only the clearing prices. It also uses a `reference` price series where the auctions have dates,
+    and the competing bids where it is shown them, to allow for the rise in price that its own demand causes.
+    The forecast needs no valuation, so `reveal` may give it a new one in each round.
+
+    With `feedback="full"` and one valuation, AdaHedge chooses in each round between that bid and AdaHedge
+    over all paths. Its regret is then at most the sum of their two bounds.
+
+    >>> tracker = Tracker([6, 4, 2], pairs=1)
+    >>> for price in (3, 3, 4.8, 4.9, 4.8, 4.9):
+    ...     tracker.observe(Feedback(0, price))
+    >>> tracker.propose()
+    Strategy('5x2')
+    """
+
+    feedback = "price"
+
+    def __init__(
+        self,
+        values: ValuationLike,
+        pairs: int,
+        rules: Rules | None = None,
+        *,
+        reference: ReferenceLike | None = None,
+        feedback: str = "price",
+        seed: Seed = None,
+        window: float | None = None,
+        period: int | None = None,
+        precision: Amount | None = None,
+    ) -> None:
+        precision = USUAL_PRECISION if precision is None else precision
+        super().__init__(values, pairs, rules, seed=seed, window=window, period=period, precision=precision)
+        require_choice("feedback", feedback, ("price", "full"))
+        self.feedback = feedback
+        self.reference = (
+            reference if reference is None or isinstance(reference, Reference) else Reference(reference)
+        )
+        self._forecaster = Forecaster()
+        self._curves: deque[Round] = deque(maxlen=_CURVES_KEPT)
+        self._price_rises: deque[Array] = deque(maxlen=_CURVES_KEPT)
+        self._time: dt.datetime | None = None
+        self._last_time: dt.datetime | None = None
+        self._one_valuation = True
+        self._master = Master(2)
+        self._hedge: AdaHedge | None = None
+
+    def announce(self, time: dt.datetime) -> None:
+        if self._path is None:
+            self._time, self._mixture = time, None
+
+    def reveal(self, values: ValuationLike) -> None:
+        if (values := as_valuation(values)) == self.values:
+            return
+        self.values, self._mixture, self._path, self._hedge = values, None, None, None
+        self._one_valuation = not self.observed
+        self._price_rises.clear()
+        vars(self).pop("nodes", None)
+
+    def forecast(self) -> Forecast | None:
+        """Scenarios for the coming clearing price, or None before any price is known."""
+        reference = self._reference_price()
+        after_gap = bool(self._time and self._last_time and self._time - self._last_time > LONG_GAP)
+        forecast = self._forecaster.forecast(reference, after_gap=after_gap)
+        if forecast is None and reference is not None:
+            return Forecast(np.array([reference]), np.ones(1))
+        return forecast
+
+    def _reference_price(self) -> float | None:
+        """The last reference price before the coming auction, unless the series ended long before it."""
+        latest = self.reference.latest_before(self._time) if self.reference and self._time else None
+        if latest is None or (self._last_time and self._last_time - latest[0] > LONG_GAP):
+            return None
+        return min(approximate(latest[1]), _PRICE_RANGE)
+
+    def lottery(self) -> Lottery:
+        nodes = self.nodes.shifted(self.shift)
+        following = OnePath(best_path(nodes, self._chances_to_win(nodes)), nodes.size, nodes.pairs)
+        if not self._hedges:
+            return following
+        if self._hedge is None:
+            self._hedge = AdaHedge(self.values, self.pairs, nodes.rules, precision=self.precision)
+            self._hedge.nodes = self.nodes  # so that each round's edge weights are worked out once
+        return Choice([following, self._hedge.mixture().lottery], self._master.chances())
+
+    @property
+    def _hedges(self) -> bool:
+        """Whether every round so far has given what the regret bound needs."""
+        from_the_start = self._hedge.observed == self.observed if self._hedge else not self.observed
+        return self.feedback == "full" and self._one_valuation and from_the_start
+
+    def _chances_to_win(self, nodes: Nodes) -> Array:
+        """For each node, the chance that its price wins."""
+        rising = nodes.prices[::-1]
+        step = (rising[-1] - rising[0]) / self.pairs or 1.0
+        anywhere = (nodes.prices - rising[0] + step) / (rising[-1] - rising[0] + step)
+        if (forecast := self.forecast()) is None:
+            return np.asarray(anywhere)
+        outbids = np.minimum.accumulate(nodes.prices / self._price_rise())
+        return np.asarray(
+            (1 - _SURPRISE) * forecast.chance_at_most(outbids[::-1])[::-1] + _SURPRISE * anywhere
+        )
+
+    def _price_rise(self) -> Array | float:
+        """For each node, the factor by which winning most of its demand has lately raised the price."""
+        if not self._price_rises:
+            self._price_rises.extend(_price_rise(self.nodes, auction) for auction in self._curves)
+        return np.median(self._price_rises, axis=0) if self._price_rises else 1.0
+
+    def observe(self, feedback: Feedback) -> None:
+        if feedback.auction is None and feedback.price is None:
+            raise InputError("feedback: found no price, and Tracker needs the clearing price")
+        super().observe(feedback)
+
+    def update(self, feedback: Feedback) -> None:
+        auction = feedback.auction
+        if auction is not None and self._hedges:
+            lottery, weights = self.mixture().lottery, self.edge_weights(feedback)
+            assert isinstance(lottery, Choice) and self._hedge is not None
+            self._master.update(np.array([expert.mean(weights) for expert in lottery.lotteries]))
+            self._hedge.observe(Feedback(0, auction=auction))
+        if auction is not None:
+            self._curves.append(auction)
+            if self._price_rises:
+                self._price_rises.append(_price_rise(self.nodes, auction))
+        price = feedback.price if auction is None else auction.clearing_price
+        self._forecaster.add(min(approximate(price or 0), _PRICE_RANGE), self._reference_price())
+        self._time, self._last_time = None, self._time or self._last_time
+
+    def _bound(self, rounds: int) -> float | None:
+        if not self._hedges:
+            return None
+        size, pairs = self.nodes.size, self.nodes.pairs
+        return regret.adahedge_bound(size, pairs, rounds) + self._master.regret_bound(rounds, size)
+
+    def notes(self) -> list[str]:
+        heuristic = "Following the price has a regret bound only with full information and one valuation."
+        return super().notes() if self._hedges else [heuristic, *super().notes()]
+
+
+def best_path(nodes: Nodes, chances: Array) -> list[int]:
+    """The path of the greatest expected value, when each node wins all of its units with the chance given."""
+    scores = (nodes.worth - nodes.worth[:, None]) * np.append(0, chances)
+    return heaviest_path(scores, nodes.pairs)
+
+
+def _price_rise(nodes: Nodes, auction: Round) -> Array:
+    """β_k ÷ β_1 in one auction, where k is half of each node's demand: a pair can win some of its units."""
+    lowest = auction.step_at(auction.supply)
+    if lowest == len(auction.numerators) or not auction.numerators[lowest]:
+        return np.ones(nodes.size)
+    steps = (auction.step_at(max(auction.supply - demand // 2, 1)) for demand in nodes.demands)
+    cheapest = auction.numerators[lowest]
+    return np.array([min(auction.numerators[step], cheapest * 10**6) / cheapest for step in steps])

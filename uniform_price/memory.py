@@ -1,0 +1,34 @@
+"""Refusing work that would not fit in the memory that this process may use."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from uniform_price.errors import InputError
+
+# Less than this is not worth asking the system about.
+_SMALL = 200_000_000
+
+
+def require_memory(needed: int, way_out: str) -> None:
+    """Refuse work that needs more bytes than are left, where the system says how many that is."""
+    if needed > _SMALL and (left := min(_bytes_left(), default=needed)) < needed:
+        raise InputError(f"about {needed / 1e9:.1f} GB of memory needed, and {left / 1e9:.1f} GB left; {way_out}")
+
+
+def _bytes_left() -> list[int]:
+    """What the machine, a container and `ulimit -v` each leave."""
+    mapped = resident = 0
+    left = []
+    with suppress(OSError, ValueError, AttributeError):
+        page = os.sysconf("SC_PAGE_SIZE")
+        left.append(os.sysconf("SC_PHYS_PAGES") * page)
+        mapped, resident = (int(pages) * page for pages in Path("/proc/self/statm").read_text().split()[:2])
+    with suppress(OSError, ValueError):
+        left.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) - resident)
+    with suppress(ImportError):
+        import resource
+
+        if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            left.append(cap - mapped)
+    return left
