@@ -4,6 +4,7 @@ from oracles.affordable import upper_bound
 from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound, write_program
 from oracles.comparison import Ladder, ladder
 from oracles.solution import Solution
+from oracles.totals import best_within_totals
 
 __all__ = [
     "Ladder",
@@ -11,6 +12,7 @@ __all__ = [
     "best_cumulative",
     "best_feasible",
     "best_safe",
+    "best_within_totals",
     "ladder",
     "lp_bound",
     "upper_bound",

@@ -14,8 +14,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from oracles.formulations import Cell, Formulation
-from oracles.linear import Terms
 from uniform_price import Strategy
 from uniform_price.prices import Array
 
@@ -46,73 +44,56 @@ class _Partial:
         return len(self.sums)
 
 
+@dataclass(frozen=True)
+class Staircases:
+    """The bids to search: rising `demands`, called lots here, each at one of the rising `prices`.
+
+    Tables are indexed by [lot, price], and row 0 stands for no lot yet. `adds` has what a lot adds to each
+    weighted sum at a price, or −∞ where that is not allowed, and `gaining` whether that price is the least
+    that wins it in some round. In an admissible bid, each sum is at least its `needs` + its `value_weights` ×
+    the bid's value ÷ `money`. `needs` allow for rounding. The first sum should be the tightest, and the
+    second the value alone.
+    """
+
+    demands: Sequence[int]
+    prices: Sequence[Fraction]
+    adds: Array
+    gaining: Array
+    value_weights: Array
+    needs: Array
+    money: Fraction
+
+
+def weight_rows(duals: Array, cells: int) -> Array:
+    """Rows of weights on the value and on each constraint: multiples of the duals, then single constraints.
+
+    There are only as many as fit in memory beside this many cells.
+    """
+    rows = [np.append(1, multiple * duals) for multiple in _DUAL_MULTIPLES]
+    rows += (np.arange(len(duals) + 1) == constraint + 1 for constraint in np.argsort(-duals, kind="stable"))
+    return np.array(rows[: max(_TABLE_ENTRIES // cells, 2)], dtype=float)
+
+
+def rounding_error(additions: int, sizes: Array) -> Array:
+    """More than a float sum can be off by, given the number of its terms and the sum of their sizes."""
+    return np.asarray(4 * (additions + 16) * np.finfo(float).eps * sizes + np.finfo(float).tiny)
+
+
 class Search:
-    """Every staircase of at most `pairs` pairs. `duals` has one number for each row of the program."""
+    """Every staircase of at most `pairs` pairs."""
 
-    def __init__(self, formulation: Formulation, pairs: int, duals: Sequence[Fraction | float]) -> None:
-        self._formulation = formulation
-        cells, objective = formulation.cells, formulation.program.objective
-        self._lots = max(lot for lot, _ in cells)
+    def __init__(self, staircases: Staircases, pairs: int) -> None:
+        self._staircases = staircases
+        self._adds, self._gaining = staircases.adds, staircases.gaining
+        self._lots = len(staircases.demands)
         self._pairs = min(pairs, self._lots)
-        self._ranks = np.array(
-            sorted({rank for (_, rank), variable in cells.items() if variable in objective})
-        )
-        self._money = sum(objective.values(), Fraction(0))
-        self._gaining = self._grid([cell for cell, variable in cells.items() if variable in objective])
         self._gains_later = np.logical_or.accumulate(self._gaining[::-1])[::-1]
-
-        accounts = formulation.accounts
-        self._weights = self._chosen_weights(
-            np.array([float(duals[each.row] / self._money) for each in accounts])
-        )
-        self._needs = -self._weights[:, 1:] @ [float(each.limit) for each in accounts]
-        steps = np.zeros((len(cells), len(self._weights)))
-        sizes = np.abs(self._needs)
-        for terms, weights in self._weighted_terms():
-            coefficients = np.array([float(each) for each in terms.values()])
-            steps[list(terms)] += np.outer(coefficients, weights)
-            sizes += np.abs(coefficients).sum() * weights
-        # A sum of n floats is off by less than n × eps × the sum of their sizes.
-        additions = (
-            len(self._formulation.prices) + self._lots + 2 * len(accounts) + len(formulation.costs) + 16
-        )
-        self._rounding = 4 * additions * np.finfo(float).eps * sizes + np.finfo(float).tiny
-        self._adds = self._lot_sums(steps)
-        self._adds[~self._grid(list(cells))] = -np.inf
         self._onward = self._best_completions()
 
-    def _grid(self, cells: list[Cell]) -> Array:
-        """Which lots and useful ranks are among these cells. Row 0 stands for no lot yet."""
-        grid = np.zeros((self._lots + 1, len(self._formulation.prices)), dtype=bool)
-        grid[tuple(np.transpose(cells))] = True
-        return grid[:, self._ranks]
-
-    def _chosen_weights(self, duals: Array) -> Array:
-        """Rows of weights on the value and the accounts: multiples of the duals, then single accounts."""
-        rows = [np.append(1, multiple * duals) for multiple in _DUAL_MULTIPLES]
-        for account in np.argsort(-duals, kind="stable"):
-            rows.append(np.arange(len(duals) + 1) == account + 1)
-        fit = _TABLE_ENTRIES // ((self._pairs + 1) * (self._lots + 1) * len(self._ranks))
-        return np.array(rows[: max(fit, 2)], dtype=float)
-
-    def _weighted_terms(self) -> Iterator[tuple[Terms, Array]]:
-        """The value and each of the costs, cell by cell, with its weight in each of the sums."""
-        formulation = self._formulation
-        gains = {variable: gain / self._money for variable, gain in formulation.program.objective.items()}
-        yield gains, self._weights[:, 0]
-        weights = np.zeros((len(formulation.costs), len(self._weights)))
-        for number, account in enumerate(formulation.accounts, 1):
-            for cost, share in account.shares.items():
-                weights[cost] += float(share) * self._weights[:, number]
-        for terms, weight in zip(formulation.costs, weights, strict=True):
-            yield {variable: -cost for variable, cost in terms.items()}, weight
-
-    def _lot_sums(self, steps: Array) -> Array:
-        """[lot, rank]: what that lot adds at that price, which turns on its cells up to that rank."""
-        lots, ranks = np.transpose(list(self._formulation.cells))
-        sums = np.zeros((self._lots + 1, len(self._ranks) + 1, steps.shape[1]))
-        np.add.at(sums, (lots, np.searchsorted(self._ranks, ranks)), steps)
-        return np.cumsum(sums[:, :-1], axis=1)
+    @property
+    def greatest_sums(self) -> Array:
+        """The most that each weighted sum can be, admissible or not."""
+        return np.asarray((self._adds[1] + self._onward[-1, 1]).max(axis=0, initial=0))
 
     def _best_completions(self) -> Array:
         """[spare pairs, lot, rank]: the most that later lots can add to each weighted sum."""
@@ -132,7 +113,7 @@ class Search:
         Returns whether the search ended within `work` partial bids and before the deadline.
         """
         nothing = np.zeros((1, 0), dtype=np.intp)
-        stack = [_Partial(0, nothing, nothing, np.ones(1, dtype=bool), np.zeros((1, len(self._weights))))]
+        stack = [_Partial(0, nothing, nothing, np.ones(1, dtype=bool), np.zeros((1, self._adds.shape[2])))]
         while stack:
             if work <= 0 or (deadline is not None and time.monotonic() > deadline):
                 return False
@@ -150,7 +131,8 @@ class Search:
 
     def _targets(self, to_beat: Fraction) -> Array:
         """What each weighted sum of an admissible bid with this value would at least come to."""
-        return np.asarray(self._weights[:, 0] * float(to_beat / self._money) + self._needs - self._rounding)
+        staircases = self._staircases
+        return np.asarray(staircases.value_weights * float(to_beat / staircases.money) + staircases.needs)
 
     def _whole_bids(self, partial: _Partial, to_beat: Fraction) -> list[int]:
         """The rows that could stop at this lot, most valuable first."""
@@ -200,6 +182,8 @@ class Search:
         return longer[rows[np.argsort(margins[rows, 0])]]
 
     def _strategy(self, partial: _Partial, row: int) -> Strategy:
-        prices = (self._formulation.prices[rank] for rank in self._ranks[partial.ranks[row]])
+        prices = (self._staircases.prices[rank] for rank in partial.ranks[row])
         lasts = [*(partial.firsts[row, 1:] - 1).tolist(), partial.lot]
-        return Strategy.from_demands(zip(prices, (lot * self._formulation.lot for lot in lasts), strict=True))
+        return Strategy.from_demands(
+            zip(prices, (self._staircases.demands[lot - 1] for lot in lasts), strict=True)
+        )

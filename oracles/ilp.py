@@ -10,6 +10,7 @@ from oracles.exhaustive import Search
 from oracles.formulations import Formulation, formulate
 from oracles.linear import Program
 from oracles.problem import Problem
+from oracles.program_tables import staircases_of
 from oracles.solution import Solution
 from uniform_price import Strategy, backtest
 from uniform_price.exact import power_of_ten_below
@@ -23,7 +24,7 @@ _SHORT_SEARCH, _LONG_SEARCH = 10**7, 10**9
 
 
 class _Attempts:
-    """The best bid so far that has passed an exact replay, and the least bound that exact arithmetic backs."""
+    """The best bid that has passed an exact replay, and the least bound that exact arithmetic backs."""
 
     def __init__(self, problem: Problem, start: Strategy, time_limit: float | None) -> None:
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
@@ -89,7 +90,8 @@ class _Attempts:
             self.offer(strategy)
             return self.best.value + self._least_gain
 
-        search = Search(self._formulation, self._problem.pairs, self._duals)
+        pairs = self._problem.pairs
+        search = Search(staircases_of(self._formulation, pairs, self._duals), pairs)
         if search.run(self.best.value + self._least_gain, to_beat_after, work, self._deadline):
             self.bound = self.best.value
 

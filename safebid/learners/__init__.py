@@ -8,6 +8,7 @@ from safebid.learners.algorithms.contexts import AdversarialContexts, Stochastic
 from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
+from safebid.learners.algorithms.pacing import Paced
 from safebid.learners.algorithms.tracker import Tracker
 from safebid.learners.campaigns.campaign import Campaign
 from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws, draw_contexts
@@ -26,6 +27,7 @@ __all__ = [
     "FollowTheLeader",
     "Hedge",
     "Learner",
+    "Paced",
     "PathLearner",
     "PriceLearner",
     "RandomDraws",

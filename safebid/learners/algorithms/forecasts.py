@@ -50,7 +50,7 @@ class Forecaster:
     >>> for price in [10, 20] * 20:
     ...     forecaster.add(price)
     >>> forecaster.forecast().chance_at_most(np.array([15.0])).round(1)
-    array([1.])
+    array([0.8])
     """
 
     def __init__(self) -> None:

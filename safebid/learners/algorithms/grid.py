@@ -33,7 +33,7 @@ def geometric_grid(values: Valuation, rules: Rules, precision: Fraction) -> Grid
     the bid keeps 1 − ε of its value in every round. A larger demand at the same price loses nothing.
 
     >>> geometric_grid(Valuation("9x10,5x90"), Rules(), Fraction(1, 2)).demands
-    [10, 13, 25, 50, 100]
+    [10, 12, 25, 50, 100]
     """
     rules.demands(values.units)
     cap, lot = SafeCap(values, rules), rules.lot

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bounds import richness_limit
-from oracles import best_feasible, best_safe
+from oracles import Solution, best_feasible, best_safe, best_within_totals
 from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
+from safebid.learners.algorithms.pacing import Paced
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
 from uniform_price.display import Row, Tabular
 from uniform_price.exact import approximate, count, exact_text, show
@@ -62,6 +63,7 @@ class Run(Tabular):
     fresh: bool
     adaptive: bool
     independent_contexts: bool = False
+    units: int = 0
 
     def _best(
         self, faced: Mapping[Valuation, Counter[Round]], kind: str, pairs: int
@@ -96,6 +98,22 @@ class Run(Tabular):
     def share(self) -> float:
         """Value ÷ the benchmark's. If the benchmark wins nothing, 1."""
         return approximate(self.value / self.best_fixed) if self.best_fixed else 1.0
+
+    @cached_property
+    def within_totals(self) -> Solution | None:
+        """For a paced learner of one valuation, the best fixed safe bid that keeps to the same totals."""
+        if not isinstance(self.learner, Paced) or len(self.faced) != 1:
+            return None
+        [(values, faced)] = self.faced.items()
+        totals = self.learner.totals
+        return best_within_totals(
+            values,
+            _history(faced),
+            self.learner.pairs,
+            self.rules,
+            total_units=totals.units,
+            total_budget=totals.budget,
+        )
 
     @property
     def regret(self) -> Fraction:
@@ -177,7 +195,16 @@ class Run(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         amounts = ("value", "payment", "best_fixed", "regret")
-        figures = ("rounds", "share", "expected_regret", "bound", "roi", "violations", "window_violations")
+        figures = (
+            "rounds",
+            "units",
+            "share",
+            "expected_regret",
+            "bound",
+            "roi",
+            "violations",
+            "window_violations",
+        )
         return {
             **{name: exact_text(getattr(self, name)) for name in amounts},
             **{name: getattr(self, name) for name in figures},

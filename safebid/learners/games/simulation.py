@@ -27,7 +27,7 @@ class _Player:
         self._steps: list[Step] = []
         self._value = self._payment = Fraction(0)
         self._expected: float | None = 0.0
-        self._rounds = self._violations = 0
+        self._rounds = self._violations = self._units = 0
 
     def bid(self) -> Strategy:
         strategy = self._learner.propose()
@@ -50,6 +50,7 @@ class _Player:
         self._violations += surplus < 0
         self._value += outcome.value
         self._payment += outcome.payment
+        self._units += outcome.units
         self._rounds += 1
         self._faced[learner.values][auction] += 1
         if self._record:
@@ -71,6 +72,7 @@ class _Player:
             steps=tuple(self._steps),
             fresh=self._fresh,
             adaptive=adaptive,
+            units=self._units,
             independent_contexts=independent_contexts,
         )
 

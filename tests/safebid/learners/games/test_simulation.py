@@ -101,7 +101,7 @@ def test_a_learner_hears_only_what_its_setting_allows():
 def test_the_same_seed_gives_the_same_run(name):
     first, again, other = (sb.simulate(LEARNERS[name](VALUES, 2, seed=seed), HISTORY) for seed in (1, 1, 2))
     assert first.steps == again.steps
-    assert (first.steps == other.steps) == (name == "leader")
+    assert (first.steps == other.steps) == (name in ("leader", "tracker"))
 
 
 def test_regret_is_measured_against_the_best_fixed_bid():
@@ -218,13 +218,13 @@ def test_memory_does_not_grow_without_a_record(options):
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: sb.Hedge([6, 4], 1), "expected a Valuation"),
+        (lambda: sb.Hedge(6, 1), "expected a Valuation"),
         (lambda: sb.Hedge(VALUES, 0), "pairs"),
         (lambda: sb.Hedge(VALUES, 1, rate=-1), "rate"),
         (lambda: sb.Hedge(VALUES, 1, window=2, period=2), "at most one"),
         (lambda: sb.Hedge(VALUES, 1, horizon=5, doubling=True), "doubling"),
         (lambda: sb.Exp3P(VALUES, 1, exploration=2), "exploration"),
-        (lambda: sb.Hedge(sb.Valuation("5x100000"), 4).propose(), "learner edges.*larger lot"),
+        (lambda: sb.Hedge(sb.Valuation("5x100000"), 4, precision=0).propose(), "learner edges.*larger lot"),
         (lambda: sb.Hedge(VALUES, 1).observe(sb.Feedback(0)), "competing bids"),
         (lambda: sb.Bandit(VALUES, 1).observe(sb.Feedback(0)), "propose"),
         (lambda: sb.simulate(sb.Hedge(VALUES, 1), HISTORY, 31), "at most the history's 30"),
@@ -241,3 +241,44 @@ def test_memory_does_not_grow_without_a_record(options):
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(sb.InputError, match=message):
         attempt()
+
+
+def test_the_bound_for_stochastic_contexts_needs_independent_draws():
+    contexts = [sb.Valuation([1, 0.9]), sb.Valuation([1, 0.1])]
+    history = sb.History([sb.Round([2, 1], 2, 10), sb.Round([0.1, 0.1], 2, 20)])
+    ordered, drawn = [contexts[1]] * 10 + [contexts[0]] * 20, sb.draw_contexts(contexts, 30, seed=0)
+    assert sb.simulate(sb.StochasticContexts(contexts, 1), history, contexts=ordered).bound is None
+    bound = sb.simulate(sb.StochasticContexts(contexts, 1), history, contexts=drawn).bound
+    assert bound == pytest.approx(2 * 2 * math.sqrt(30 * math.log(2)))
+
+
+@pytest.mark.parametrize(
+    "given", [(-1, 5), (1.5, 5), (1, -5), (3, 5, 2), (1, 5, 0), (1, 5, 5, "5x2"), (99, 5)]
+)
+def test_feedback_that_cannot_be_true_is_refused(given):
+    learner = sb.PriceLearner([6, 4, 3, 1, 1], 5)
+    learner.propose()
+    with pytest.raises(sb.InputError, match="feedback"):
+        learner.observe(sb.Feedback(*given))
+    learner.observe(sb.Feedback(1, 5.5, 5))
+    assert learner.observed == 1
+
+
+def test_a_new_algorithm_is_only_its_update_rule():
+    class Plain(sb.PathLearner):
+        rate = 0.3
+
+        def update(self, feedback):
+            self.scores += self.edge_weights(feedback)
+
+    ours, hedge = (
+        sb.simulate(each, HISTORY)
+        for each in (Plain(VALUES, 2, seed=1), sb.Hedge(VALUES, 2, rate=0.3, seed=1))
+    )
+    assert ours.steps == hedge.steps
+
+
+def test_adversaries_pickle():
+    for adversary in (sb.AdaptiveRival(VALUES), sb.RandomDraws(HISTORY, seed=0)):
+        adversary.propose()
+        assert pickle.loads(pickle.dumps(adversary)).propose() == adversary.propose()
