@@ -84,7 +84,7 @@ class Pace:
         return sorted({min(lots * lot, asked) for lots in tried})
 
     def _expected(self, strategy: Strategy, values: Valuation) -> tuple[float, float, float]:
-        """Units, payment and value on average at the recent prices, or else if all is won at its own price."""
+        """Units, payment and value on average at the recent prices, or else at its own lowest."""
         if not strategy:
             return 0.0, 0.0, 0.0
         scenarios = self.prices or strategy.prices[-1:]
