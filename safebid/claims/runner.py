@@ -1,23 +1,39 @@
 """Running the claims."""
 
+import importlib
+import pkgutil
 from collections.abc import Callable, Iterable
 
-from safebid.claims import own
+from safebid.claims import own, paper
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.verification import Verification
-from safebid.claims.paper import adaptive, contexts, cumulative, model, offline, online, richness, ties
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
 
-CLAIMS = {
-    found.id: found
-    for module in (model, offline, online, richness, adaptive, cumulative, contexts, ties, own)
-    for found in vars(module).values()
-    if isinstance(found, Claim)
-}
+# The order of the table: the paper's claims as the paper has them, then ours.
+_ORDER = """
+    example payments monotone safe-class undominated decomposition bijection hedge-equivalence regret-full
+    bandit-unbiased regret-bandit regret-lower approximate-regret richness-safety richness-pairs richness-both
+    max-of-pairs restricted-class richness-feasible upper-bound adaptive-full adaptive-bandit
+    cumulative-impossible sliding-window contexts-stochastic contexts-adversarial contexts-lower ties
+    feasible-dag concave budget-cap harmonic period-guarantee
+"""
+
+
+def _discover() -> dict[str, Claim]:
+    """Every claim in the packages `paper` and `own`. A new one needs no entry, and is listed last."""
+    found: dict[str, Claim] = {}
+    for package in (paper, own):
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            members = vars(importlib.import_module(module.name)).values()
+            found |= {member.id: member for member in members if isinstance(member, Claim)}
+    return {name: found[name] for name in [*_ORDER.split(), *found]}
+
+
+CLAIMS = _discover()
 
 
 def verify(

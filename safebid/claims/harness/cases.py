@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from itertools import cycle, islice
 from random import Random
 from typing import TypeVar
 
 from graphs import count_edges, count_paths
 from safebid.claims.harness import case_sources
 from safebid.claims.harness.case import Case
-from uniform_price import Rules, Strategy, limits
+from uniform_price import Rules, Strategy, Valuation, limits, literal
+from uniform_price.display import counted
 
 UNIT_BY_UNIT = limits.Limit(2_000, "units to clear one by one")
 LEARNING_ROUNDS = limits.Limit(20_000, "rounds to learn from")
-_ENUMERABLE_UNITS = 8
 _ENUMERABLE_PATHS = 2_000
 
 Setting = TypeVar("Setting")
@@ -26,12 +28,27 @@ class SharedCases:
     seed: int
     thorough: bool
     given: Case | None = None
-    _grids: dict[tuple[int, int], list[Case]] = field(default_factory=dict)
+    _made: dict[tuple[str, int, int], list[Case]] = field(default_factory=dict)
+
+    def _once(self, key: tuple[str, int, int], make: Callable[[], list[Case]]) -> list[Case]:
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
 
     def grid(self, units: int, length: int) -> list[Case]:
-        if (units, length) not in self._grids:
-            self._grids[units, length] = case_sources.grid_histories(units, length)
-        return self._grids[units, length]
+        return self._once(("grid", units, length), lambda: case_sources.grid_histories(units, length))
+
+    def grid_at_averages(self, curve: Callable[[int], Valuation], units: int) -> list[Case]:
+        return self._once((curve.__name__, units, 0), lambda: case_sources.grid_at_averages(curve(units)))
+
+    def with_rules(self, units: int) -> list[Case]:
+        rng, number = Random(f"{self.seed} {units}"), 2_400 if self.thorough else 240
+        drawn = (case_sources.random_case_with_rules(rng, units) for _ in range(number))
+        return self._once(("rules", units, number), lambda: list(drawn))
+
+    @cached_property
+    def found(self) -> list[Case]:
+        return case_sources.found_cases()
 
     @cached_property
     def random(self) -> list[Case]:
@@ -77,36 +94,67 @@ class Cases:
         on_grid = len(case.history.rounds) > 50
         return case_sources.bids_to_try(case, Random(self._shared.seed), 10_000 if on_grid else 25)
 
+    def allowed_bids(self, case: Case) -> list[Strategy]:
+        """Bids near the safe ones that keep to the case's lot and tick."""
+        return case_sources.allowed_bids(case, Random(self._shared.seed))
+
     def histories(self, *, slow: bool = False) -> list[Case]:
         """Cases for a statement about optima. A `slow` check enumerates strategies, and gets fewer."""
-        sizes = [(3, 2)] if not slow else [(2, 2), (3, 1)]
+        sizes = [(3, 1)] if slow else [(3, 1), (2, 2)]
         if self._thorough:
-            sizes = [(3, 3), (4, 2)] if not slow else [(2, 3), (3, 2), (4, 1)]
-        grids = " and ".join(f"up to {units} units and {length} rounds" for units, length in sizes)
+            sizes = [(2, 3), (3, 2), (4, 1)] if slow else [(3, 3), (4, 2)]
+        most = (4 if slow else 5) + self._thorough
+        grids = " and ".join(f"up to {units} units and {counted(length, 'round')}" for units, length in sizes)
         self._note(
-            f"Every instance of {grids}, with K = M, values from {{1, 3}} and competing bids from 1 to 4; "
-            f"then random instances and the {'small hard ones' if slow else 'hard ones, up to 10^68 units'}."
+            f"Every instance of {grids}, with K = M, values from {{1, 3}} and competing bids from 1 to 4. "
+            f"For a flat and a steep curve, up to {most} units, every history with at most one round at each "
+            "price w_Q, which leaves Q units or all. Then instances found by search, random ones and the "
+            f"{'small hard ones' if slow else 'hard ones, up to 10^68 units'}."
         )
-        hard = [case for case in self._shared.hard if not slow or case.values.units <= _ENUMERABLE_UNITS]
-        return [*(case for size in sizes for case in self._shared.grid(*size)), *self._shared.random, *hard]
+        shared = self._shared
+        curves = [(case_sources.nearly_flat, units) for units in range(2, most + 1)]
+        curves += [(case_sources.steep, units) for units in range(2, most)]
+        at_averages = [case for curve in curves for case in shared.grid_at_averages(*curve)]
+        extreme = [case for case in shared.found + shared.hard if not slow or case.values.units <= 6]
+        drawn = shared.random[: len(shared.random) // 2] if slow else shared.random
+        return [*(case for size in sizes for case in shared.grid(*size)), *at_averages, *extreme, *drawn]
 
     def samples(self, number: int) -> list[Case]:
         """Random cases, for a check too slow for the grid."""
         self._note("Random instances of up to 5 units.")
-        return self._drawn(number)
+        return self._shared.random[: number * (10 if self._thorough else 1)]
 
     def sampled_auctions(self, number: int) -> list[Case]:
         """Random cases, small enough to clear unit by unit."""
         return self.samples(number)
 
-    def with_rules(self, number: int) -> list[Case]:
-        """Random cases with a target RoI, ticks, lots, budgets and each tie rule."""
-        self._note("Random instances with a target RoI, ticks, lots, budgets and each tie rule.")
-        drawn = self._drawn(number)
-        return [case.under(case_sources.random_rules(self._rng, case.values.units)) for case in drawn]
+    def with_rules(self, number: int, units: int = 5) -> list[Case]:
+        """Cases under rules other than the paper's."""
+        return self.random_with_rules(number, units)
 
-    def _drawn(self, number: int) -> list[Case]:
-        return self._shared.random[: number * (20 if self._thorough else 1)]
+    def random_with_rules(self, number: int, units: int = 5) -> list[Case]:
+        """Up to 240 random cases of up to `units` units. The user's instance does not stand in for them."""
+        self._note("Random instances with a target RoI, ticks, lots, budgets and each tie rule.")
+        return self._shared.with_rules(units)[: number * (10 if self._thorough else 1)]
+
+    def large(self) -> list[Case]:
+        """Cases that take the fast oracle through its blocks of nodes, and past 64-bit integers."""
+        self._note("Random instances of 450 units, and of 40 units with very long numbers.")
+        sizes = [(450, Fraction(1)), (40, Fraction(10**20)), (40, Fraction(10**20, 3**50))]
+        return [case_sources.large_case(self._rng, *size) for size in sizes * (5 if self._thorough else 1)]
+
+    def for_learners(self) -> list[Case]:
+        """Cases whose single rounds a learner plays beside its twin, through several doublings."""
+        length = 300 if self._thorough else 40
+        self._note(
+            f"Each learner plays {length} rounds through propose and observe, under every kind of rule, "
+            "beside a twin that keeps one expert for each path."
+        )
+        return case_sources.learning_cases(self._rng, length)
+
+    def for_bandits(self) -> list[Case]:
+        """Those in which each bid tells the twin which path was drawn."""
+        return [case for case in self.for_learners() if _no_prices_merge(case)]
 
     def built_in(self, settings: Iterable[Setting]) -> Iterable[Setting]:
         """Instances that the claim makes itself. They are left out when the user gives one."""
@@ -157,9 +205,24 @@ class UsersCases(Cases):
     def sampled_auctions(self, number: int) -> list[Case]:
         return self.auctions()
 
-    def with_rules(self, number: int) -> list[Case]:
+    def with_rules(self, number: int, units: int = 5) -> list[Case]:
         self._note("Your instance, under your rules too.")
         return [self._shared.users]
+
+    def random_with_rules(self, number: int, units: int = 5) -> list[Case]:
+        return []
+
+    def large(self) -> list[Case]:
+        return []
+
+    def for_bandits(self) -> list[Case]:
+        return []
+
+    def for_learners(self) -> list[Case]:
+        (case,) = self.enumerable([self._shared.users_under_papers_rules])
+        length = 40 if count_paths(case.values.units, case.pairs) <= 100 else 8
+        self._note(f"Your first auctions, as {length} rounds, with as many pairs as can be enumerated.")
+        return [case.changed([each.repeated(1) for each in islice(cycle(case.history.rounds), length)])]
 
     def built_in(self, settings: Iterable[Setting]) -> Iterable[Setting]:
         return ()
@@ -189,3 +252,8 @@ def _most_pairs(case: Case, size: Callable[[int, int], int], most: int) -> int:
 
 def _with_pairs(case: Case, pairs: int) -> Case:
     return case if pairs == case.pairs else Case(case.values, case.history, pairs)
+
+
+def _no_prices_merge(case: Case) -> bool:
+    prices = literal.safe_prices(case.values, case.rules).values()
+    return len(set(prices)) == len(prices)

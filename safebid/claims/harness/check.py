@@ -1,13 +1,19 @@
 """The bookkeeping of one claim's check: the cases tried, the closest calls, and the counterexample."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from random import Random
+from typing import Any
+
+import numpy as np
 
 from safebid.claims.harness.case import Case, shrink
 from safebid.claims.harness.cases import Cases, SharedCases, UsersCases
 from safebid.claims.harness.findings import Chart, Comparison, Counterexample, Number
 from uniform_price import InputError, Strategy
+
+TOLERANCE = 1e-9  # for floating point
 
 
 class Broken(Exception):
@@ -21,13 +27,14 @@ class Check:
         self.thorough = shared.thorough
         self.rng = Random(f"{shared.seed} {name}")
         self.cases = (UsersCases if shared.given else Cases)(shared, self.rng, self.note)
-        self.tried = 0
+        self.tried = self.informative_cases = 0
         self.methods: list[str] = []
         self.comparisons: dict[str, Comparison] = {}
         self.chart: Chart | None = None
         self._case: Case | None = None
         self._replay = "solve"
         self._bid: Strategy | None = None
+        self._size = self._informative = 0  # the cases at hand, and how many of them are informative
         self._closeness: dict[str, tuple[Number, Number]] = {}
 
     def seed(self) -> int:
@@ -48,12 +55,32 @@ class Check:
         `replay` is the `safebid` command that shows the case, with any options besides `--pairs`.
         """
         self._case, self._replay, self._bid = case, replay, None
-        self.tried += cases
+        self._count(cases)
 
     def consider_bid(self, strategy: Strategy, *, cases: int = 1) -> None:
         """Count a bid in the current case: once, or for each of the `cases` that it is tried in."""
+        if self._bid is None:  # the case only holds the bids, and is not counted beside them
+            self.tried -= self._size
+            self.informative_cases -= self._informative
         self._bid = strategy
+        self._count(cases)
+
+    def _count(self, cases: int) -> None:
         self.tried += cases
+        self._size, self._informative = cases, 0
+
+    def informative(self, cases: bool | int | np.bool_) -> None:
+        """Say whether the case at hand is informative or, of several, how many. None counts twice."""
+        marked = max(min(int(cases), self._size), self._informative)
+        self.informative_cases += marked - self._informative
+        self._informative = marked
+
+    @contextmanager
+    def not_informative(self) -> Iterator[None]:
+        """For checks borrowed from another claim, whose idea of an informative case is not this one's."""
+        before = self.informative_cases
+        yield
+        self.informative_cases, self._informative = before, 0
 
     def counterexample(self, reason: str) -> Counterexample | None:
         """The case at hand, if there is one."""
@@ -76,6 +103,16 @@ class Check:
 
     def equal(self, quantity: str, measured: Number, stated: Number) -> None:
         self._compare(Comparison(quantity, measured, "=", stated), 0 if measured == stated else -1)
+
+    def close(self, quantity: str, measured: Any, stated: Any) -> None:
+        """Two floats, or arrays of them, must agree but for rounding. None agrees only with None."""
+        if measured is None or stated is None:
+            self.require(measured is stated, f"{quantity} {measured}, stated {stated}")
+            return
+        found, wanted = np.asarray(measured, dtype=float), np.asarray(stated, dtype=float)
+        self.require(found.shape == wanted.shape, f"{quantity}: {found.size} figures, stated {wanted.size}")
+        error = float(abs(found - wanted).max() / max(abs(wanted).max(), 1))
+        self.at_most(f"error in {quantity}", error, TOLERANCE)
 
     def _compare(self, comparison: Comparison, margin: Number) -> None:
         quantity = comparison.quantity
@@ -111,14 +148,14 @@ class Check:
                 pass
             return False
 
-        tried = self.tried
+        counts = self.tried, self.informative_cases
         try:
             small = shrink(case, fails)
             self.consider(small, replay)
             statement(small)
             self.consider(case, replay)  # a randomised statement need not fail twice
         finally:
-            self.tried = tried
+            self.tried, self.informative_cases = counts
 
 
 def ratio(top: Fraction, bottom: Fraction) -> Number:

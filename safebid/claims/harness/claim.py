@@ -21,6 +21,8 @@ class Claim:
     body: Callable[[Check], None]
     general: bool = True
     erratum: bool = False
+    informative_if: str = ""
+    least_informative: int = 0
 
     def run(self, shared: SharedCases) -> Finding:
         """Check the claim. On the user's data, an `InputError` says why it does not apply."""
@@ -37,7 +39,12 @@ class Claim:
                 raise
             verdict, reason = "failed", f"{type(unexpected).__name__}: {unexpected}"
         finding = self.finding(check, verdict, reason)
-        return replace(finding, kind="exact") if shared.given and self.kind == "exhaustive" else finding
+        if shared.given:
+            return replace(finding, kind="exact") if self.kind == "exhaustive" else finding
+        if verdict == "holds" and check.informative_cases < self.least_informative:
+            too_few = f"informative cases {check.informative_cases}, needed {self.least_informative}"
+            return replace(finding, verdict="failed", error=too_few)
+        return finding
 
     def finding(self, check: Check, verdict: str, reason: str | None) -> Finding:
         problem = None if reason is None else check.counterexample(reason)
@@ -53,6 +60,8 @@ class Claim:
             problem=problem,
             error=None if problem else reason,
             chart=check.chart,
+            informative=check.informative_cases if self.informative_if else None,
+            informative_if=self.informative_if,
         )
 
 
@@ -61,12 +70,15 @@ def statement_of(function: Callable[..., object]) -> str:
 
 
 def claim(
-    place: str, kind: str, *, general: bool = True, erratum: bool = False
+    place: str, kind: str, *, informative_if: str, least: int, general: bool = True, erratum: bool = False
 ) -> Callable[[Callable[[Check], None]], Claim]:
-    """Make a function into a claim. Its name, with hyphens, is the id."""
+    """Make a function into a claim. Its name, with hyphens, is the id.
+
+    The claim fails if fewer than `least` built-in cases are informative, as `Check.informative` counts.
+    """
 
     def make(body: Callable[[Check], None]) -> Claim:
         name = body.__name__.replace("_", "-")
-        return Claim(name, place, kind, statement_of(body), body, general, erratum)
+        return Claim(name, place, kind, statement_of(body), body, general, erratum, informative_if, least)
 
     return make

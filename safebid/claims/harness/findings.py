@@ -74,7 +74,8 @@ class Counterexample:
 class Finding(Tabular):
     """The result for one claim. `verdict` is holds, refuted or failed; `kind` says how strong it is.
 
-    None is a proof: `method` says what was tried, on `cases` cases.
+    None is a proof: `method` says what was tried, on `cases` cases. A case in which the statement is true
+    trivially is no evidence, so `informative` counts those of which `informative_if` is true.
     """
 
     id: str
@@ -88,6 +89,8 @@ class Finding(Tabular):
     problem: Counterexample | None = None
     error: str | None = None
     chart: Chart | None = field(default=None, compare=False)
+    informative: int | None = None
+    informative_if: str = ""
 
     @property
     def own(self) -> bool:
@@ -107,17 +110,20 @@ class Finding(Tabular):
 
     def rows(self) -> Iterator[Row]:
         shown: Row = {"claim": self.id, "place": self.place, "verdict": self.verdict, "kind": self.kind}
-        yield shown | {"cases": self.cases, "measured against stated": self.summary}
+        counts: Row = {"cases": self.cases, "informative": self.informative}
+        yield shown | counts | {"measured against stated": self.summary}
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("id", "verdict", "kind", "cases", "place", "own", "statement", "method", "summary")
+        counted = {"informative": self.informative, "informative_if": self.informative_if}
         problem = self.problem and {
             "reason": self.problem.reason,
             "replay": self.problem.replay(f"{self.id}.json"),
             "instance": instance_to_json(self.problem.case),
         }
         figures = [gauge.to_dict() for gauge in self.gauges]
-        return {**{key: getattr(self, key) for key in keys}, "figures": figures, "counterexample": problem}
+        described = {key: getattr(self, key) for key in keys}
+        return {**described, **counted, "figures": figures, "counterexample": problem}
 
     def _caption(self) -> str:
         return self.statement + (f" Counterexample: {self.counterexample!r}" if self.problem else "")

@@ -1,20 +1,26 @@
 """Adversaries that react to past bids: Section 6.1."""
 
-from itertools import pairwise
+import math
+from functools import partial
 
 import numpy as np
 
 from bounds import exp3p_bound, hedge_bound
-from graphs import strategy_dag
-from safebid.claims.harness import trials
+from bounds.regret import exp3p_tuning
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.slow_twins import TOLERANCE, Experts, walk
+from safebid.claims.harness.confidence import binomial_limit, mean_at_most
+from safebid.claims.paper.online import SMALL_BIDDERS
+from safebid.claims.twins import proof_terms, trials
+from safebid.claims.twins.dag import ListedDag, edges_of
+from safebid.claims.twins.learners import Exp3PTwin, HedgeTwin
+from safebid.claims.twins.proof_terms import Exp3PParameters
+from safebid.claims.twins.side_by_side import compare_lotteries, compare_sampler
 from safebid.learners import AdaptiveRival, Adversary, Exp3P, Hedge, simulate
-from uniform_price import Round, Strategy, Valuation
+from uniform_price import Round, Strategy, Valuation, clear
 
-_FAILURE, _ATTEMPTS = 0.05, 5
+_FAILURE = 0.05  # δ
 
 
 class _Retaliator(Adversary):
@@ -31,71 +37,109 @@ class _Retaliator(Adversary):
         self._streak = self._streak % self._patience + 1 if strategy.demands[-1] == self._units else 0
 
 
-@claim("Lemma 6.1", "numeric", general=False)
+@claim("Lemma 6.1", "numeric", informative_if=trials.UNIFORM_FAILS, least=2, general=False)
 def adaptive_full(check: Check) -> None:
     """The lottery of Algorithm 1 depends on past competing bids alone, so its regret bound also holds against
     an adversary who reacts to the learner's bids."""
     check.note(
         "One adversary punishes greed and one attacks the last bid. Each round's expectation is exact."
     )
-    length = 10_000 if check.thorough else 600
-    for values, pairs in ((Valuation([1, 0.9, 0.8]), 2), (Valuation([1, 0.9]), 1)):
+    length = 10_000 if check.thorough else 400
+    for values, pairs in SMALL_BIDDERS:
         bound = hedge_bound(values.units, pairs, length)
-        for adversary in (_Retaliator(values, 8), AdaptiveRival(values)):
-            learner = Hedge(values, pairs, seed=check.seed())
-            run = simulate(learner, adversary, length)
-            trials.consider_run(check, run, "hedge")
+        for adversary in (AdaptiveRival(values), _Retaliator(values, 8)):
+            learner, twin = (
+                Hedge(values, pairs, seed=check.seed()),
+                HedgeTwin(ListedDag(values, pairs), length),
+            )
+            run = trials.play(check, "hedge", learner, twin, adversary, length, adaptive=True)
             check.at_most("regret", trials.expected_regret(run), bound)
-            if isinstance(adversary, _Retaliator):
-                trials.against_uniform(check, run, bound)
+            trials.against_uniform(check, run, bound)
     other = Hedge(values, pairs, seed=check.seed())
     simulate(other, run.history)
-    difference = abs(other.mixture().marginals - learner.mixture().marginals).max()
-    check.at_most("difference between learners that drew other bids", float(difference), TOLERANCE)
-
-
-@claim("Theorem 6.3", "statistical", general=False)
-def adaptive_bandit(check: Check) -> None:
-    """Algorithm 3 explores paths that cover every edge, and its estimates rarely fall short. With chance
-    1 − δ its regret against an adaptive adversary is within a bound that grows as √T."""
-    check.note(
-        f"With δ = {_FAILURE} one run may exceed the bound, so the check fails only if {_ATTEMPTS} in a row "
-        f"do: a false alarm has chance {_FAILURE**_ATTEMPTS:.0e} at most. Lemma 6.2 follows by averaging. "
-        "Lemma E.1 rests on one expectation, which is taken over all paths."
-    )
-    cases = check.cases.enumerable(check.cases.samples(8))
-    check.for_all(cases, lambda case: _check_estimates(check, case), "learn --learner exp3p")
-    values, length = Valuation([1, 0.99]), 100_000 if check.thorough else 9_000
-    bound = exp3p_bound(values.units, 1, length, _FAILURE)
-    for _ in range(_ATTEMPTS):
-        run = simulate(Exp3P(values, 1, failure=_FAILURE, seed=check.seed()), _Retaliator(values, 50), length)
-        trials.consider_run(check, run, "exp3p")
-        if run.regret <= bound:
-            break
-    check.at_most("regret", float(run.regret), bound)
-    trials.against_uniform(check, run, bound)
+    check.close("the lottery after other bids", other.mixture().marginals, learner.mixture().marginals)
     check.feature("regret")
 
 
-def _check_estimates(check: Check, case: Case) -> None:
-    experts, units = Experts(case), case.values.units
-    learner = Exp3P(case.values, experts.pairs, rate=0.01, exploration=0.3, bonus=0.1 * units, seed=0)
+def covering_paths(check: Check, learner: Exp3P, dag: ListedDag) -> list[list[int]]:
+    """The learner's exploring paths. They must use every edge, and be no more than the edges."""
     covering = [learner.covering[index] for index in range(len(learner.covering))]
-    edges = set(strategy_dag(case.values, case.history, experts.pairs).edges)
-    check.require(
-        {edge for path in covering for edge in pairwise(walk(path))} == edges,
-        "the covering paths miss an edge",
+    check.require(all(path in dag.paths for path in covering), "a covering path is no path of the DAG")
+    used = {edge for path in covering for edge in edges_of(path)}
+    check.require(used == set(dag.edges), "the covering paths miss an edge")
+    check.at_most("covering paths, against edges,", len(covering), len(dag.edges))
+    return covering
+
+
+@claim("Theorem 6.3", "statistical", informative_if=trials.UNIFORM_FAILS, least=40, general=False)
+def adaptive_bandit(check: Check) -> None:
+    """Algorithm 3 explores paths that cover every edge, and its estimates rarely fall short. With chance
+    1 − δ its regret against an adaptive adversary is within a bound B that grows as √T. So its mean regret is
+    at most B + M T δ."""
+    check.note(
+        f"At m = 2 and δ = {_FAILURE}, the twin plays 40 times against an adversary who attacks the last "
+        "bid. The learner must agree with it in every round of a run of its own. Binomial tests judge how "
+        "many runs exceed the bound, and that of Lemma E.1. Student's t bounds the mean for Lemma 6.2."
     )
-    check.at_most("covering paths, against edges,", len(covering), len(edges))
-    for auction in experts.rounds:
-        mixture = learner.mixture()
-        chances, (won, _) = experts.chances(mixture), experts.outcomes(auction)
-        error = abs(mixture.marginals - experts.marginals(chances)).max()
-        check.at_most("error in an edge's chance", float(error), TOLERANCE)
-        weights, real = experts.edge_weights(auction)
-        shortfalls = np.array(
-            [weights - learner.estimate(*drawn)[0] for drawn in zip(experts.paths, won, strict=True)]
+    _check_regret(check, Valuation([1, 0.99]), pairs=2, horizon=56_000)
+    cases, replay = check.cases.for_bandits(), "learn --learner exp3p"
+    with check.not_informative():
+        check.for_all(cases, partial(_compare_with_twin, check), f"{replay} --doubling")
+        check.for_all(cases, partial(_compare_with_twin, check, horizon=5_000), f"{replay} --horizon 5000")
+        check.for_all(cases[1:3], partial(_check_estimates, check), replay)
+    for units, pairs, horizon in trials.SIZES:
+        dag, failure = trials.dag_of_size(units, pairs), 1 / (horizon + 1)
+        terms = proof_terms.exp3p_bound(dag, horizon, failure)
+        check.close("the bound's formula", exp3p_bound(units, pairs, horizon, failure), terms)
+        least = math.ceil(proof_terms.exp3p_least_horizon(dag, failure))
+        check.equal("the proof's least T", exp3p_tuning(units, pairs, horizon, failure).valid_from, least)
+    check.feature("runs over the bound")
+
+
+def _check_regret(check: Check, values: Valuation, pairs: int, horizon: int) -> None:
+    dag, learner = ListedDag(values, pairs), Exp3P(values, pairs, horizon=horizon, seed=check.seed())
+    check.consider(Case(values, trials.synthetic([trials.cheap_round(values)]), pairs), cases=0)
+    covering = covering_paths(check, learner, dag)
+    bound, rounds = exp3p_bound(values.units, pairs, horizon, _FAILURE), horizon if check.thorough else 1_000
+    twin = Exp3PTwin(dag, covering, horizon, _FAILURE)
+    run = trials.play(check, "exp3p", learner, twin, AdaptiveRival(values), rounds, adaptive=True)
+    trials.against_uniform(check, run, bound)
+
+    rival, answers = AdaptiveRival(values), []
+    for path in dag.paths:
+        rival.observe(dag.bid(path))
+        answers.append(rival.propose())
+    twin = Exp3PTwin(dag, covering, horizon, _FAILURE)
+    runs = trials.run_twins(check, twin, answers, lambda _, last_paths: last_paths)
+    check.consider(Case(values, run.history, pairs), "learn --learner exp3p", cases=len(runs.regrets))
+    check.informative(sum(idle > bound for idle in runs.uniform_regrets))
+    allowed = binomial_limit(len(runs.regrets), _FAILURE)
+    check.at_most("runs over the bound", sum(regret > bound for regret in runs.regrets), allowed)
+    short = runs.shortfalls.max(axis=1) > proof_terms.estimate_allowance(dag, twin.bonus, _FAILURE)
+    check.at_most("runs in which an estimate falls too short (Lemma E.1)", int(short.sum()), allowed)
+    check.at_most(
+        "mean regret (Lemma 6.2)", mean_at_most(runs.regrets), bound + dag.lots * horizon * _FAILURE
+    )
+
+
+def _compare_with_twin(check: Check, case: Case, horizon: int | None = None) -> None:
+    dag = ListedDag.of(case)
+    learner = Exp3P(case.values, case.pairs, case.rules, horizon=horizon, failure=0.2, seed=check.seed())
+    twin = Exp3PTwin(dag, covering_paths(check, learner, dag), horizon, failure=0.2)
+    compare_lotteries(check, learner, twin, case.history.rounds)
+
+
+def _check_estimates(check: Check, case: Case) -> None:
+    """With parameters of our own, the lottery moves far from uniform. Lemma E.1 rests on one expectation."""
+    dag, given = ListedDag.of(case), Exp3PParameters(rate=0.05, exploration=0.3, bonus=0.1)
+    learner = Exp3P(case.values, case.pairs, case.rules, seed=check.seed(), **given._asdict())
+    twin = Exp3PTwin(dag, covering_paths(check, learner, dag), parameters=given)
+    compare_lotteries(check, learner, twin, case.history.rounds)
+    compare_sampler(check, learner, twin)
+    for auction in set(case.history.rounds):
+        won = (clear(case.values, auction, dag.bid(path), case.rules).units for path in dag.paths)
+        estimates = np.array(
+            [dag.by_edge(*learner.estimate(*drawn)) for drawn in zip(dag.paths, won, strict=True)]
         )
-        drift = np.tensordot(chances, np.exp(learner.bonus / units**2 * shortfalls), 1)
-        check.at_most("E exp(θ (w − ŵ) ÷ M²)", float(drift[real].max()), 1)
-        learner.observe(experts.feedback(learner.propose(), auction, "bandit"))
+        drift = twin.chances() @ np.exp(given.bonus / dag.lots**2 * (dag.weights(auction) - estimates))
+        check.at_most("E exp(θ (w − ŵ) ÷ M²)", float(drift.max()), 1)

@@ -1,45 +1,53 @@
 """The auction and the safe class: Sections 2 and 3."""
 
-from fractions import Fraction
-from itertools import product
+from collections.abc import Iterator
+from itertools import combinations, permutations
 
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import round_at
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.slow_twins import averages
+from safebid.claims.twins.auction import averages, keeps_rules, safe_prices, surplus
 from uniform_price import (
     History,
-    Rules,
+    Round,
     Strategy,
     Valuation,
+    backtest,
     breaking_round,
     classify,
     clear,
     clear_market,
     literal,
 )
-from uniform_price.caps import SafeCap
-from uniform_price.clearing import rival_bids
 
 
-@claim("Example 1", "exact", general=False)
+@claim(
+    "Example 1",
+    "exact",
+    informative_if="the bidder wins some but not all of its demand",
+    least=4,
+    general=False,
+)
 def example(check: Check) -> None:
     """Two bidders share five units. They win 3 and 2 at the price 3, which are worth 13 and 8 to them."""
     values = [Valuation([6, 4, 3, 1, 1]), Valuation([5, 3, 1, 1, 0])]
     strategies = [Strategy("5x2,3x3"), Strategy("4x2,2x2")]
     check.note("Cleared as one market, and again from each bidder's side.")
     together = clear_market(values, strategies, supply=5)
-    for bidder, (units, value) in enumerate([(3, 13), (2, 8)]):
-        auction = rival_bids(strategies, 5, bidder)
-        check.consider(Case(values[bidder], History([auction]), 2), cases=0)
-        for outcome in (together[bidder], clear(values[bidder], auction, strategies[bidder])):
-            check.consider_bid(strategies[bidder])
+    for bidder, (units, value, payment) in enumerate([(3, 13, 9), (2, 8, 6)]):
+        auction, strategy = Round(strategies[1 - bidder].bids, supply=5), strategies[bidder]
+        check.consider(Case(values[bidder], History([auction]), 2))
+        for outcome in (together[bidder], clear(values[bidder], auction, strategy)):
+            check.consider_bid(strategy)
             check.equal("price", outcome.price, 3)
             check.equal(f"units of bidder {bidder + 1}", outcome.units, units)
             check.equal(f"value of bidder {bidder + 1}", outcome.value, value)
+            check.equal(f"payment of bidder {bidder + 1}", outcome.payment, payment)
+            check.informative(0 < outcome.units < strategy.demands[-1])
 
 
-@claim("Lemma A.1", "exhaustive")
+@claim("Lemma A.1", "exhaustive", informative_if="the bidder wins, and pays less than it bid", least=1_000)
 def payments(check: Check) -> None:
     """A bidder whose last winning pair is cut short pays that pair's price. If the pair is filled, it pays
     the lesser of that price and the lowest competing bid that still wins."""
@@ -56,32 +64,52 @@ def payments(check: Check) -> None:
                     price, demand = next(pair for pair in strategy.by_demand() if pair[1] >= units)
                     formula = min([price, *rising[units : units + 1]]) if units == demand else price
                     check.equal("price by sorting", outcome.price, formula)
-                check.require(
-                    clear(case.values, auction, strategy) == outcome, "clearing differs from sorting"
-                )
+                    check.informative(formula < price)
+                cleared = clear(case.values, auction, strategy, case.rules)
+                check.require(cleared == outcome, "clearing differs from sorting")
 
-    check.for_all(check.cases.auctions(), statement)
+    check.for_all(check.cases.auctions() + check.cases.random_with_rules(30), statement)
+    check.for_all(check.cases.random_with_rules(30), lambda case: _check_backtests(check, case))
 
 
-@claim("Lemma A.2", "exhaustive")
+def _check_backtests(check: Check, case: Case) -> None:
+    """A backtest's totals are the sums over its rounds, repeats counted."""
+    values, rules = case.values, case.rules
+    for strategy in check.cases.allowed_bids(case):
+        check.consider_bid(strategy)
+        replay = backtest(values, case.history, strategy)
+        outcomes = [literal.clear_literally(values, each, strategy, rules) for each in case.history.each()]
+        value = sum(outcome.value for outcome in outcomes)
+        paid = [outcome.price * outcome.units for outcome in outcomes]
+        check.equal("a backtest's value", replay.value, value)
+        check.equal("a backtest's payment", replay.payment, sum(paid))
+        check.equal("a backtest's units", replay.units, sum(outcome.units for outcome in outcomes))
+        check.close("a backtest's RoI", replay.roi, value / sum(paid) - 1 if any(paid) else None)
+        check.equal(
+            "rounds under the RoI", replay.violations, sum(surplus(each, rules) < 0 for each in outcomes)
+        )
+        over_budget = sum(each > rules.budget for each in paid) if rules.budget else 0
+        check.equal("rounds over the budget", replay.over_budget, over_budget)
+
+
+@claim("Lemma A.2", "exhaustive", informative_if="the lower bid wins fewer units", least=20_000)
 def monotone(check: Check) -> None:
     """Lowering the bid on any unit never wins more units, and a bid that met its RoI still meets it."""
 
     def statement(case: Case) -> None:
         strategies = check.cases.bids(case)
-        indices = range(len(strategies))
-        lowered = [
-            (i, j) for i, j in product(indices, indices) if i != j and _under(strategies[i], strategies[j])
-        ]
+        ordered = permutations(range(len(strategies)), 2)
+        lowered = [(low, high) for low, high in ordered if _under(strategies[low], strategies[high])]
         for auction in case.history.rounds if lowered else ():
             outcomes = [clear(case.values, auction, strategy) for strategy in strategies]
             feasible = [outcome.surplus() >= 0 for outcome in outcomes]
-            gained, lower = max((outcomes[i].units - outcomes[j].units, i) for i, j in lowered)
-            check.consider_bid(strategies[lower], cases=len(lowered))
-            check.at_most("units gained by bidding less", gained, 0)
+            gains = [outcomes[low].units - outcomes[high].units for low, high in lowered]
+            check.consider_bid(strategies[lowered[gains.index(max(gains))][0]], cases=len(lowered))
+            check.at_most("units gained by bidding less", max(gains), 0)
+            check.informative(len(gains) - gains.count(0))
             for low, high in lowered:
                 if feasible[high] and not feasible[low]:
-                    check.consider_bid(strategies[low])
+                    check.consider_bid(strategies[low], cases=0)
                     check.require(False, f"it breaks the RoI that the higher bid {strategies[high]} meets")
 
     check.for_all(check.cases.auctions(), statement)
@@ -92,52 +120,92 @@ def _under(low: Strategy, high: Strategy) -> bool:
     return all(any(q >= demand and b >= price for b, q in corners) for price, demand in low.by_demand())
 
 
-def check_safety(check: Check, case: Case, limit: dict[int, Fraction]) -> None:
-    """Bids within `limit` must keep the rules in every round, and each other bid must have a witness."""
+AT_THE_LIMIT = "the bid is an overbid with a witness, or is safe and pays all that the rules allow"
+
+
+def check_safety(check: Check, case: Case, strategies: list[Strategy]) -> None:
+    """Bids within the safe prices must keep the rules in every round, and each other bid has a witness."""
     values, rules = case.values, case.rules
-    for strategy in check.cases.bids(case):
-        within = all(price <= limit[demand] for price, demand in strategy.by_demand())
-        check.consider_bid(strategy, cases=len(case.history.rounds) if within else 1)
-        check.require((classify(values, strategy, rules) != "overbid") == within, "the bid is misclassified")
-        if within:
-            outcomes = [clear(values, auction, strategy, rules) for auction in case.history.rounds]
-            winning = [outcome.surplus(rules) for outcome in outcomes if outcome.units]
-            check.at_least("least surplus of a safe bid", min(winning, default=0), 0)
-            if rules.budget:
-                paid = max(outcome.payment for outcome in outcomes)
-                check.at_most("largest payment ÷ budget", paid / rules.budget, 1)
-        else:
-            witness = breaking_round(values, strategy, rules)
-            outcome = witness and literal.clear_literally(values, witness, strategy, rules)
-            broken = outcome and (outcome.surplus(rules) < 0 or outcome.over_budget(rules))
+    highest = safe_prices(values, rules)
+    for strategy in strategies:
+        margins = [highest[demand] - price for price, demand in strategy.by_demand()]
+        kind = "overbid" if min(margins) < 0 else "underbid" if any(margins) else "undominated"
+        check.consider_bid(strategy, cases=1 if kind == "overbid" else len(case.history.rounds))
+        check.require(classify(values, strategy, rules) == kind, f"the bid is not classified as {kind}")
+        witness = breaking_round(values, strategy, rules)
+        if kind == "overbid":
+            broken = witness and not keeps_rules(
+                literal.clear_literally(values, witness, strategy, rules), rules
+            )
             check.require(broken, "an overbid has no competing bids that break it")
+            check.informative(True)
+            continue
+        check.require(witness is None, "a safe bid is said to have competing bids that break it")
+        outcomes = (clear(values, auction, strategy, rules) for auction in case.history.rounds)
+        winning = [(outcome.surplus(rules), outcome.payment) for outcome in outcomes if outcome.units]
+        if winning:
+            check.at_least("least surplus of a safe bid", min(left for left, _ in winning), 0)
+            check.informative(sum(left == 0 or paid == rules.budget for left, paid in winning))
+        if winning and rules.budget:
+            check.at_most("largest payment ÷ budget", max(paid for _, paid in winning) / rules.budget, 1)
 
 
-@claim("Theorem 3.1", "exhaustive")
+@claim("Theorem 3.1", "exhaustive", informative_if=AT_THE_LIMIT, least=500)
 def safe_class(check: Check) -> None:
     """A bid meets its RoI against all competing bids if and only if no pair's price exceeds the average value
     w_Q of the units demanded up to it."""
-    check.for_all(
-        check.cases.auctions(), lambda case: check_safety(check, case, dict(enumerate(averages(case.values))))
-    )
+    check.note("Covers Observation 1.")
+    check.for_all(check.cases.auctions(), lambda case: check_safety(check, case, check.cases.bids(case)))
 
 
-@claim("Theorem 3.2", "exhaustive")
+def undominated_bids(check: Check, case: Case) -> Iterator[Strategy]:
+    """The pairs (w_Q, Q) for every set of demands, or for those of the case's bids if there are too many."""
+    average, units = averages(case.values), case.values.units
+    every = (demands for size in range(1, units + 1) for demands in combinations(range(1, units + 1), size))
+    for demands in every if units <= 5 else sorted({strategy.demands for strategy in check.cases.bids(case)}):
+        yield Strategy.from_demands((average[demand], demand) for demand in demands)
+
+
+@claim(
+    "Theorem 3.2",
+    "exhaustive",
+    informative_if="raising the bid wins more, or two bids at w_Q are told apart",
+    least=1_000,
+)
 def undominated(check: Check) -> None:
-    """Raising each price of an underbid to w_Q gives a safe bid that never wins less."""
+    """Raising each price of an underbid to w_Q gives a safe bid that never wins less. If v_1 > v_2, none of
+    the bids at w_Q is dominated by another with as many pairs."""
 
-    def statement(case: Case) -> None:
-        values, average, cap = case.values, averages(case.values), SafeCap(case.values, Rules())
+    def raising_never_loses(case: Case) -> None:
+        values, average = case.values, averages(case.values)
         for strategy in check.cases.bids(case):
             if any(price > average[demand] for price, demand in strategy.by_demand()):
                 continue
-            raised = Strategy.from_demands((cap(demand), demand) for demand in strategy.demands)
-            for auction in case.history.rounds:
-                check.consider_bid(strategy)
-                after = clear(values, auction, raised)
-                check.at_least(
-                    "value gained by raising", after.value - clear(values, auction, strategy).value, 0
-                )
-                check.require(after.surplus() >= 0, f"the raised bid {raised} breaks its RoI")
+            raised = Strategy.from_demands((average[demand], demand) for demand in strategy.demands)
+            check.consider_bid(strategy, cases=len(case.history.rounds))
+            check.require(classify(values, raised) == "undominated", f"{raised} is not called undominated")
+            before = [clear(values, auction, strategy) for auction in case.history.rounds]
+            after = [clear(values, auction, raised) for auction in case.history.rounds]
+            gains = [new.value - old.value for old, new in zip(before, after, strict=True)]
+            check.at_least("value gained by raising", min(gains), 0)
+            check.require(
+                all(each.surplus() >= 0 for each in after), f"the raised bid {raised} breaks its RoI"
+            )
+            check.informative(sum(gain > 0 for gain in gains))
 
-    check.for_all(check.cases.auctions(), statement)
+    def none_is_dominated(case: Case) -> None:
+        values = case.values
+        # Among equal leading values, a pair that stops early is dominated by one that goes on.
+        bids = {bid: None for bid in undominated_bids(check, case) if bid.demands[0] >= values.steps[0][1]}
+        for bid, other in permutations(bids, 2):
+            if len(bid) == len(other):
+                check.consider_bid(bid)
+                demand = min(set(bid.demands) - set(other.demands))
+                auction = round_at(values, demand, demand)
+                lead = clear(values, auction, bid).units - clear(values, auction, other).units
+                check.at_least("lead over another bid at w_Q, in the best round", lead, 1)
+                check.informative(True)
+
+    cases = check.cases.auctions()
+    check.for_all(cases, raising_never_loses)
+    check.for_all(cases, none_is_dominated)

@@ -6,6 +6,7 @@ from math import comb
 
 from graphs import (
     all_paths,
+    count_edges,
     count_paths,
     longest_path,
     path_to_strategy,
@@ -13,66 +14,109 @@ from graphs import (
     strategy_dag,
     strategy_to_path,
 )
-from graphs.explicit import Node
+from graphs.explicit import SINK, SOURCE, Node
+from oracles import Solution
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.slow_twins import undominated_bids, walk
+from safebid.claims.paper.model import undominated_bids
+from safebid.claims.twins.auction import safe_optima
 from uniform_price import Strategy, backtest, clear, literal
 
 _MOST_PATHS = 300
 
 
-@claim("Lemma 4.1", "exhaustive")
+def check_optima(check: Check, case: Case, best: Solution, optima: list[Fraction], *, safe: bool) -> None:
+    """For 1, 2, … pairs the oracle must have the optimum, and a bid that wins it with the fewest pairs."""
+    check.equal("number of optima", len(best.by_pairs), case.pairs)
+    check.equal("optimum", best.value, optima[-1])
+    for pairs, solution in enumerate(best.by_pairs, 1):
+        check.equal("optimum", solution.value, optima[pairs])
+        described = (solution.pairs, solution.optimal, solution.bound, solution.gap)
+        check.require(described == (pairs, True, optima[pairs], 0), f"{solution} is not given as proven")
+    for bid, value in {(each.strategy, each.value): None for each in (*best.by_pairs, best)}:
+        check.equal("pairs in the best bid", len(bid), optima.index(value))
+        replay = backtest(case.values, case.history, bid)
+        check.equal("replayed value", replay.value, value)
+        check.equal("rounds that break the rules", replay.violations + replay.over_budget, 0)
+        check.require(replay.safe or not safe, f"the best safe bid {bid} is not safe")
+
+
+@claim("Lemma 4.1", "exhaustive", informative_if="a second pair adds value", least=500)
 def decomposition(check: Check) -> None:
     """The value of an undominated bid is a sum over its pairs: each wins those of its own units k whose k-th
-    lowest winning competing bid is at most the pair's price."""
+    lowest winning competing bid is at most the pair's price. The best safe bid has the largest such sum."""
 
-    def statement(case: Case) -> None:
-        marginal = case.values.expand()
-        bids = [(pairs, Strategy.from_demands(pairs)) for pairs in undominated_bids(check, case)]
+    def value_is_the_sum(case: Case) -> None:
+        marginal, strategies = case.values.expand(), list(undominated_bids(check, case))
         for auction in case.history.rounds:
             rising = literal.unit_bids(auction, case.rules)[::-1]
-            for pairs, strategy in bids:
+            for strategy in strategies:
                 check.consider_bid(strategy)
-                parts = (
-                    marginal[k]
-                    for (_, start), (price, end) in pairwise([(Fraction(0), 0), *pairs])
-                    for k in range(start, min(end, len(rising)))
-                    if literal.beats(price, rising[k])
-                )
+                parts = [
+                    sum(
+                        marginal[k]
+                        for k in range(start, min(end, len(rising)))
+                        if literal.beats(price, rising[k])
+                    )
+                    for (_, start), (price, end) in pairwise([(Fraction(0), 0), *strategy.by_demand()])
+                ]
                 check.equal("value", clear(case.values, auction, strategy).value, sum(parts))
+                check.informative(any(parts[1:]))
 
-    check.for_all(check.cases.auctions(), statement)
+    def optimum_is_the_largest_sum(case: Case) -> None:
+        optima = safe_optima(case)
+        check_optima(check, case, case.best_safe, optima, safe=True)
+        check.informative(optima[-1] > optima[1])
+
+    check.for_all(check.cases.auctions(), value_is_the_sum)
+    check.for_all(
+        check.cases.random_with_rules(240, units=12) + check.cases.large(), optimum_is_the_largest_sum
+    )
 
 
-@claim("Theorem 4.2", "exhaustive")
+@claim("Theorem 4.2", "exhaustive", informative_if="the longest path has two pairs or more", least=100)
 def bijection(check: Check) -> None:
     """The paths of the layered DAG are the undominated bids with at most m pairs. A path weighs what its bid
     wins, so the longest path is the best safe bid."""
-    check.note("Paths merge into one bid where the leading values are equal, and only there.")
+    check.note("Paths merge into one bid where their prices are equal, and only there.")
 
     def statement(case: Case) -> None:
-        values, units = case.values, case.values.units
+        values, lot = case.values, case.rules.lot
+        prices = literal.safe_prices(values, case.rules)
+        lots, distinct = len(prices), len({0, *prices.values()}) > len(prices)
         dag = strategy_dag(values, case.history, case.pairs)
-        longest = longest_path(dag)
-        check.equal("longest path", path_value(dag, longest), case.best_safe.value)
+        check.equal("number of edges", dag.number_of_edges(), count_edges(lots, case.pairs))
+        for pairs in range(1, case.pairs + 1):
+            check.equal("longest path", path_value(dag, longest_path(dag, pairs)), case.safe[pairs])
         paths: list[list[Node]]
-        if complete := count_paths(units, case.pairs) <= _MOST_PATHS:
+        if complete := count_paths(lots, case.pairs) <= _MOST_PATHS:
             paths = list(all_paths(dag))
-            check.equal("number of paths", len(paths), sum(comb(units, k) for k in range(1, case.pairs + 1)))
+            check.equal("number of paths", len(paths), sum(comb(lots, k) for k in range(1, case.pairs + 1)))
+            check.equal("number of paths", len(paths), count_paths(lots, case.pairs))
         else:
             check.note("With too many paths to list, the longest and ten random ones are replayed.")
-            drawn = (sorted(check.rng.sample(range(1, units + 1), min(case.pairs, units))) for _ in range(10))
-            paths = [longest, *map(walk, drawn)]
+            drawn = (sorted(check.rng.sample(range(1, lots + 1), min(case.pairs, lots))) for _ in range(10))
+            paths = [longest_path(dag)]
+            paths += [[SOURCE, *enumerate((lot * node for node in nodes), 1), SINK] for nodes in drawn]
         strategies = [path_to_strategy(dag, path) for path in paths]
-        won = [backtest(values, case.history, strategy).value for strategy in strategies]
+        won = [_replayed_value(case, strategy) for strategy in strategies]
         for path, strategy, value in zip(paths, strategies, won, strict=True):
             check.equal("path weight", path_value(dag, path), value)
-            back = strategy_to_path(dag, strategy)
-            same = back == path if values.steps[0][1] == 1 else path_to_strategy(dag, back) == strategy
-            check.require(same, f"the bid {strategy} does not lead back to its path")
+            check.require(all(prices[q] == b for b, q in strategy.by_demand()), f"{strategy} is not at w_Q")
+            if strategy:
+                back = strategy_to_path(dag, strategy)
+                same = back == path if distinct else path_to_strategy(dag, back) == strategy
+                check.require(same, f"the bid {strategy} does not lead back to its path")
         if complete:
             check.equal("best of all paths", max(won), case.best_safe.value)
+        check.informative(case.safe[-1] > case.safe[1])
 
-    check.for_all(check.cases.graphable(check.cases.histories(slow=True)), statement)
+    cases = check.cases.histories(slow=True) + check.cases.random_with_rules(40)
+    check.for_all(check.cases.graphable(cases), statement)
+    check.feature("longest path")
+
+
+def _replayed_value(case: Case, strategy: Strategy) -> Fraction:
+    won = (each.repeat * clear(case.values, each, strategy, case.rules).value for each in case.history.rounds)
+    return sum(won, Fraction(0))

@@ -1,42 +1,59 @@
-"""Learning against an oblivious adversary: Section 4.2."""
+"""Learning against an oblivious adversary: the upper bounds of Section 4.2."""
 
-import math
-import statistics
 from fractions import Fraction
-from itertools import product
+from functools import partial
 
 import numpy as np
 
-from bounds import TwoScenarios, bandit_bound, hedge_bound, two_scenarios
-from oracles import best_safe
-from safebid.claims.harness import trials
+from bounds import bandit_bound, hedge_bound
 from safebid.claims.harness.case import Case
-from safebid.claims.harness.check import Check
+from safebid.claims.harness.check import TOLERANCE, Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.findings import Chart
-from safebid.claims.harness.slow_twins import TOLERANCE, Experts, compare_with_hedge
-from safebid.learners import Bandit, Hedge, RandomDraws, Run, simulate
-from uniform_price import Round, Strategy, Valuation, backtest
+from safebid.claims.harness.confidence import mean_at_most
+from safebid.claims.twins import proof_terms, trials
+from safebid.claims.twins.dag import ListedDag
+from safebid.claims.twins.learners import BanditTwin, HedgeTwin
+from safebid.claims.twins.side_by_side import LOTTERY_MOVES, compare_lotteries, compare_sampler
+from safebid.learners import Bandit, Feedback, Hedge, Run
+from uniform_price import History, Round, Valuation, clear
 
-# The mean of 8 normal draws lies below this many standard errors over theirs, 999 times in 1,000.
-_RUNS, _STUDENT_T = 8, 4.785
+
+def compare_with_hedge(
+    check: Check, case: Case, horizon: int | None = None, rate: float | None = None, *, sample: bool = False
+) -> None:
+    """Algorithm 1 beside its twin, in the rounds of a case."""
+    learner = Hedge(case.values, case.pairs, case.rules, horizon=horizon, rate=rate, seed=check.seed())
+    twin = HedgeTwin(ListedDag.of(case), horizon, rate)
+    compare_lotteries(check, learner, twin, case.history.rounds)
+    if sample:
+        compare_sampler(check, learner, twin)
 
 
-@claim("Claims B.1–B.3", "numeric")
+@claim("Claims B.1–B.3", "numeric", informative_if=LOTTERY_MOVES, least=15)
 def hedge_equivalence(check: Check) -> None:
     """Weight pushing draws each path, and uses each edge, with the chance that Hedge with one expert for each
     path gives it."""
-    check.note(
-        f"Up to eight rounds on each instance, to {TOLERANCE:g}, with as many pairs as can be enumerated."
-    )
-    cases = check.cases.enumerable(check.cases.samples(20))
-    check.for_all(cases, lambda case: compare_with_hedge(check, case), "learn --learner hedge")
+    cases, replay = check.cases.for_learners(), "learn --learner hedge"
+    check.note("It is tuned to the horizon, doubles, or has a rate so high that the weights need logarithms.")
+    check.for_all(cases, lambda case: compare_with_hedge(check, case, horizon=case.history.length), replay)
+    check.for_all(cases, partial(compare_with_hedge, check), f"{replay} --doubling")
+    check.for_all(cases, lambda case: compare_with_hedge(check, case, rate=100 / case.values.units), replay)
+    for case, rate in check.cases.built_in([(_close_race(1), 0.4), (_close_race(Fraction(1, 300)), 120)]):
+        check.note("Thousands of paths are then drawn from the lottery, at a low and at a high rate.")
+        check.for_all([case], partial(compare_with_hedge, check, rate=rate, sample=True), replay)
 
 
-def hedge_on(check: Check, case: Case) -> tuple[Run, float]:
+def _close_race(later_value: Fraction | int) -> Case:
+    """Every path wins the first unit, and the later ones decide. At a high rate, small ones keep it open."""
+    values = Valuation([1, *(later_value * Fraction(tenths, 10) for tenths in (9, 8, 6, 5))])
+    rounds = [trials.cheap_round(values)] * 3 + [Round([(values.average(5) / 2, 2)], 2)] * 3
+    return Case(values, trials.synthetic([*rounds, Round([(values.average(3), 4)], 4)]), 3)
+
+
+def hedge_on(check: Check, case: Case, *, beside_twin: bool = True) -> tuple[Run, float]:
     """Run Algorithm 1, and give the bound of Theorem 4.3 in the case's currency."""
-    check.consider(case, "learn --learner hedge")
-    run = simulate(Hedge(case.values, case.pairs, seed=check.seed()), case.history)
+    twin = HedgeTwin(ListedDag.of(case), case.history.length) if beside_twin else None
+    run = trials.play(check, "hedge", Hedge(case.values, case.pairs, seed=check.seed()), twin, case.history)
     pairs = min(case.pairs, case.values.units)
     bound = float(case.values.average(1)) * hedge_bound(case.values.units, pairs, run.rounds)
     return run, max(bound, TOLERANCE * float(run.best_fixed))  # with one unit, rounding error exceeds 0
@@ -51,124 +68,98 @@ def _against_the_leader(cheap: Round, dear: Round, length: int) -> list[Round]:
     return rounds
 
 
-@claim("Theorem 4.3", "numeric")
+def testing_histories(check: Check, values: Valuation) -> list[History]:
+    """Histories that punish a learner for being slow, and for being hasty."""
+    check.note("The histories switch once, alternate against the leader, or are random.")
+    length = 6_000 if check.thorough else 300
+    cheap, dear = trials.cheap_round(values), trials.dear_round(values)
+    switching = [dear.repeated(length // 5), cheap.repeated(length * 4 // 5)]
+    others = _against_the_leader(cheap, dear, length), check.rng.choices([cheap, dear], k=length)
+    return [trials.synthetic(rounds) for rounds in (switching, *others)]
+
+
+SMALL_BIDDERS = [(Valuation([1, 0.9, 0.8]), 2), (Valuation([1, 0.9]), 1)]
+
+
+@claim("Theorem 4.3", "numeric", informative_if=trials.UNIFORM_FAILS, least=2)
 def regret_full(check: Check) -> None:
     """Under full information, the expected regret of Algorithm 1 is at most M √(m T ln M ÷ 2)."""
-    check.note("The expectation is exact: it comes from the edge marginals of each round.")
+    check.note("The expectation is exact: it comes from the lottery of each round.")
     for case in check.cases.users_history():
-        run, bound = hedge_on(check, case)
+        run, bound = hedge_on(check, case, beside_twin=False)
         check.at_most("regret", trials.expected_regret(run), bound)
-    length = 6_000 if check.thorough else 400
-    for values, pairs in check.cases.built_in([(Valuation([1, 0.9, 0.8]), 2), (Valuation([1, 0.9]), 1)]):
-        check.note("The histories switch once, alternate against the leader, or are random.")
-        cheap, dear = trials.cheap_round(values), trials.dear_round(values)
-        switching = [dear.repeated(length // 4), cheap.repeated(length * 3 // 4)]
-        mixed = check.rng.choices([cheap, dear], k=length)
-        for rounds in (switching, _against_the_leader(cheap, dear, length), mixed):
-            run, bound = hedge_on(check, Case(values, trials.synthetic(rounds), pairs))
+        check.informative(trials.uniform_regret(run) > bound)
+    for values, pairs in check.cases.built_in(SMALL_BIDDERS):
+        for history in testing_histories(check, values):
+            run, bound = hedge_on(check, Case(values, history, pairs))
             check.at_most("regret", trials.expected_regret(run), bound)
-            if rounds is switching:
-                trials.against_uniform(check, run, bound)
+            trials.against_uniform(check, run, bound)
+    for units, pairs, horizon in check.cases.built_in(trials.SIZES):
+        dag = trials.dag_of_size(units, pairs)
+        terms = proof_terms.hedge_bound(dag, horizon, proof_terms.hedge_rate(dag, horizon))
+        check.close("the bound's formula", hedge_bound(units, pairs, horizon), terms)
+        doubled = hedge_bound(units, pairs, horizon, doubling=True)
+        check.close("the bound's formula", doubled, proof_terms.DOUBLING_FACTOR * terms)
+    check.feature("regret")
 
 
-@claim("Section 4.2", "numeric")
+@claim(
+    "Section 4.2", "numeric", informative_if="an edge falls short of w̄(e), so the estimate varies", least=10
+)
 def bandit_unbiased(check: Check) -> None:
     """Averaged over the path drawn, the bandit estimate of every edge's weight is its true weight."""
     check.note("The average is taken over all paths, in each of up to eight rounds of learning.")
 
     def statement(case: Case) -> None:
-        experts = Experts(case)
-        learner = Bandit(case.values, experts.pairs, rate=0.2 / case.values.units**2, seed=0)
-        for auction in experts.rounds:
-            chances, (won, _) = experts.chances(learner.mixture()), experts.outcomes(auction)
-            mean = np.tensordot(chances, list(map(learner.estimate, experts.paths, won)), 1)
-            weights, real = experts.edge_weights(auction)
-            check.at_most(
-                "bias", float(abs(mean - weights)[real].max()), TOLERANCE * max(case.values.units // 50, 1)
-            )
-            learner.observe(experts.feedback(learner.propose(), auction, "bandit"))
+        dag = ListedDag.of(case)
+        learner = Bandit(case.values, case.pairs, case.rules, rate=0.2 / dag.lots**2, seed=0)
+        for auction in case.history.rounds[: 8 if dag.lots <= 100 else 2]:
+            mean = np.zeros(len(dag.edges))
+            for path in dag.paths:
+                won = clear(case.values, auction, dag.bid(path), case.rules).units
+                mean += learner.mixture().probability(path) * dag.by_edge(learner.estimate(path, won))
+            check.close("the mean estimate", mean, dag.weights(auction))
+            check.informative((dag.weights(auction) < dag.ceilings).any())
+            outcome = clear(case.values, auction, learner.propose(), case.rules)
+            learner.observe(Feedback.allowed("bandit", outcome, auction))
 
-    check.for_all(check.cases.enumerable(check.cases.samples(12)), statement, "learn --learner bandit")
+    def learns_from_it(case: Case, horizon: int | None = None, rate: float | None = None) -> None:
+        learner = Bandit(case.values, case.pairs, case.rules, horizon=horizon, rate=rate, seed=check.seed())
+        twin = BanditTwin(ListedDag.of(case), horizon, rate)
+        compare_lotteries(check, learner, twin, case.history.rounds)
+
+    check.for_all(check.cases.for_learners(), statement, "learn --learner bandit")
+    cases = check.cases.for_bandits()
+    check.for_all(cases, learns_from_it, "learn --learner bandit --doubling")
+    check.for_all(cases, lambda case: learns_from_it(case, case.history.length), "learn --learner bandit")
 
 
-@claim("Theorem 4.4", "statistical", general=False)
+@claim("Theorem 4.4", "statistical", informative_if=trials.UNIFORM_FAILS, least=80, general=False)
 def regret_bandit(check: Check) -> None:
     """Under bandit feedback, the expected regret is at most m ln M ÷ η + η m T Σ w̄(e)², which grows as
     M² √(m³ T ln M)."""
-    check.note(f"The figure is the upper end of a 99.9% confidence interval (Student's t, {_RUNS} runs).")
-    settings = [(Valuation([1, 0.95]), 1, 500)] + [(Valuation([1, 0.95, 0.9]), 2, 12_000)] * check.thorough
+    check.note(
+        "At m = 1 and m = 2 the learner plays once, and must agree with its twin in every round. The twin "
+        "plays 40 times more. The figure is the upper end of a 99.9% interval for the mean (Student's t)."
+    )
+    settings = [(Valuation([1, 0.95]), 1, 500), (Valuation([1, 0.98, 0.96]), 2, 3_000)]
+    if check.thorough:
+        settings.append((Valuation([1, 0.98, 0.96, 0.94]), 3, 20_000))
     for values, pairs, length in settings:
-        pool = trials.synthetic([trials.cheap_round(values, 9), trials.dear_round(values)])
-        draws = RandomDraws(pool, seed=check.seed())
-        history = trials.synthetic([draws.propose() for _ in range(length)])
-        runs = [simulate(Bandit(values, pairs, seed=check.seed()), history) for _ in range(_RUNS)]
-        for run in runs:
-            trials.consider_run(check, run, "bandit")
-        regrets = [trials.expected_regret(run) for run in runs]
-        upper = statistics.mean(regrets) + _STUDENT_T * statistics.stdev(regrets) / math.sqrt(_RUNS)
-        bound = bandit_bound(values.units, pairs, length)
-        check.at_most("regret", upper, bound)
-        trials.against_uniform(check, runs[0], bound)
-
-
-def check_scenarios(check: Check, instance: TwoScenarios) -> None:
-    """The Bayes regret rests on two costs. Get them from the oracle, on each scenario's mix of rounds."""
-    values, units = instance.values, instance.values.units
-    for scenario, right, wrong in ((1, units // 2, units), (2, units, units // 2)):
-        dear, length = instance.dear_chance(scenario).as_integer_ratio()
-        history = trials.synthetic([instance.dear.repeated(dear), instance.cheap.repeated(length - dear)])
-        check.consider(Case(values, history, 1))
-        best = best_safe(values, history, 1)
-        check.require(
-            best.strategy.demands == (right,), f"the best demand in scenario {scenario} is not {right}"
+        pool = [trials.cheap_round(values), trials.dear_round(values)]
+        held = [int(played % 20 == 0) for played in range(length)]
+        history, dag = trials.synthetic([pool[index] for index in held]), ListedDag(values, pairs)
+        run = trials.play(
+            check, "bandit", Bandit(values, pairs, seed=check.seed()), BanditTwin(dag, length), history
         )
-        mistaken = backtest(values, history, Strategy([(values.average(wrong), wrong)])).value
-        check.equal("cost of a mistake", (best.value - mistaken) / length, instance.mistake_cost(scenario))
-
-
-def growth(sizes: list[int], figures: list[float]) -> float:
-    """The exponent of a power law through the points."""
-    return float(np.polyfit(np.log(sizes), np.log(figures), 1)[0])
-
-
-@claim("Theorem 4.5", "numeric", general=False)
-def regret_lower(check: Check) -> None:
-    """On two scenarios that are hard to tell apart, every learner's expected regret is at least
-    M √T ÷ (36.2 √e)."""
-    check.note("No learner beats the Bayes-optimal one, whose regret is summed over the binomial counts.")
-    horizons, sizes = [250, 1_000, 4_000, 16_000] + [256_000] * check.thorough, [2, 10, 50, 250]
-    instances = [two_scenarios(10, horizon) for horizon in horizons] + [
-        two_scenarios(m, 1_000) for m in sizes
-    ]
-    regrets = [instance.bayes_regret() for instance in instances]
-    for instance, regret in zip(instances, regrets, strict=True):
-        check.consider(Case(instance.values, trials.synthetic([instance.dear, instance.cheap]), 1))
-        stated = instance.values.units * math.sqrt(instance.horizon / math.e) / 36.21
-        check.at_least("Bayes regret", regret, stated)
-        check_scenarios(check, instance)
-    over_time = regrets[: len(horizons)]
-    check.at_most("distance of the exponent in T from 1/2", abs(growth(horizons, over_time) - 0.5), 0.02)
-    check.at_most(
-        "distance of the exponent in M from 1", abs(growth(sizes, regrets[len(horizons) :]) - 1), 0.02
-    )
-    short = two_scenarios(4, 8)
-    check.at_most(
-        "error against listing all 8-round histories", abs(short.bayes_regret() - _listed(short)), TOLERANCE
-    )
-    stated_line = [instance.paper_bound for instance in instances[: len(horizons)]]
-    lines = {"Bayes-optimal learner": (horizons, over_time), "the paper's bound": (horizons, stated_line)}
-    check.chart = Chart("rounds T", "expected regret at M = 10", dict(lines), ("log", "log"))
-
-
-def _listed(instance: TwoScenarios) -> float:
-    """The Bayes regret from every sequence of dear and cheap rounds, in exact arithmetic."""
-    regret = Fraction(0)
-    for seen in range(instance.horizon):
-        for past in product((True, False), repeat=seen):
-            risks = (
-                math.prod(chance if dear else 1 - chance for dear in past) * instance.mistake_cost(scenario)
-                for scenario in (1, 2)
-                for chance in [instance.dear_chance(scenario)]
-            )
-            regret += min(risks) / 2
-    return float(regret)
+        bound = bandit_bound(values.units, pairs, length)
+        trials.against_uniform(check, run, bound)
+        more = trials.run_twins(check, BanditTwin(dag, length), pool, lambda played, _: int(played % 20 == 0))
+        check.consider(Case(values, history, pairs), "learn --learner bandit", cases=len(more.regrets))
+        check.at_most("regret", mean_at_most([float(run.regret), *more.regrets]), bound)
+        check.informative(sum(idle > bound for idle in more.uniform_regrets))
+    for units, pairs, horizon in trials.SIZES:
+        dag = trials.dag_of_size(units, pairs)
+        terms = proof_terms.bandit_bound(dag, horizon, proof_terms.bandit_rate(dag, horizon))
+        check.close("the bound's formula", bandit_bound(units, pairs, horizon), terms)
+    check.feature("regret")

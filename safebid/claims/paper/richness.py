@@ -1,93 +1,117 @@
-"""Richer classes of strategies: Section 5 and Appendices C, D and F.2."""
+"""Richer classes of strategies: the results of Section 5, Theorem C.4 and Appendix F.2."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from bounds import HardInstance, hard_instance, restriction, richness, sub_strategies
-from oracles import best_safe
-from safebid.claims.harness import trials
+from bounds import bandit_bound, richness, richness_curve, sub_strategies
+from oracles import best_feasible, best_safe
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import one_pair_family, round_at
 from safebid.claims.harness.check import Check, ratio
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.findings import Chart
 from safebid.claims.paper.online import hedge_on
-from safebid.learners import Run
-from uniform_price import Strategy, backtest, classify, clear, limits
+from safebid.claims.paper.tightness import check_tightness, hard_instances
+from safebid.claims.twins import trials
+from safebid.claims.twins.dag import ListedDag
+from safebid.claims.twins.learners import BanditTwin
+from safebid.learners import Bandit, Run
+from uniform_price import Strategy, backtest, classify, limits
 
-_DELTAS = [Fraction(1, n) for n in (2, 4, 10, 30, 100)]
 
-
-@claim("Corollary 5.2", "numeric")
+@claim(
+    "Corollary 5.2",
+    "numeric",
+    informative_if="the α-regret is positive, and the richer optimum exceeds the safe one",
+    least=3,
+)
 def approximate_regret(check: Check) -> None:
-    """Algorithm 1 wins at least α times the optimum of a richer class, less its regret bound. Here α is 1/2
-    for feasible bids, m/m' for safe bids with m' pairs, and m/2m' for both."""
-    check.note("The richer optimum is exact, and so is the learner's expected value.")
+    """Algorithm 1 wins at least α times the optimum of a richer class, less its regret bound, under full
+    information and under bandit feedback. Here α is 1/2 for feasible bids, m/m' for safe bids with m' pairs,
+    and m/2m' for both."""
+    check.note(
+        "The α-regret is recounted from the richer optimum. It must be at most the regret, which is the "
+        "corollary's one step, and so within the bound."
+    )
 
-    def within_the_bound(case: Case) -> tuple[Run, float]:
-        run, bound = hedge_on(check, case)
-        for rival, more in (("feasible", 0), ("safe", 1), ("feasible", 1)):
-            check.at_most("α-regret", run.alpha_regret(rival, case.pairs + more), bound)
-        return run, bound
+    def within_the_bound(case: Case, run: Run, bound: float) -> None:
+        pairs, safe = case.pairs, run.best_fixed
+        assert run.expected_value is not None
+        for rival, more in (("feasible", 0), ("safe", 1), ("feasible", 1), ("safe", 2)):
+            oracle = best_safe if rival == "safe" else best_feasible
+            richer = oracle(case.values, case.history, pairs + more).value
+            alpha = Fraction(pairs, pairs + more) / (1 if rival == "safe" else 2)
+            found = run.alpha_regret(rival, pairs + more) if more else run.alpha_regret()
+            check.at_most("α-regret", found, bound)
+            check.close("α × the richer optimum", found + run.expected_value, alpha * richer)
+            check.at_most("α × the richer optimum ÷ the safe one", ratio(alpha * richer, safe), 1)
+            check.informative(found > 0 and richer > safe)
 
     for case in check.cases.users_history():
-        within_the_bound(case)
-    for hard in check.cases.built_in([hard_instance("safety", 1, delta="1/4")]):
-        case = Case(
-            hard.values, trials.synthetic(hard.history.rounds * (2_000 if check.thorough else 200)), 1
-        )
-        run, bound = within_the_bound(case)
-        idle = float(case.best_feasible.value / 2) - trials.uniform_value(run)
+        within_the_bound(case, *hedge_on(check, case, beside_twin=False))
+    for small in check.cases.built_in([one_pair_family(8), _three_demands()]):
+        case = small.changed(list(small.history.rounds) * 8)
+        within_the_bound(case, *hedge_on(check, case))
+        length, learner = case.history.length, Bandit(case.values, case.pairs, seed=check.seed())
+        run = trials.play(check, "bandit", learner, BanditTwin(ListedDag.of(case), length), case.history)
+        bound = float(case.values.average(1)) * bandit_bound(case.values.units, case.pairs, length)
+        within_the_bound(case, run, bound)
+    for small in check.cases.built_in([one_pair_family(8)]):
+        check.note("One run is so long that uniform play, which does not learn, breaks the bound.")
+        case = small.changed(list(small.history.rounds) * (1_500 if check.thorough else 140))
+        run, bound = hedge_on(check, case)
+        within_the_bound(case, run, bound)
+        idle = trials.uniform_regret(run) - float(run.best_fixed - case.feasible[1] / 2)
         check.at_least("uniform play's α-regret, against the bound,", idle, bound)
-        check.note(trials.LONG_ENOUGH)
+    check.feature("α-regret")
 
 
-def _hard(check: Check, kind: str, sizes: list[tuple[int, int]]) -> Iterator[HardInstance]:
-    """The hard instances, each with its closed forms checked against the general oracles."""
-    larger = [(m, m if kind == "safety" else m + 7) for m in (6, 12)] if check.thorough else []
-    for pairs, rivals in check.cases.built_in(sizes + larger):
-        for delta in _DELTAS:
-            hard = hard_instance(kind, pairs, rivals, delta=delta)
-            check.consider(Case(hard.values, hard.history, rivals), f"solve --class {hard.rival}")
-            yield hard
-            check.equal("richer optimum against its closed form", hard.solved.rival.value, hard.rival_value)
-            check.equal(
-                "one-pair optimum against its closed form",
-                hard.solved.own.by_pairs[0].value,
-                hard.one_pair_value,
-            )
-
-
-def _tight(check: Check, kind: str, sizes: list[tuple[int, int]], factor: int) -> None:
-    lines: dict[str, tuple[list[float], list[float]]] = {}
-    for hard in _hard(check, kind, sizes):
-        limit = Fraction(factor * hard.rival_pairs, hard.pairs)
-        check.at_least("hard instance's ratio, against its limit − δ,", hard.ratio, limit - hard.delta)
-        deltas, shares = lines.setdefault(f"m = {hard.pairs}, m' = {hard.rival_pairs}", ([], []))
-        deltas.append(float(hard.delta))
-        shares.append(float(hard.ratio / limit))
-    if lines:
-        check.chart = Chart("δ", "ratio ÷ its limit", dict(lines), ("log", "linear"))
+def _three_demands() -> Case:
+    """Two safe pairs, where a third adds over a quarter."""
+    values = one_pair_family(6).values
+    rounds = [round_at(values, demand, demand, repeat) for demand, repeat in ((1, 3), (2, 2), (3, 1), (5, 1))]
+    return Case(values, trials.synthetic(rounds), 2)
 
 
 def _more_pairs(case: Case) -> Iterator[tuple[int, int]]:
     return combinations(range(1, case.pairs + 1), 2)
 
 
-@claim("Theorem 5.3", "exhaustive")
+@claim("Theorem 5.3", "exhaustive", informative_if="the feasible optimum exceeds the safe one", least=200)
 def richness_safety(check: Check) -> None:
-    """The best RoI-feasible bid wins at most twice as much as the best safe bid with as many pairs, and for
-    every δ some instance reaches 2 − δ."""
+    """With ties won, the best RoI-feasible bid wins at most twice as much as the best safe bid with as many
+    pairs, and for every δ some instance reaches 2 − δ."""
 
     def statement(case: Case) -> None:
         for feasible, safe in zip(case.feasible[1:], case.safe[1:], strict=True):
             check.at_most("feasible ÷ safe", ratio(feasible, safe), 2)
+            check.at_least("least feasible ÷ safe", ratio(feasible, safe), 1)
+            check.informative(feasible > safe)
 
     check.for_all(check.cases.histories(), statement)
-    _tight(check, "safety", [(1, 1), (2, 2), (5, 5)], 2)
+    check_tightness(check, "safety", [(1, 1), (2, 2), (5, 5)])
+    check.for_all(check.cases.random_with_rules(40), lambda case: _check_reported_ratios(check, case))
 
 
-@claim("Theorem 5.4", "exhaustive")
+def _check_reported_ratios(check: Check, case: Case) -> None:
+    """`richness` and `richness_curve` must report these optima, and the factor 2 only where it is proven."""
+    found, rules = richness(case.values, case.history, case.pairs), case.rules
+    safe, feasible = case.safe[-1], case.feasible[-1]
+    check.close("Λ", found.ratio, ratio(feasible, safe) if safe or not feasible else None)
+    check.close("α", found.alpha, ratio(safe, feasible))
+    proven = rules.ties == "win" and rules.tick is None and rules.lot == 1
+    check.close("the limit of Λ", found.limit, 2 if proven else None)
+    curve = richness_curve(case.values, case.history, case.pairs)
+    check.close("the curve", [*curve.safe, *curve.feasible], case.safe[1:] + case.feasible[1:])
+    shares = [each[-1] for each in curve.shares().values()]
+    check.close(
+        "the curve's shares",
+        shares,
+        [ratio(safe, case.upper_bound), ratio(safe, feasible), ratio(case.safe[1], safe)],
+    )
+
+
+@claim("Theorem 5.4", "exhaustive", informative_if="further pairs add value", least=300)
 def richness_pairs(check: Check) -> None:
     """Safe bids with m' pairs win at most m'/m times as much as those with m, and for every δ some instance
     reaches m'/m − δ."""
@@ -96,98 +120,64 @@ def richness_pairs(check: Check) -> None:
         safe = case.safe
         for few, many in _more_pairs(case):
             check.at_most("ratio", ratio(safe[many], safe[few]), Fraction(many, few))
+        check.informative(safe[-1] > safe[1])
 
     check.for_all(check.cases.histories(), statement)
-    _tight(check, "pairs", [(1, 4), (2, 3), (3, 8)], 1)
+    check_tightness(check, "pairs", [(1, 4), (2, 3), (3, 8)])
 
 
-@claim("Theorem 5.5", "exhaustive")
+@claim("Theorem 5.5", "exhaustive", informative_if="feasibility and further pairs both add value", least=50)
 def richness_both(check: Check) -> None:
-    """Feasible bids with m' pairs win at most 2m'/m times as much as safe bids with m, and for every δ some
-    instance reaches 2m'/m − δ."""
+    """With ties won, feasible bids with m' pairs win at most 2m'/m times as much as safe bids with m, and for
+    every δ some instance reaches 2m'/m − δ."""
 
     def statement(case: Case) -> None:
         safe, feasible = case.safe, case.feasible
         for few, many in _more_pairs(case):
             check.at_most("ratio", ratio(feasible[many], safe[few]), Fraction(2 * many, few))
+            check.informative(feasible[many] > safe[many] > safe[few])
 
     check.for_all(check.cases.histories(), statement)
-    _tight(check, "both", [(1, 2), (2, 3), (4, 10)], 2)
+    check_tightness(check, "both", [(1, 2), (2, 3), (4, 10)])
 
 
-@claim("Lemmas 5.6, C.1", "exhaustive")
-def max_of_pairs(check: Check) -> None:
-    """In any round, a bid wins as much as the best of its pairs would alone, each at its total demand."""
-
-    def statement(case: Case) -> None:
-        strategies = [strategy for strategy in check.cases.bids(case) if len(strategy) > 1]
-        corners = sorted({pair for strategy in strategies for pair in strategy.by_demand()})
-        singles = [Strategy([pair]) for pair in corners]
-        parts = [[corners.index(pair) for pair in strategy.by_demand()] for strategy in strategies]
-        for auction in case.history.rounds:
-            alone = [clear(case.values, auction, single).value for single in singles]
-            for strategy, own in zip(strategies, parts, strict=True):
-                check.consider_bid(strategy)
-                check.equal("value", clear(case.values, auction, strategy).value, max(alone[i] for i in own))
-
-    check.for_all(check.cases.auctions(), statement)
-
-
-@claim("Lemmas 5.7, 5.8, C.3", "exhaustive")
-def restricted_class(check: Check) -> None:
-    """Keep each demand of the best feasible bid, or lower it to the most that it won when cut short, and bid
-    w_Q for it. One of those safe bids wins at least half as much."""
-
-    def statement(case: Case) -> None:
-        values, history, best = case.values, case.history, case.best_feasible
-        limits.STRATEGIES.check(2 ** len(best.strategy) * len(history.rounds), "ask for fewer pairs")
-        won = [outcome.units for outcome in backtest(values, history, best.strategy).outcomes]
-        restricted = restriction.restricted_class(values, history, best.strategy)
-        replays = [backtest(values, history, strategy) for strategy in restricted]
-        check.at_most("feasible ÷ restricted", ratio(best.value, max(replay.value for replay in replays)), 2)
-        check.require(all(replay.safe for replay in replays), "a restricted bid is not safe")
-        for auction, units in zip(history.rounds, won, strict=True):
-            # Lemma C.3, from which the two bounds of Lemma 5.7 are sums.
-            demand = min((demand for demand in best.strategy.demands if demand >= units), default=0)
-            partial = max((other for other in won if units <= other < demand), default=units)
-            for asked in {1, (units + 1) // 2, units, partial} if units else ():
-                alone = clear(values, auction, Strategy([(values.average(asked), asked)])).units
-                check.at_least("units won by the safe pair (w_q, q)", alone, min(asked, units))
-
-    check.for_all(check.cases.histories(), statement, "solve --class feasible")
-
-
-@claim("Theorem C.4", "exhaustive")
+@claim("Theorem C.4", "exhaustive", informative_if="further feasible pairs add value", least=300)
 def richness_feasible(check: Check) -> None:
     """Feasible bids with m' pairs win at most m'/m times as much as those with m, and that is tight. Keeping
     only some pairs of a feasible or safe bid leaves it feasible or safe."""
     check.note("Covers Algorithm 2, Lemmas C.5 and C.6, and Corollary D.5.")
 
     def statement(case: Case) -> None:
-        values, feasible = case.values, case.feasible
+        feasible = case.feasible
         for few, many in _more_pairs(case):
             check.at_most("ratio", ratio(feasible[many], feasible[few]), Fraction(many, few))
+        check.informative(feasible[-1] > feasible[1])
+        parts_keep_their_class(case)
+
+    def parts_keep_their_class(case: Case) -> None:
         parent = case.best_feasible.strategy
         for kept in sorted({1, len(parent) - 1} & set(range(1, len(parent)))):
-            replays = [backtest(values, case.history, part) for part in sub_strategies(parent, kept)]
+            parts = list(sub_strategies(parent, kept))
+            stated = [Strategy.from_demands(pairs) for pairs in combinations(parent.by_demand(), kept)]
+            check.require(set(parts) == set(stated), "the parts are not those of Algorithm 2")
+            replays = [backtest(case.values, case.history, part) for part in parts]
             check.require(
-                not any(replay.violations for replay in replays), "part of a feasible bid is infeasible"
+                not any(each.violations for each in replays), "part of a feasible bid is infeasible"
             )
             share = ratio(max(replay.value for replay in replays), case.best_feasible.value)
             check.at_least("share that the best part keeps", share, Fraction(kept, len(parent)))
-            parts = sub_strategies(case.best_safe.strategy, kept)
-            check.require(
-                all(classify(values, part) != "overbid" for part in parts), "part of a safe bid is unsafe"
-            )
+            kinds = (classify(case.values, part) for part in sub_strategies(case.best_safe.strategy, kept))
+            check.require("overbid" not in kinds, "part of a safe bid is unsafe")
 
     check.for_all(check.cases.histories(), statement, "solve --class feasible")
-    for hard in _hard(check, "pairs", [(1, 4), (2, 3)]):
+    for hard in hard_instances(check, "pairs", [(1, 4), (2, 3)]):
         found = richness(hard.values, hard.history, hard.pairs, rival_pairs=hard.rival_pairs, kind="feasible")
-        limit = Fraction(hard.rival_pairs, hard.pairs) - hard.delta
-        check.at_least("hard instance's ratio, against its limit − δ,", found.ratio or 0, limit)
+        limit = Fraction(hard.rival_pairs, hard.pairs)
+        check.at_least("hard instance's ratio, against its limit − δ,", found.ratio or 0, limit - hard.delta)
+        check.equal("the limit reported", found.limit or 0, limit)
 
 
-@claim("Appendix F.2", "exhaustive")
+@claim("Appendix F.2", "exhaustive", informative_if="the bound exceeds the best single safe pair", least=300)
 def upper_bound(check: Check) -> None:
     """The best single safe pair of each round, summed over the rounds, bounds every feasible bid. A safe bid
     with M pairs attains it."""
@@ -198,5 +188,15 @@ def upper_bound(check: Check) -> None:
         if enough <= limits.PAIRS.most:
             best = case.best_safe if enough <= case.pairs else best_safe(case.values, case.history, enough)
             check.equal("safe optimum with M pairs", best.value, case.upper_bound)
+        check.informative(case.upper_bound > case.safe[1])
+
+    def under_other_rules(case: Case) -> None:
+        """A bid that knows its round gets past a lost tie or a tick, so the bound ignores both."""
+        check.at_most("feasible ÷ bound", ratio(case.best_feasible.value, case.upper_bound), 1)
+        relaxed = case.rules.replace(tick=None, ties="win")
+        alone = (trials.synthetic([auction]) for auction in case.history.rounds)
+        afresh = sum(best_feasible(case.values, each, 1, relaxed, method="brute").value for each in alone)
+        check.equal("bound, against bidding afresh in each round,", case.upper_bound, afresh)
 
     check.for_all(check.cases.histories(), statement)
+    check.for_all(check.cases.random_with_rules(80, units=12), under_other_rules)

@@ -1,34 +1,85 @@
 """Ties: Appendix G."""
 
+from fractions import Fraction
+from itertools import product
+
 from oracles import best_safe
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import grid_with_indices
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
-from safebid.claims.harness.slow_twins import averages, compare_with_hedge
 from safebid.claims.paper.model import check_safety
-from uniform_price import Rules
+from safebid.claims.paper.online import compare_with_hedge
+from uniform_price import Round, Rules, Strategy, clear, clear_market, literal
+
+_OUR_INDEX = 1
+_WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in ("win", "lose", "index"))
 
 
-@claim("Appendix G", "exhaustive")
+def _under_each_rule(cases: list[Case], rules: tuple[Rules, ...] = (_LOSE, _INDEX)) -> list[Case]:
+    named = [any(auction.bidders for auction in case.history.rounds) for case in cases]
+    return [
+        case.under(rule)
+        for (case, has_indices), rule in product(zip(cases, named, strict=True), rules)
+        if rule != _INDEX or has_indices
+    ]
+
+
+def _units_by_sorting(auction: Round, strategy: Strategy, our_index: float) -> int:
+    """Serve the higher price first and, at equal prices, the lower index."""
+    rivals = zip(auction.bids, auction.bidders or (), strict=True)
+    queue: list[tuple[Fraction, float]] = [
+        (-price, bidder) for (price, units), bidder in rivals for _ in range(units)
+    ]
+    queue += [(-price, our_index) for price, units in strategy.bids for _ in range(units)]
+    return [bidder for _, bidder in sorted(queue)[: auction.supply]].count(our_index)
+
+
+@claim(
+    "Appendix G", "exhaustive", informative_if="a tie is decided by index, and changes the result", least=200
+)
 def ties(check: Check) -> None:
     """Whether ties are won, lost or settled by bidder index, the same bids are safe, the longest path is the
     best of them, and weight pushing is Hedge."""
 
-    def under_each(cases: list[Case]) -> list[Case]:
-        return [
-            case.under(Rules(ties=rule, bidder=1))
-            for case in cases
-            for rule in ("win", "lose", "index")
-            if rule != "index" or any(auction.bidders for auction in case.history.rounds)
-        ]
+    def allocation(case: Case) -> None:
+        # Winning every tie is having the lowest index. A rival with our own index goes after us.
+        places = {_WIN: -1, _LOSE: 3, _INDEX: _OUR_INDEX - 0.5}
+        for auction, strategy in product(case.history.rounds, check.cases.bids(case)):
+            check.consider_bid(strategy)
+            units = {rule: _units_by_sorting(auction, strategy, place) for rule, place in places.items()}
+            for rule, won in units.items():
+                outcome = clear(case.values, auction, strategy, rule)
+                check.equal("units won", outcome.units, won)
+                same = outcome == literal.clear_literally(case.values, auction, strategy, rule)
+                check.require(same, f"clearing differs from sorting under ties={rule.ties}")
+            check.informative(units[_WIN] != units[_LOSE])
+            if _OUR_INDEX not in (auction.bidders or ()):
+                _check_market(check, case, auction, strategy)
 
     def optimum(case: Case) -> None:
         slow = best_safe(case.values, case.history, case.pairs, method=check.cases.slow_method)
         check.equal("optimum", case.best_safe.value, slow.value)
+        if case.rules == _INDEX:
+            check.informative(
+                case.best_safe.value != best_safe(case.values, case.history, case.pairs, _WIN).value
+            )
 
-    check.for_all(under_each(check.cases.graphable(check.cases.histories(slow=True))), optimum)
-    few = under_each(check.cases.sampled_auctions(8))
-    check.for_all(few, lambda case: check_safety(check, case, dict(enumerate(averages(case.values)))))
-    check.for_all(
-        check.cases.enumerable(few), lambda case: compare_with_hedge(check, case), "learn --learner hedge"
-    )
+    for case in check.cases.built_in([grid_with_indices().under(_INDEX)]):
+        check.note("Every bid in every auction of up to 3 units at two prices, among the bidders 0, 1 and 2.")
+        check.for_all([case], allocation)
+    check.for_all(_under_each_rule(check.cases.graphable(check.cases.histories(slow=True))), optimum)
+    with check.not_informative():
+        few = _under_each_rule(check.cases.sampled_auctions(8))
+        check.for_all(few, lambda case: check_safety(check, case, check.cases.bids(case)))
+        played = _under_each_rule(check.cases.for_learners()[:2])
+        check.for_all(played, lambda case: compare_with_hedge(check, case, rate=0.7), "learn --learner hedge")
+    check.feature("optimum")
+
+
+def _check_market(check: Check, case: Case, auction: Round, strategy: Strategy) -> None:
+    """Clearing all three bidders at once must give us what clearing from our side does."""
+    rivals = list(zip(auction.bids, auction.bidders or (), strict=True))
+    first, last = (Strategy([bid for bid, bidder in rivals if bidder == index]) for index in (0, 2))
+    ours = clear_market([case.values] * 3, [first, strategy, last], auction.supply)[_OUR_INDEX]
+    check.require(ours == clear(case.values, auction, strategy, _INDEX), "the market clears differently")

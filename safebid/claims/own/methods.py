@@ -1,0 +1,98 @@
+"""The integer programs, and the bids that keep their RoI over several rounds."""
+
+from fractions import Fraction
+
+from oracles import Solution, best_cumulative, best_feasible, best_safe, ladder, lp_bound
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
+from safebid.claims.twins.auction import surplus
+from uniform_price import Outcome, Strategy, classify, literal
+
+
+@claim(
+    OWN,
+    "exact",
+    informative_if="the classes or the limits give different optima, and the program proves its own",
+    least=15,
+    general=False,
+)
+def integer_programs(check: Check) -> None:
+    """For safe bids, feasible ones, and those that keep their RoI over windows or in all, the integer program
+    finds the optimum that brute force does, and its relaxation bounds it."""
+
+    def per_round_classes(case: Case) -> None:
+        problem = (case.values, case.history, case.pairs)
+        for kind, oracle, optimum in (
+            ("safe", best_safe, case.safe),
+            ("feasible", best_feasible, case.feasible),
+        ):
+            found = oracle(*problem, method="ilp")
+            _check_solution(check, case, found, optimum[-1], window=1)
+            check.at_least("LP bound, against the optimum,", lp_bound(*problem, kind=kind), optimum[-1])
+            safe = classify(case.values, found.strategy, case.rules) != "overbid"
+            check.require(safe or kind == "feasible", f"the program's safe bid {found.strategy} is not safe")
+            check.informative(found.optimal and case.feasible[-1] > case.safe[-1])
+
+    def cumulative_class(case: Case, window: int | None, budget: Fraction | None = None) -> None:
+        problem = (case.values, case.history, case.pairs)
+        best = best_cumulative(*problem, window=window, total_budget=budget, method="brute")
+        found = best_cumulative(*problem, window=window, total_budget=budget)
+        for solution in (best, found):
+            _check_solution(check, case, solution, best.value, window)
+            paid = sum(outcome.price * outcome.units for outcome in _outcomes(case, solution.strategy))
+            check.at_most("payment, against the total budget,", paid, budget or paid)
+        relaxed = lp_bound(*problem, kind="cumulative", window=window, total_budget=budget)
+        check.at_least("LP bound, against the optimum,", relaxed, best.value)
+        check.informative(found.optimal and best.value != case.feasible[-1])
+
+    drawn = check.cases.searchable(check.cases.random_with_rules(240))
+    drawn = [case for case in drawn if len(case.history.rounds) > 1]
+    number = 100 if check.thorough else 10
+    overbidding = [case for case in drawn[: 8 * number] if case.feasible[-1] > case.safe[-1]]
+    check.for_all(overbidding[:number] + drawn[: number // 2], per_round_classes, "solve --method ilp")
+    replay = "solve --class cumulative"
+    cases = [case for case in drawn if case.feasible[-1] < case.upper_bound or case.rules.ties == "win"][
+        : 3 * number
+    ]
+    check.for_all(cases[::3], lambda case: cumulative_class(case, None), replay)
+    check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{replay} --window 3")
+    check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), replay)
+    check.for_all(cases[:2], lambda case: _check_ladder(check, case))
+
+
+def _outcomes(case: Case, bid: Strategy) -> list[Outcome]:
+    return [literal.clear_literally(case.values, auction, bid, case.rules) for auction in case.history.each()]
+
+
+def _check_solution(check: Check, case: Case, found: Solution, optimum: Fraction, window: int | None) -> None:
+    """The bid must win its value within the rules. The optimum lies between that and the bound."""
+    if found.optimal:
+        check.equal("optimum", found.value, optimum)
+    check.at_most("value found, against the optimum,", found.value, optimum)
+    check.at_least("bound, against the optimum,", found.bound, optimum)
+    check.at_most("pairs", len(found.strategy), case.pairs)
+    outcomes, budget = _outcomes(case, found.strategy), case.rules.budget
+    check.equal("replayed value", sum(outcome.value for outcome in outcomes), found.value)
+    surpluses = [surplus(outcome, case.rules) for outcome in outcomes]
+    ends = range(1, len(surpluses) + 1)
+    spans = [surpluses[max(end - window, 0) : end] for end in ends] if window else [surpluses]
+    check.at_least("least surplus of a window", min(map(sum, spans)), 0)
+    paid = max(outcome.price * outcome.units for outcome in outcomes)
+    check.at_most("payment, against the budget,", paid, budget or paid)
+
+
+def _check_ladder(check: Check, case: Case) -> None:
+    problem = (case.values, case.history, case.pairs)
+    found = ladder(*problem, window=2)
+    windowed, cumulative = (
+        best_cumulative(*problem, window=each, method="brute").value for each in (2, None)
+    )
+    stated = [case.safe[-1], case.feasible[-1], windowed, cumulative]
+    for rung, optimum in zip(found.rungs().values(), stated, strict=True):
+        check.require(
+            rung.value <= optimum <= rung.bound, f"the ladder's {rung} misses the optimum {optimum}"
+        )
+    check.at_least("LP bound, against the optimum,", found.lp_bound, cumulative)
+    check.equal("the ladder's per-round bound", found.upper_bound, case.upper_bound)
