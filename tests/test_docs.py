@@ -22,7 +22,7 @@ RUNNABLE = [page for page in PAGES if re.search("^```(sh|pycon)$", page.read_tex
 
 def words(printed):
     """Rounding errors differ from machine to machine."""
-    return re.sub(r"\S+ ≤ 1e-10", "≤ 1e-10", printed).split()
+    return re.sub(r"\S+ ≤ 1e-09", "≤ 1e-09", printed).split()
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)

@@ -3,12 +3,16 @@
 import importlib
 import pkgutil
 from collections.abc import Callable, Iterable
+from contextlib import closing
+from functools import lru_cache, partial
 
 from safebid.claims import own, paper
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
+from safebid.claims.harness.findings import Finding
 from safebid.claims.harness.verification import Verification
+from safebid.processes import JOBS, in_processes
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
@@ -44,10 +48,12 @@ def verify(
     instance: Instance | None = None,
     pairs: int = 3,
     progress: Callable[[str], object] | None = None,
+    jobs: int = 1,
 ) -> Verification:
     """Check the claims named, or all of them. With an `instance`, check those that apply, up to `pairs`.
 
-    `progress` is called with each id before its check starts.
+    `jobs` processes share the claims, and find the same as one does. `progress` is called with each id:
+    before its check starts or, with several jobs, when it ends.
 
     >>> verify("example").findings
     (<example holds after 4 cases>,)
@@ -56,20 +62,43 @@ def verify(
     for name in chosen:
         if name not in CLAIMS:
             raise InputError(f"claim: found {quote(name)}, expected one of {', '.join(CLAIMS)}")
+    JOBS.check(jobs := count(jobs, "jobs"), "ask for fewer", "jobs")
     given = None if instance is None else _own_case(instance, pairs)
     shared = SharedCases(count(seed, "seed", least=0), thorough, given)
-    findings, skipped = [], {}
-    for name in chosen:
-        if progress:
-            progress(name)
-        if instance and not CLAIMS[name].general:
-            skipped[name] = "it is about instances of its own"
-            continue
-        try:
-            findings.append(CLAIMS[name].run(shared))
-        except InputError as error:
-            skipped[name] = str(error)
-    return Verification(tuple(findings), skipped, shared.seed, thorough, given._caption() if given else None)
+    report = progress or (lambda name: None)
+    results: dict[str, Finding | str] = {}
+    if jobs == 1 or len(chosen) == 1:
+        for name in chosen:
+            report(name)
+            results[name] = _finding_or_excuse(name, shared)
+    else:
+        with closing(in_processes(partial(_in_worker, shared), chosen, jobs, "use fewer jobs")) as finished:
+            for name, result in finished:
+                report(name)
+                results[name] = result
+    findings = tuple(found for name in chosen if isinstance(found := results[name], Finding))
+    skipped = {name: excuse for name in chosen if isinstance(excuse := results[name], str)}
+    return Verification(findings, skipped, shared.seed, thorough, given._caption() if given else None)
+
+
+def _finding_or_excuse(name: str, shared: SharedCases) -> Finding | str:
+    """The finding for a claim, or else why it cannot be checked on the user's instance."""
+    if shared.given and not CLAIMS[name].general:
+        return "it is about instances of its own"
+    try:
+        return CLAIMS[name].run(shared)
+    except InputError as error:
+        return str(error)
+
+
+# A worker keeps the built-in cases from one claim to the next, so that it solves each only once.
+_workers_cases = lru_cache(maxsize=1)(SharedCases)
+
+
+def _in_worker(shared: SharedCases, name: str) -> tuple[str, Finding | str]:
+    return name, _finding_or_excuse(
+        name, shared if shared.given else _workers_cases(shared.seed, shared.thorough)
+    )
 
 
 def _own_case(instance: Instance, pairs: int) -> Case:

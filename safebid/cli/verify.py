@@ -30,6 +30,7 @@ def verify(
     ] = None,
     values: Values = None,
     pairs: Annotated[int, option("m", "For --instance: the most pairs.")] = 3,
+    jobs: Annotated[int, option("N", "Processes that share the claims.")] = 1,
     json: Json = False,
     rules: RuleOptions,
     reading: Reading,
@@ -48,6 +49,7 @@ def verify(
             thorough=thorough,
             instance=own,
             pairs=pairs,
+            jobs=jobs,
             progress=lambda name: update(advance=1, description=f"Checking {name}"),
         )
     if not result.findings:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import safebid
 from safebid.markets import Statistics
+from safebid.processes import JOBS
 from safebid.studies import workers
 from safebid.studies.folder import Folder, digest
 from safebid.studies.pools import choose_pool
@@ -26,7 +27,6 @@ STUDIES: dict[str, type[Study]] = {kind.name: kind for kind in (RichnessStudy, W
 NAMES = tuple(STUDIES)
 
 SIMULATIONS = limits.Limit(5_000, "simulations")
-JOBS = limits.Limit(256, "jobs")
 
 
 def reproduce(

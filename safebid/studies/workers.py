@@ -1,14 +1,11 @@
 """Running simulations in this process, in several through joblib, or on a Dask cluster."""
 
-import signal
-import threading
-import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import safebid
+from safebid.processes import explaining, in_processes
 from safebid.studies.study import Record
 from uniform_price import InputError
 from uniform_price.errors import quote
@@ -20,53 +17,12 @@ Task: TypeAlias = Callable[[int], tuple[int, Record]]
 Finished: TypeAlias = Generator[tuple[int, Record], None, None]
 
 PATIENCE = 10  # seconds to wait for a scheduler, and again for its first worker
+_ADVICE = "repeat the run, which goes on from the simulations in its output folder"
 
 
 def on_this_machine(task: Task, indices: Sequence[int], jobs: int | None) -> Finished:
     """Each result as it finishes, from `jobs` processes or one a core. Closing the generator stops them."""
-    if jobs == 1 or len(indices) < 2:
-        yield from map(task, indices)
-        return
-    import joblib
-
-    jobs = min(jobs or joblib.cpu_count(), len(indices))
-    # Without `max_nbytes`, joblib hands large arrays over through files.
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
-    with _explaining("a worker process was killed, perhaps for lack of memory", BrokenExecutor):
-        with _ignoring_interrupts() if jobs > 1 else nullcontext():
-            results = parallel(joblib.delayed(task)(index) for index in indices)
-        try:
-            # `yield from` would close the results itself, before the warning is silenced.
-            for result in results:  # noqa: UP028
-                yield result
-        finally:
-            with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled, as we meant
-                results.close()
-
-
-@contextmanager
-def _explaining(loss: str, *errors: type[BaseException]) -> Iterator[None]:
-    """Turn a library's report of lost workers into one sentence."""
-    try:
-        yield
-    except errors as error:
-        raise InputError(
-            f"workers: {loss}; repeat the run, which goes on from the simulations in its output folder"
-        ) from error
-
-
-@contextmanager
-def _ignoring_interrupts() -> Iterator[None]:
-    """Processes started here ignore Ctrl-C for good. Their parent stops them, so they print no tracebacks."""
-    usual = signal.getsignal(signal.SIGINT)
-    if usual is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    return in_processes(task, indices, jobs, _ADVICE)
 
 
 def on_cluster(task: Task, indices: Sequence[int], address: str) -> Finished:
@@ -77,8 +33,8 @@ def on_cluster(task: Task, indices: Sequence[int], address: str) -> Finished:
     try:
         from distributed import KilledWorker, as_completed
 
-        with _explaining(
-            "the cluster lost its workers or its scheduler", KilledWorker, CancelledError, OSError
+        with explaining(
+            f"the cluster lost its workers or its scheduler; {_ADVICE}", KilledWorker, CancelledError, OSError
         ):
             _check_workers(client, address)
             futures = client.map(task, indices, pure=False)

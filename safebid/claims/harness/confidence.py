@@ -17,10 +17,11 @@ class Draws:
     """Whether outcomes are drawn with the chances claimed, which may depend on the earlier outcomes.
 
     Let an outcome come up N times, where its chances sum to E. For each λ, exp(λ N − (e^λ − 1) E) has a mean
-    of at most 1. So the `surprise`, the largest such exponent, exceeds the `limit` with chance `FALSE_ALARM`.
+    of at most 1. So the `surprise`, the largest such exponent, exceeds the `limit` with a chance of at most
+    `FALSE_ALARM`.
 
     >>> coin = Draws(2)
-    >>> coin.add(np.array([0.5, 0.5]) * 1000, seen=np.array([650, 350]))
+    >>> coin.add(np.array([0.5, 0.5]) * 1000, seen=np.array([700, 300]))
     >>> coin.surprise > coin.limit
     True
     """

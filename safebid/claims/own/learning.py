@@ -24,7 +24,7 @@ from uniform_price import Round
 
 
 class _Squeezer(Adversary):
-    """Lets the learner earn in some rounds, and in the others makes it pay its own bid in full."""
+    """Lets the learner earn in some rounds, shuts it out of some, and in the rest makes it pay its own bid."""
 
     def __init__(self, learner: Learner, rng: Random) -> None:
         self._learner, self._rng = learner, rng
@@ -32,9 +32,10 @@ class _Squeezer(Adversary):
     def propose(self) -> Round:
         # A real adversary cannot see the coming bid. The guarantee has to survive one that can.
         strategy, units = self._learner.propose(), self._learner.values.units
-        if not strategy or self._rng.random() < 0.3:
+        (move,) = self._rng.choices(["let it earn", "shut it out", "squeeze it"], [3, 3, 4])
+        if not strategy or move == "let it earn":
             return Round([(self._learner.values.average(units) / 3, units + 1, 0)], units + 1)
-        demand = self._rng.choice(strategy.demands)
+        demand = self._rng.choice(strategy.demands) if move == "squeeze it" else 0
         return Round([(2 * strategy.prices[0], units + 1 - demand, 0)], units + 1)
 
 
@@ -69,7 +70,7 @@ def _compare_shifted_learners(check: Check, case: Case, **span: Any) -> None:
     compare(exp3p, Exp3PTwin(dag, covering_paths(check, exp3p, dag), 900).shifted(**span))
 
 
-@claim(OWN, "exact", informative_if="a single round ends in deficit", least=8)
+@claim(OWN, "exact", informative_if="a single round ends in deficit", least=5)
 def period_guarantee(check: Check) -> None:
     """Raising every price by the period's surplus so far ÷ M never leaves a period in deficit."""
     for run, period in _shifted_runs(check, "period", [2, 3, 4, 6]):

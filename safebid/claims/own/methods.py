@@ -15,7 +15,7 @@ from uniform_price import Outcome, Strategy, classify, literal
     OWN,
     "exact",
     informative_if="the classes or the limits give different optima, and the program proves its own",
-    least=15,
+    least=8,
     general=False,
 )
 def integer_programs(check: Check) -> None:

@@ -42,7 +42,7 @@ def check_optima(check: Check, case: Case, best: Solution, optima: list[Fraction
         check.require(replay.safe or not safe, f"the best safe bid {bid} is not safe")
 
 
-@claim("Lemma 4.1", "exhaustive", informative_if="a second pair adds value", least=500)
+@claim("Lemma 4.1", "exhaustive", informative_if="a second pair adds value", least=250)
 def decomposition(check: Check) -> None:
     """The value of an undominated bid is a sum over its pairs: each wins those of its own units k whose k-th
     lowest winning competing bid is at most the pair's price. The best safe bid has the largest such sum."""

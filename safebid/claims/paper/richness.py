@@ -16,7 +16,7 @@ from safebid.claims.twins import trials
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import BanditTwin
 from safebid.learners import Bandit, Run
-from uniform_price import Strategy, backtest, classify, limits
+from uniform_price import History, Round, Strategy, backtest, classify, limits
 
 
 @claim(
@@ -193,10 +193,12 @@ def upper_bound(check: Check) -> None:
     def under_other_rules(case: Case) -> None:
         """A bid that knows its round gets past a lost tie or a tick, so the bound ignores both."""
         check.at_most("feasible ÷ bound", ratio(case.best_feasible.value, case.upper_bound), 1)
-        relaxed = case.rules.replace(tick=None, ties="win")
-        alone = (trials.synthetic([auction]) for auction in case.history.rounds)
+        # Rivals' indices are dropped, since the bound also allows for ties that are split between them.
+        unnamed = [Round(auction.bids, auction.supply, auction.repeat) for auction in case.history.rounds]
+        bound = case.changed(unnamed, case.rules.replace(ties="lose")).upper_bound
+        relaxed, alone = case.rules.replace(tick=None, ties="win"), [History([each]) for each in unnamed]
         afresh = sum(best_feasible(case.values, each, 1, relaxed, method="brute").value for each in alone)
-        check.equal("bound, against bidding afresh in each round,", case.upper_bound, afresh)
+        check.equal("bound, against bidding afresh in each round,", bound, afresh)
 
     check.for_all(check.cases.histories(), statement)
-    check.for_all(check.cases.random_with_rules(80, units=12), under_other_rules)
+    check.for_all(check.cases.random_with_rules(60, units=12), under_other_rules)

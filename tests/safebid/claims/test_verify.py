@@ -6,7 +6,10 @@ import pytest
 from hypothesis import given
 
 import safebid as sb
+from safebid.claims.harness import case_sources
 from safebid.claims.harness.case_sources import in_blocks
+from safebid.claims.harness.cases import Cases, SharedCases
+from safebid.claims.harness.check import Check
 from safebid.claims.runner import CLAIMS
 from tests import generators
 
@@ -14,17 +17,22 @@ IDS = """example payments monotone safe-class undominated decomposition bijectio
 regret-full bandit-unbiased regret-bandit regret-lower approximate-regret richness-safety richness-pairs
 richness-both max-of-pairs restricted-class richness-feasible upper-bound adaptive-full adaptive-bandit
 cumulative-impossible sliding-window contexts-stochastic contexts-adversarial contexts-lower ties
-feasible-dag concave budget-cap harmonic period-guarantee"""
+feasible-dag concave budget-cap harmonic period-guarantee
+window-run regret-adahedge integer-programs baselines run-accounts"""
 
 
-def test_32_claims_hold_and_the_sliding_window_is_refuted(tmp_path):
+def test_every_claim_holds_but_the_sliding_window(tmp_path):
     verification = sb.verify(seed=1)
-    expected = [(name, "refuted" if name == "sliding-window" else "holds") for name in IDS.split()]
-    assert [(finding.id, finding.verdict) for finding in verification] == expected
+    assert [finding.id for finding in verification if finding.id in IDS.split()] == IDS.split()
+    others = {finding.id: finding.verdict for finding in verification if finding.verdict != "holds"}
+    assert others == {"sliding-window": "refuted"}
     assert verification.passed
+    assert verification.counts["paper"] == {"holds": 27, "refuted": 1, "failed": 0}
+    assert verification.score.startswith("The paper's claims: 27 of 28 hold, 1 refuted. This project's own: ")
     for finding in verification:
         assert finding.kind in ("exhaustive", "exact", "numeric", "statistical")
         assert finding.cases and finding.gauges and finding.statement and finding.method
+        assert finding.informative_if and 0 < finding.informative <= finding.cases
     verification.write_report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert all(finding.statement in html.unescape(page) for finding in verification)
@@ -34,8 +42,46 @@ def test_32_claims_hold_and_the_sliding_window_is_refuted(tmp_path):
 
 
 def test_the_same_seed_gives_the_same_findings():
-    first, again, other = (sb.verify("regret-bandit", seed=seed).findings for seed in (3, 3, 4))
+    first, again, other = (sb.verify("approximate-regret", seed=seed).findings for seed in (3, 3, 4))
     assert first == again != other
+
+
+def test_several_jobs_find_what_one_does():
+    names, reported = ["sliding-window", "regret-lower", "example", "safe-class"], []
+    assert sb.verify(names, jobs=2, progress=reported.append) == sb.verify(names)
+    assert sorted(reported) == sorted(names)
+    instance = sb.Instance(sb.Valuation([6, 4]), sb.History([sb.Round([5, 1], 2)]))
+    assert sb.verify(names, jobs=2, instance=instance) == sb.verify(names, instance=instance)
+    with pytest.raises(sb.InputError, match="jobs"):
+        sb.verify(names, jobs=0)
+
+
+def test_a_claim_fails_on_cases_that_say_nothing(monkeypatch):
+    monkeypatch.setattr(Cases, "histories", lambda cases: case_sources.grid_histories(2, 2))
+    monkeypatch.setattr(Cases, "with_rules", lambda cases, number, units: [])
+    finding = sb.verify("concave")["concave"]
+    assert (finding.verdict, finding.informative) == ("failed", 0)
+    assert "informative" in finding.summary
+
+
+def test_your_own_instance_may_say_nothing_without_failing():
+    instance = sb.Instance(sb.Valuation([6]), sb.History([sb.Round([5], 1)]))
+    verification = sb.verify(instance=instance)
+    assert verification.passed
+    assert (verification["concave"].verdict, verification["concave"].informative) == ("holds", 0)
+
+
+def test_a_case_is_informative_at_most_once_and_its_bids_count_in_its_place():
+    check, case = Check("counts", SharedCases(0, False)), case_sources.one_pair_family(2)
+    check.consider(case)
+    check.informative(True)
+    check.informative(True)
+    check.informative(False)
+    check.consider(case)
+    check.consider_bid(sb.Strategy("1x1"), cases=5)
+    check.informative(3)
+    check.consider_bid(sb.Strategy("2x1"))
+    assert (check.tried, check.informative_cases) == (7, 4)
 
 
 def test_an_unknown_claim_is_refused():
