@@ -127,13 +127,17 @@ class Check:
     def for_all(
         self, cases: Iterable[Case], statement: Callable[[Case], object], replay: str = "solve"
     ) -> None:
-        """Try a statement on each case. A failure is made as small as possible before it is raised."""
+        """Try a statement on each case. A failure is made as small as possible before it is raised.
+
+        That of a learner is raised as it stands, since its run is random and slow.
+        """
         for case in cases:
             self.consider(case, replay)
             try:
                 statement(case)
             except Broken:
-                self._fail_on_a_smaller_case(case, statement, replay)
+                if not replay.startswith("learn"):
+                    self._fail_on_a_smaller_case(case, statement, replay)
                 raise
 
     def _fail_on_a_smaller_case(self, case: Case, statement: Callable[[Case], object], replay: str) -> None:

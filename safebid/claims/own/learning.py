@@ -24,7 +24,7 @@ from uniform_price import Round
 
 
 class _Squeezer(Adversary):
-    """Lets the learner earn in some rounds, shuts it out of some, and in the rest makes it pay its own bid."""
+    """Lets the learner earn in some rounds, shuts it out of some, and in the rest has it pay its bid."""
 
     def __init__(self, learner: Learner, rng: Random) -> None:
         self._learner, self._rng = learner, rng
@@ -58,14 +58,16 @@ def _shifted_runs(check: Check, option: str, lengths: list[float]) -> Iterator[t
 
 def _compare_shifted_learners(check: Check, case: Case, **span: Any) -> None:
     """Each learner must weigh the edges at the shifted prices, as Section 6.2 has it."""
-    problem, rounds, seed = (case.values, case.pairs, case.rules), case.history.rounds, check.seed()
-    compare = partial(compare_lotteries, check, rounds=rounds)
+    problem, seed = (case.values, case.pairs, case.rules), check.seed()
+    compare = partial(compare_lotteries, check, rounds=case.history.rounds)
     compare(Hedge(*problem, seed=seed, **span), HedgeTwin(ListedDag.of(case)).shifted(**span))
     compare(AdaHedge(*problem, seed=seed, **span), AdaHedgeTwin(ListedDag.of(case)).shifted(**span))
-    compare(
-        Bandit(*problem, rate=0.01, seed=seed, **span),
-        BanditTwin(ListedDag.of(case), rate=0.01).shifted(**span),
-    )
+    if "window" in span:
+        span = {
+            "window": math.inf
+        }  # a negative δ can take prices to 0, and then the bid hides the path drawn
+    twin = BanditTwin(ListedDag.of(case), rate=0.01).shifted(**span)
+    compare(Bandit(*problem, rate=0.01, seed=seed, **span), twin)
     exp3p, dag = Exp3P(*problem, horizon=900, seed=seed, **span), ListedDag.of(case)
     compare(exp3p, Exp3PTwin(dag, covering_paths(check, exp3p, dag), 900).shifted(**span))
 

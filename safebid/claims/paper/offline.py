@@ -70,9 +70,10 @@ def decomposition(check: Check) -> None:
         check.informative(optima[-1] > optima[1])
 
     check.for_all(check.cases.auctions(), value_is_the_sum)
-    check.for_all(
-        check.cases.random_with_rules(240, units=12) + check.cases.large(), optimum_is_the_largest_sum
-    )
+    check.for_all(check.cases.random_with_rules(240, units=12), optimum_is_the_largest_sum)
+    for case in check.cases.large():  # too slow to shrink
+        check.consider(case)
+        optimum_is_the_largest_sum(case)
 
 
 @claim("Theorem 4.2", "exhaustive", informative_if="the longest path has two pairs or more", least=100)
