@@ -88,6 +88,8 @@ class _Files:
 
     def read(self, path: FilePath) -> Iterator[tuple[str, Table | Instance]]:
         """What a file holds, or each file of a folder or an archive that holds anything of use."""
+        if self._inside.get(os.fspath(path)) == []:
+            raise InputError(f"{path_name(path)}: found no files in the folder, expected at least one")
         read: list[str] = []
         passed: dict[str, NotATable] = {}
         for each in self._inside.get(os.fspath(path), [path]):
@@ -109,11 +111,14 @@ class _Files:
                 return
             self._seen.add(real)
             start, size = self._done, os.fstat(file.fileno()).st_size
+            inner = None
             for inner, data in Unpacker(name).files(file, name):
                 before, after = self._done, start + (file.tell() if file.seekable() else 0)
                 self._reading.on_progress = partial(self._report_share, before, after)
                 yield inner, data
                 self._report(after)
+            if inner is None:
+                raise InputError(f"{name}: found no files in the archive, expected at least one")
             self._report(start + size)
 
     def _report_share(self, before: int, after: int, share: float) -> None:
@@ -133,8 +138,6 @@ class _Files:
         if passed:
             names = listed([os.path.basename(name) for name in passed])
             self._reading.notes.append(f"{path_name(path)}: ignored {names}, where no header was found.")
-        if not read and os.path.realpath(path) not in self._seen and not self._inside.get(os.fspath(path)):
-            raise InputError(f"{path_name(path)}: found an empty folder, expected {self._search.expected}")
 
 
 def _without_numbers(name: str) -> str:

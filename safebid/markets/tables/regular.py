@@ -17,6 +17,8 @@ from pyarrow import csv
 from safebid.markets.tables.columns import Column, Indices, LazyCells, Parsed, is_blank
 from safebid.markets.tables.headers import Header
 
+BLOCK_BYTES = 1 << 22
+
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _SIMPLY_QUOTED = '^(?:"[^"]*"|[^"]*)$'
 _MARKS = {b".": "point", b",": "comma"}
@@ -69,7 +71,7 @@ def _texts(
     try:
         table = csv.read_csv(
             pa.py_buffer(memoryview(data)[start:end]),
-            csv.ReadOptions(column_names=names, block_size=1 << 22, use_threads=False),
+            csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES, use_threads=False),
             csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()),

@@ -36,3 +36,12 @@ def eex():
         return paths
 
     return of
+
+
+@pytest.fixture(scope="session")
+def jepx():
+    """The folder with JEPX's own curves for June 2024, packed or not, and its summary of that month."""
+    folder = os.environ.get("SAFEBID_JEPX_DIR")
+    if not folder:
+        pytest.skip("SAFEBID_JEPX_DIR names no folder of JEPX's curves")
+    return Path(folder).resolve()

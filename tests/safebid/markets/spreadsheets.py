@@ -18,6 +18,11 @@ AUCTIONS = [
 
 # Rows above the header, empty columns before it, and the headings.
 LAYOUTS = {
+    2012: (
+        2,
+        0,
+        [*NAMES, PRICES[0], "Minimal Price €/tCO2", "Maximal Price €/tCO2", *PRICES[3:], *VOLUMES, *BIDDERS],
+    ),
     2015: (2, 0, [*NAMES, *PRICES, "Auction Volume tCO2", "Total Amount of Bids ", *BIDDERS, "Country"]),
     2016: (
         2,
@@ -31,6 +36,7 @@ LAYOUTS = {
     2018: (5, 1, [*NAMES, *PRICES, *VOLUMES, *BIDDERS]),
     2019: (5, 1, [*NAMES, *PRICES, *VOLUMES, *BID_COUNTS, "Average bid size", *BIDDERS, "Austria\n(AT)"]),
     2022: (5, 1, [*NAMES, "Status", *PRICES, *VOLUMES, *BID_COUNTS, "Average bid size", *BIDDERS]),
+    2026: (5, 1, [*NAMES, "Status", *PRICES, *VOLUMES, *BID_COUNTS, *BIDDERS, "Zone", "Austria\n(AT)"]),
 }
 
 
@@ -40,7 +46,7 @@ def report(layout=2022, auctions=AUCTIONS):
     rows = [[""]] * (above - 2) + [["", "Primary Market Auction"], ["", "", "", "Prices", "", "Volumes"]]
     rows.append([""] * indent + headings)
     for day, contract, *figures, bids, successful in auctions:
-        starts = ["Auction Price", "Minimum", "Maximum", "Mean", "Median", "Auction Volume", "Total Amount"]
+        starts = ["Auction Price", "Minim", "Maxim", "Mean", "Median", "Auction Volume", "Total Amount"]
         cells = dict(zip(starts, figures, strict=True)) | {
             "Date": dt.datetime.combine(day, dt.time(9)) if layout == 2016 else day,
             "Time": dt.datetime.combine(day, dt.time(11, 0, 20)),

@@ -9,7 +9,14 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from safebid.markets import read_history, read_instance, read_statistics, read_valuation, write_instance
+from safebid.markets import (
+    read_history,
+    read_instance,
+    read_prices,
+    read_statistics,
+    read_valuation,
+    write_instance,
+)
 from tests.safebid.markets.spreadsheets import report, save
 from uniform_price import History, InputError, Instance, Round, Rules, Valuation
 
@@ -37,6 +44,10 @@ AWKWARD += [
     "0001-01-01",
     "9999-12-31 23:59+14:00",
     "25:61",
+    "24:00",
+    "23:00-00:00",
+    "3B",
+    "#N/A",
     "price",
     "+-1",
     "1e",
@@ -55,6 +66,16 @@ TABLES = [
         ["2023-01-05", "11:00", "EU", 4, 1],
         ["13/1/23", "", "DE", 3, 1],
     ],
+    [
+        ["date", "hour", "period", "end", "side", "price"],
+        ["2025-10-26", 3, 4, "03:00", "sell", -4],
+        ["2025-10-26", 3, 1, "02:15", "buy", 3],
+    ],
+    [["start", "time", "dst", "price"], ["2025-10-26", "02:00-03:00", "N", 4], ["2025-10-26", "2-3", "Y", 4]],
+    [
+        ["電力受渡日", "商品コード", "入札価格", "売入札量累積", "買入札量累積"],
+        *([20310301, n, 1, 1, 0] for n in range(48, 0, -1)),
+    ],
     [["value", "quantity"], [5, 2], [4, 1]],
     [["minimum", "maximum", "mean", "median", "nbids", "nunits"], [0, 1, 0.5, 0.5, 200, 50]],
     report()[5:],
@@ -63,7 +84,7 @@ TABLES = [
 
 def try_readers(content):
     Path("t").write_bytes(content)
-    for reader in (read_instance, read_valuation, read_statistics):
+    for reader in (read_instance, read_valuation, read_statistics, read_prices):
         try:
             reader("t")
         except InputError as error:

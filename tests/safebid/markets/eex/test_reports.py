@@ -47,6 +47,7 @@ def test_a_euro_sign_from_another_code_page_does_not_hide_the_header(file, encod
 @pytest.mark.parametrize(
     ("year", "completed", "eua", "prices", "volume"),
     [
+        (2012, 75, 74, "536.34", 102_711_500),
         (2015, 207, 195, "1488.88", 557_767_500),
         (2016, 195, 187, "981.30", 635_031_500),
         (2019, 216, 208, "5141.10", 588_540_000),
@@ -83,6 +84,29 @@ def test_a_report_gives_reconstructed_eua_auctions_and_says_what_it_left_out():
     assert "Left out 1 auction of contracts other than EUA ('EAA3'); --all-contracts" in notes
     assert "they are not the bids that were made" in notes
     assert "Residuals in EUR/t" in notes
+    assert "EEX orders tied bids at random and cancels an undersubscribed auction" in notes
+
+
+def test_an_auction_with_only_its_price_and_volume_has_every_bid_at_that_price():
+    bare = (dt.date(2031, 1, 7), "T2PA", 6.25, "", "", "", "", 300_000, "", "", "")
+    history = read_history(saved(report(2012, [*AUCTIONS, bare])))
+    assert history.rounds[0] == Round("6.25x600000", 300_000, label="2031-01-07")
+    assert "took the clearing price for every bid in 1 auction" in history.notes[0]
+
+
+@pytest.mark.parametrize("second", [AUCTIONS[:1], []])
+def test_a_sheet_for_the_second_trading_system_is_kept_apart(second):
+    sheets = {"EU ETS1": report(2026, AUCTIONS[2:]), "EU ETS2": report(2026, second)}
+    path = save(Path("r.xlsx"), [], **sheets)
+    assert read_history(path).labels == ("2031-02-03",)
+    assert len(read_history(path, all_contracts=True)) == 1 + len(second)
+
+
+def test_errors_count_only_in_the_figures_of_completed_auctions():
+    cancelled = (*CANCELLED[:3], *["#DIV/0!"] * 4, *CANCELLED[7:])
+    assert len(read_history(saved(report(2022, [*AUCTIONS, cancelled]), "r.xlsx"))) == 2
+    with pytest.raises(InputError, match="row 7, column Auction Price €/tCO2: found '#N/A'"):
+        read_history(saved(report(2015, [*AUCTIONS, (*CANCELLED[:2], "#N/A", *CANCELLED[3:])]), "r.xlsx"))
 
 
 def test_without_a_status_a_cancelled_auction_shows_by_its_missing_price():

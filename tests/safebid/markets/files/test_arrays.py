@@ -57,3 +57,14 @@ def test_exact_numbers_in_a_frame_stay_exact():
 def test_a_bad_array_or_frame_is_refused_with_its_cause(source, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_history(source)
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]", "Float64", "object"])
+def test_narrow_and_nullable_columns_keep_their_decimals(dtype):
+    short = pd.Series([84.1, None], dtype=dtype)
+    matrix = pd.DataFrame({"bid1": [90, 85], "bid2": [84.3, 70.2], "bid3": short})
+    expected = (Round("90,84.3,84.1", 3), Round("85,70.2", 2))
+    assert read_history(matrix).rounds == expected
+    assert read_history(matrix.convert_dtypes()).rounds == expected
+    table = pd.DataFrame({"supply": pd.Series([3, None], dtype="Int32"), "price": short.fillna(70.2)})
+    assert read_history(table).rounds == (Round("84.1,70.2", 3),)
