@@ -20,7 +20,7 @@ test: $(VENV)/.installed-test
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/pytest -q -n auto $(TESTS)
 
-bench: $(VENV)/.installed
+bench: $(VENV)/.installed-test
 	$(BIN)/python -m benchmarks
 
 notebooks: $(VENV)/.installed-test

@@ -24,7 +24,31 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
         ("safe_optima", "ilp", 45, 200),
     ),
     "100 hedge rounds, M = 50, m = 4": (("hedge_rounds", False), "as printed", ("hedge_rounds", True)),
-    "read 100,000 rows": (("read_table", 100_000), "10 × rows", ("read_table", 1_000_000)),
+    "read a 250 × 90 matrix, safe, m ≤ 10": (
+        ("reading.matrix_optima", False),
+        "exact rounds",
+        ("reading.matrix_optima", True),
+    ),
+    "read 100,000 rows": (
+        ("reading.bid_table", 100_000, "safebid"),
+        "10 × rows",
+        ("reading.bid_table", 1_000_000, "safebid"),
+    ),
+    "read 1,000,000 rows": (
+        ("reading.bid_table", 1_000_000, "safebid"),
+        "pandas.read_csv",
+        ("reading.bid_table", 1_000_000, "pandas"),
+    ),
+    "read a month of curves, safe, m = 4": (
+        ("reading.curves", 30, "safebid"),
+        "12 × days",
+        ("reading.curves", 360, "safebid"),
+    ),
+    "read a year of curves, safe, m = 4": (
+        ("reading.curves", 366, "safebid"),
+        "pandas.read_csv",
+        ("reading.curves", 366, "pandas"),
+    ),
     **{
         f"{kind}, 10^6 units, 2,500 auctions{mark}": (
             ("oracle", kind, 1, 2_500),
@@ -76,6 +100,10 @@ def main(words: list[str]) -> None:
                 ratio = _round(second.seconds / first.seconds)
                 table[-1] |= {"s ": _round(second.seconds), "MB ": second.megabytes, "ratio": ratio}
             table[-1]["result"] = first.remark
+            if second and first.remark.startswith("value"):
+                table[-1]["result"] = (
+                    "the same exact value" if first.remark == second.remark else "VALUES DIFFER"
+                )
             update(advance=1)
     output.print_table(table)
 

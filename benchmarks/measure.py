@@ -1,6 +1,7 @@
 """Timing one task. Each gets a process of its own, so that its peak memory is its own."""
 
 import contextlib
+import importlib
 import resource
 import sys
 import tempfile
@@ -18,8 +19,8 @@ class Measure(NamedTuple):
 
 def measure(name: str, *arguments: object) -> Measure:
     """The best time of as many repeats as fit, and the peak memory of the whole process."""
-    from benchmarks import tasks
-
+    module, _, name = name.rpartition(".")
+    tasks = importlib.import_module(f"benchmarks.{module or 'tasks'}")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         work = getattr(tasks, name)(*arguments)
         times: list[float] = []

@@ -81,16 +81,6 @@ def oracle(kind: str, millions: int, auctions: int) -> Work:
     return lambda: (sb.best_safe if kind == "safe" else sb.best_feasible)(values, _fresh(history), 10)
 
 
-def read_table(rows: int) -> Work:
-    with open("bids.csv", "w") as file:
-        file.write("round,price,quantity,supply\n")
-        for number, bids in enumerate(zip(*_cents(rows // 80, 1), strict=True)):
-            file.writelines(
-                f"{number},{price / 100},{units},2400000\n" for price, units in zip(*bids, strict=True)
-            )
-    return lambda: sb.read_history("bids.csv")
-
-
 def hard(pairs: int, rival_pairs: int) -> Work:
     return lambda: sb.hard_instance("both", pairs, rival_pairs, delta="1/100").ratio
 

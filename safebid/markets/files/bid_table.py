@@ -77,13 +77,15 @@ class BidTable:
     def _each_round(
         self, order: Indices, bidders: NDArray[Any] | None, supplies: Sequence[int], labels: list[str | None]
     ) -> Iterator[Round]:
-        """Round by round, where each needs a denominator of its own or only some name their bidders."""
+        """Round by round, where prices pass 64 bits or only some rounds name their bidders."""
         edges = [0, *np.cumsum(np.bincount(self.grouping.rounds)).tolist()]
         for (start, end), supply, label in zip(pairwise(edges), supplies, labels, strict=True):
             rows = order[start:end]
-            with located(self.table.columns["price"].place(rows[0])):
-                prices = [amount(price, "price") / self.denominator for price in self.prices[rows].tolist()]
-                numerators, denominator = common_denominator(prices, "competing bids")
+            numerators, denominator = self.prices[rows].tolist(), self.denominator
+            if not all(type(price) is int for price in numerators):
+                with located(self.table.columns["price"].place(rows[0])):
+                    prices = [amount(price, "price") for price in numerators]
+                    numerators, denominator = common_denominator(prices, "competing bids")
             owners = [] if bidders is None else bidders[rows].tolist()
             if _NO_BIDDER in owners and max(owners) > _NO_BIDDER:
                 row = rows[owners.index(_NO_BIDDER)]
@@ -107,6 +109,8 @@ def _integers(numbers: Sequence[int]) -> NDArray[Any]:
 
 def _one_each(column: Column, distinct: Sequence[Item | None], rounds: Indices, what: str) -> dict[int, Item]:
     """The entry that the rows of each round agree on. Empty cells agree with anything."""
+    if len(distinct) == 1:
+        return {} if distinct[0] is None else dict.fromkeys(range(int(rounds.max()) + 1), distinct[0])
     firsts = np.sort(combinations(rounds, column.codes)[0])
     found: dict[int, Item] = {}
     rows: dict[int, int] = {}

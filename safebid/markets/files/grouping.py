@@ -11,6 +11,7 @@ import numpy as np
 
 from safebid.markets.files.clock_changes import repeated_rows
 from safebid.markets.files.timing import Timing, has_times_of_day, read_timing, time_order
+from safebid.markets.tables.clocks import clock_of
 from safebid.markets.tables.columns import (
     Column,
     Indices,
@@ -102,7 +103,7 @@ def _ranks(keys: Sequence[Any]) -> tuple[Indices, list[int]]:
 def _name_ranks(column: Column) -> tuple[Indices, list[str]]:
     """Whole numbers and the likes of 2023-01 in rising order, and other names in order of appearance."""
     names = [as_text(cell) for cell in column.cells]
-    keys: Sequence[int | str] = [int(match[1]) for name in names if (match := _WHOLE.fullmatch(name))]
+    keys: Sequence[int | str] = [int(match[1]) for match in map(_WHOLE.fullmatch, names) if match]
     if len(keys) == len(names):
         names = list(map(str, keys))
     elif all(map(_YEAR_AND_PART.fullmatch, names)):
@@ -181,26 +182,35 @@ def with_repeated_hours(timing: Timing, source: str, options: TableOptions) -> T
 def _by_time(timing: Timing, source: str, options: TableOptions) -> Grouping:
     """A round for each time. Periods that start together and end apart are different products."""
     instants = time_order(timing.moments)
-    ends = [re.sub(r"\b0|\W", "", end.replace("24:00", "00:00")) for end in timing.ends]
-    ranks, positions = _ranks(list(zip(instants, ends, strict=True)))
+    ends = [end and _end_order(end) for end in timing.ends]
+    ranks, positions = _ranks(list(zip(instants, ends, strict=True)) if any(ends) else instants)
     moments = [timing.moments[at] for at in positions]
     starting = Counter(instants[at] for at in positions)
     timed = has_times_of_day(moments)
     labels: list[str | None] = []
     for at, moment in zip(positions, moments, strict=True):
-        remarks = [timing.tags[at], REPEATED * moment.fold]
-        remarks += [f"to {timing.ends[at]}"] if starting[instants[at]] > 1 and timing.ends[at] else []
-        remark = ", ".join(filter(None, remarks))
-        shown = _time_label(moment, timing.scheduled, timed or bool(timing.tags[at]))
-        labels.append(f"{shown} ({remark})" if remark else shown)
+        tag, end = timing.tags[at], timing.ends[at]
+        remarks = [tag] if tag else []
+        if moment.fold:
+            remarks.append(REPEATED)
+        if end and starting[instants[at]] > 1:
+            remarks.append(f"to {end}")
+        shown = _time_label(moment, timing.scheduled, timed or bool(tag))
+        labels.append(f"{shown} ({', '.join(remarks)})" if remarks else shown)
     if not timing.scheduled and len({moment.date() for moment in moments}) < len(moments):
         options.notes.append(f"{source}: each time of day counts as one auction; a round column groups them.")
     return Grouping(ranks[timing.codes], labels, moments)
 
 
+def _end_order(end: str) -> str:
+    """Text that is equal for 9:00 and 09:00, and for 24:00 and 00:00."""
+    clock = clock_of(end)
+    return end if clock is None else f"{clock.elapsed.seconds or 86_400:05}"
+
+
 def _time_label(moment: dt.datetime, scheduled: bool, timed: bool) -> str:
     """ISO text. A period's has no seconds, and a midnight that need not be told from a date has no time."""
-    if moment.time() == dt.time() and not (timed and (scheduled or moment.tzinfo)):
+    if moment.time() == dt.time.min and not (timed and (scheduled or moment.tzinfo)):
         return str(moment.date())
     to_the_minute = scheduled and not (moment.second or moment.microsecond)
     return moment.isoformat(" ", "minutes" if to_the_minute else "auto")

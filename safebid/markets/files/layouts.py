@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from safebid.markets.tables.columns import Cell, NumberedRow
-from safebid.markets.tables.headers import Header, Layout, Search
+from safebid.markets.tables.headers import Header, Layout, Search, has_headings
 from uniform_price.headings import BID_QUANTITY, BIDDER, PRICE, QUANTITY, VALUE
 
 _DATE = "date auctiondate tradedate tradingdate tradingday datetime timestamp datum"
@@ -148,7 +148,7 @@ def lacking_statistics(rows: Sequence[NumberedRow], header: Header | None) -> st
     if header and header.layout is not BIDS:
         return None
     for number, row in rows:
-        if (header is None or number > header.number) and _has_statistics(row):
+        if (header is None or number > header.number) and has_headings(row) and _has_statistics(row):
             layout = REPORT if {"price", "date"} & REPORT.fields(row).keys() else SUMMARY
             if missing := [field for field in layout.needed if field not in layout.fields(row)]:
                 heading = layout.names[missing[0]].split()[0]

@@ -53,7 +53,7 @@ def read_timing(table: Table, options: TableOptions) -> Timing | None:
 
 
 def has_times_of_day(moments: list[dt.datetime]) -> bool:
-    return any(moment.time() != dt.time() for moment in moments)
+    return any(moment.time() != dt.time.min for moment in moments)
 
 
 def _joined_date(year: Column, month: Column, day: Column) -> Column:
@@ -189,9 +189,10 @@ def time_order(moments: list[dt.datetime]) -> list[dt.timedelta]:
     has. Where none has, a day's repeated hour pushes on what follows it.
     """
     keys = [instant(moment) for moment in moments]
-    zoned = sorted((each.replace(tzinfo=None), each.utcoffset()) for each in moments if each.tzinfo)
+    with_zones = sorted((each for each in moments if each.tzinfo), key=instant)
+    zoned = [(each.replace(tzinfo=None), each.utcoffset()) for each in with_zones]
     if zoned and len(zoned) < len(moments):
-        walls = np.array([wall for wall, _ in zoned], "datetime64[us]")
+        walls = np.maximum.accumulate(np.array([wall for wall, _ in zoned], "datetime64[us]"))
         for at, moment in enumerate(moments):
             if not moment.tzinfo:
                 nearest = min(int(walls.searchsorted(np.datetime64(moment))), len(zoned) - 1)

@@ -38,6 +38,7 @@ _SAME_UNIT = {"€": "eur", "euro": "eur", "$": "usd", "£": "gbp"} | dict.fromk
     ("tco2", "tco2e", "tonne", "ton", "eua"), "t"
 )
 _LONGEST = 20_000
+_SHARED_DENOMINATOR = 10**60
 _INT64, _WHOLE_FLOATS, _MODERATE = 2**63, 2**53, 10**12
 
 
@@ -124,18 +125,17 @@ class Numbers:
         return [distinct[code] for code in self._table.columns[name].codes.tolist()]
 
     def array(self, name: str, *, signed: bool = False) -> tuple[NDArray[Any], int] | None:
-        """A column as integers over one denominator, or as floats over 1; None if 64 bits cannot hold it."""
+        """A column as integers over one denominator, or as floats over 1; None if that denominator is long."""
         if (values := self._parsed(name, signed)) is not None:
-            return values, 1
+            return _as_short_decimals(values) or (values, 1)
         ratios = [ratio for ratio in self.ratios(name, signed=signed) if ratio]
         common = 1
         for bottom in {bottom for _, bottom in ratios}:
-            if (common := math.lcm(common, bottom)) >= _INT64:
+            if (common := math.lcm(common, bottom)) > _SHARED_DENOMINATOR:
                 return None
         scaled = [top * (common // bottom) for top, bottom in ratios]
-        if max(map(abs, scaled)) >= _INT64:
-            return None
-        return np.array(scaled, np.int64)[self._table.columns[name].codes], common
+        fits = max(common, *map(abs, scaled)) < _INT64 // 4
+        return np.array(scaled, np.int64 if fits else object)[self._table.columns[name].codes], common
 
     def count_array(self, name: str) -> NDArray[Any]:
         """A column as whole numbers, which are Python's own if their sum might not fit 64 bits."""
@@ -202,6 +202,16 @@ class Numbers:
         except InputError:
             # Finding the row takes a pass over the column, so it is left until there is an error.
             return amount(number, column.place(column.first(code)))
+
+
+def _as_short_decimals(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:
+    """Floats as integers over a power of ten, if they have few digits. Integers are quicker to rank."""
+    if values.dtype.kind != "f" or np.abs(values).max() >= 10**9:
+        return None
+    for denominator in (10**places for places in range(7)):
+        if all((np.rint(some * denominator) / denominator == some).all() for some in (values[:100], values)):
+            return np.rint(values * denominator).astype(np.int64), denominator
+    return None
 
 
 def _has_text(column: Column) -> bool:

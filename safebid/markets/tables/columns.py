@@ -20,7 +20,9 @@ DAY_ZERO = dt.datetime(1899, 12, 30)
 # What stands, before the formula, in a cell that was saved without its result.
 UNCALCULATED = "#UNCALCULATED "
 
-_ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|GETTING_DATA|[A-Z]{3,12}[!?])|Err:\d{3}")
+_UNREADABLE = re.compile(
+    rf"{UNCALCULATED}|(?:#(?:N/A|NV|DIV/0!|GETTING_DATA|[A-Z]{{3,12}}[!?])|Err:\d{{3}})$"
+)
 
 
 def is_blank(cell: Cell) -> bool:
@@ -29,7 +31,7 @@ def is_blank(cell: Cell) -> bool:
 
 def is_unreadable(cell: Cell) -> bool:
     """Whether a cell holds a spreadsheet's error, or a formula without its result."""
-    return isinstance(cell, str) and (cell.startswith(UNCALCULATED) or bool(_ERROR.fullmatch(cell)))
+    return isinstance(cell, str) and _UNREADABLE.match(cell) is not None
 
 
 def as_text(cell: Cell) -> str:
@@ -101,15 +103,15 @@ class Column:
 
     def refuse_unreadable(self) -> None:
         """Refuse a spreadsheet's error, or a formula without its result."""
-        for code, cell in enumerate(() if self.parsed else self.cells):
-            if is_unreadable(cell) and str(cell).startswith(UNCALCULATED):
+        for cell in filter(is_unreadable, () if self.parsed else self.cells):
+            code = self.cells.index(cell)
+            if str(cell).startswith(UNCALCULATED):
                 raise InputError(
                     f"{self.place(self.first(code))}: found the formula "
                     f"{quote(str(cell).removeprefix(UNCALCULATED))}, which was never calculated, expected "
                     "its value; open the workbook in a spreadsheet program and save it again"
                 )
-            if is_unreadable(cell):
-                self.refuse(code, "a value in place of the spreadsheet's error")
+            self.refuse(code, "a value in place of the spreadsheet's error")
 
     def select(self, rows: Indices) -> "Column":
         if self.parsed:
@@ -174,9 +176,20 @@ def combinations(*codes: Indices) -> tuple[Indices, Indices]:
     starts = run_starts(*codes)
     combined = firsts = np.zeros(len(starts), np.intp)
     for each in codes:
-        keys = combined * (int(each.max(initial=0)) + 1) + each[starts]
-        _, firsts, combined = np.unique(keys, return_index=True, return_inverse=True)
+        own = each[starts]
+        firsts, combined = _distinct_keys(combined * (int(own.max(initial=0)) + 1) + own)
     return starts[firsts], np.repeat(combined, np.diff(starts, append=len(codes[0])))
+
+
+def _distinct_keys(keys: Indices) -> tuple[Indices, Indices]:
+    """The first position of each distinct key, in rising order, and the place of every key among those."""
+    if keys.max(initial=0) >= 2 * len(keys):
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    # Small keys can be ticked off, which is quicker than sorting them.
+    firsts = np.full(keys.max(initial=0) + 1, len(keys))
+    np.minimum.at(firsts, keys, np.arange(len(keys)))
+    present = firsts < len(keys)
+    return firsts[present], (np.cumsum(present) - 1)[keys]
 
 
 def varies_within(column: Column, *groups: Indices) -> bool:

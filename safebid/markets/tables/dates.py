@@ -27,6 +27,7 @@ _NAMED = (
 )
 _JAPANESE = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{6})?)?(?:\+\d\d:\d\d)?)?", re.ASCII)
+_DAY_ZERO_IN_UTC = DAY_ZERO.replace(tzinfo=dt.UTC)
 _EXPECTED = "a date such as 2023-01-31"
 
 
@@ -89,7 +90,7 @@ def _order(
 
 def instant(moment: dt.datetime) -> dt.timedelta:
     """A sort key under which moments with and without a time zone compare."""
-    return moment.replace(tzinfo=None) - DAY_ZERO - (moment.utcoffset() or dt.timedelta())
+    return moment - (DAY_ZERO if moment.tzinfo is None else _DAY_ZERO_IN_UTC)
 
 
 def _year_in_doubt(text: str) -> bool:

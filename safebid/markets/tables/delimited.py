@@ -18,7 +18,7 @@ TEXT_CELLS = limits.Limit(300_000_000, "cells")
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_SEARCHED_BYTES = 1_000_000
+_SEARCHED_BYTES, _SEP_LINE = 1_000_000, 20_000
 
 
 def separator_of(data: bytes, name: str, search: Search) -> str:
@@ -26,9 +26,7 @@ def separator_of(data: bytes, name: str, search: Search) -> str:
 
     A table of one column comes out as separated by tabs, which keeps a decimal comma inside its cell.
     """
-    if declared := _DECLARED.match(
-        data[:_SEARCHED_BYTES].partition(b"\n")[0].decode(errors="replace") + "\n"
-    ):
+    if declared := _DECLARED.match(data[:_SEP_LINE].decode(errors="replace")):
         return declared[1]
     head = data[:_SEARCHED_BYTES]
     scores = {}

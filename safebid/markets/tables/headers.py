@@ -102,6 +102,11 @@ class Search:
     preferred: Layout | None = None
 
 
+def has_headings(row: Sequence[Cell]) -> bool:
+    """Whether any cell is text that does not start as a number does."""
+    return any(isinstance(cell, str) and cell and not cell[0].isdigit() for cell in row)
+
+
 def find_header(rows: Iterable[NumberedRow], layouts: Sequence[Layout]) -> Header | None:
     """The row above the data that names the most columns of one of the layouts."""
     best = None
@@ -117,7 +122,7 @@ def find_header(rows: Iterable[NumberedRow], layouts: Sequence[Layout]) -> Heade
 
 
 def _header(number: int, row: Sequence[Cell], layouts: Sequence[Layout]) -> Header | None:
-    for layout in layouts:
+    for layout in layouts if has_headings(row) else ():
         fields = layout.fields(row)
         if all(field in fields for field in layout.needed) and not (
             layout.ruled_out and layout.ruled_out(row)

@@ -6,6 +6,7 @@ holds a separator or a quotation mark. For any other, `read_columns` returns Non
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ BLOCK_BYTES = 1 << 22
 
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _SIMPLY_QUOTED = '^(?:"[^"]*"|[^"]*)$'
+_FLOAT = re.compile(r"-?[\d.]{1,30}(?:e[-+]?\d{1,3})?")
 _MARKS = {b".": "point", b",": "comma"}
 # A decimal of up to 15 digits survives being a float, and an integer of up to 18 fits 64 bits.
 _FLOAT_DIGITS, _INTEGER_DIGITS = 15, 18
@@ -34,7 +36,7 @@ def read_columns(
     if start is None or not separator.isascii() or separator == " ":
         return None
     texts = _texts(data, start, separator, len(header.headings), set(positions.values()))
-    if texts is None:
+    if texts is None or not all(map(len, texts.values())):
         return None
     rows = np.arange(len(texts[positions[header.layout.needed[0]]]))
     numbers = rows + header.number + 1
@@ -45,7 +47,7 @@ def read_columns(
         columns[field] = Column(source, header.headings[at], cells, codes, numbers, parsed)
     key = columns[header.layout.needed[0]]
     may_have_empty_rows = not key.parsed and any(map(is_blank, key.cells))
-    return None if may_have_empty_rows or not len(rows) else columns
+    return None if may_have_empty_rows else columns
 
 
 def _body_start(data: bytes, lines: int) -> int | None:
@@ -95,24 +97,28 @@ def _lazy(texts: pa.ChunkedArray) -> LazyCells:
 
 def _distinct(texts: pa.ChunkedArray) -> tuple[list[str], Indices]:
     """The distinct cells in order of appearance, and each row's."""
-    encoded = texts.dictionary_encode()
+    # Equal cells mostly stand together, and comparing neighbours is quicker than hashing each.
+    runs = [pc.run_end_encode(chunk) for chunk in texts.chunks]
+    lengths = np.concatenate([np.diff(_as_numpy([each.run_ends], np.int32), prepend=0) for each in runs])
+    encoded = pa.chunked_array([each.values for each in runs]).dictionary_encode()
     codes = _as_numpy([chunk.indices for chunk in encoded.chunks], np.int32).astype(np.intp)
-    return encoded.chunks[-1].dictionary.to_pylist() if encoded.chunks else [], codes
+    return encoded.chunks[-1].dictionary.to_pylist(), np.repeat(codes, lengths)
 
 
 def _parsed(texts: pa.ChunkedArray) -> Parsed | None:
-    """The numbers in a column of nothing but digits, minus signs and one kind of decimal mark."""
-    signs, longest = set(), 0
+    """The numbers in a column of nothing but digits, signs, exponents and one kind of decimal mark."""
+    signs, longest, exponents = set(), 0, False
     for chunk in texts.chunks:
         _, offsets, characters = chunk.buffers()
         ends = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
         others = bytes(memoryview(characters or b"")[ends[0] : ends[-1]]).translate(None, b"0123456789-")
-        if others.translate(None, b".,"):
+        if others.translate(None, b".,e+") or others.count(b"+") > others.count(b"e+"):
             return None
+        exponents = exponents or b"e" in others
         signs |= {sign for sign in _MARKS if sign in others}
         longest = max(longest, int(np.diff(ends).max(initial=0)))
     try:
-        if not signs and longest <= _INTEGER_DIGITS:
+        if not (signs or exponents) and longest <= _INTEGER_DIGITS:
             return Parsed(_as_numpy(texts.cast(pa.int64()).chunks, np.int64))
         if len(signs) != 1:
             return None
@@ -120,15 +126,17 @@ def _parsed(texts: pa.ChunkedArray) -> Parsed | None:
         floats = texts.cast(pa.float64())
     except pa.ArrowInvalid:
         return None
-    if longest > _FLOAT_DIGITS and not _print_as_written(floats, texts):
+    if (longest > _FLOAT_DIGITS or exponents) and not _print_as_written(floats, texts):
         return None
     return Parsed(_as_numpy(floats.chunks, np.float64), _MARKS[signs.pop()])
 
 
 def _print_as_written(floats: pa.ChunkedArray, texts: pa.ChunkedArray) -> bool:
-    """Whether every long number is the shortest text of its float, as when a program printed floats."""
+    """Whether each float prints as the very number that was written, as when a program wrote floats."""
     differing = texts.filter(pc.not_equal(floats.cast(pa.string()), texts))
-    return (pc.max(pc.binary_length(differing)).as_py() or 0) <= _FLOAT_DIGITS
+    doubtful = differing.filter(pc.match_substring_regex(differing, f"e|.{{{_FLOAT_DIGITS + 1}}}"))
+    written = (text for chunk in doubtful.chunks for text in chunk.to_pylist())
+    return all(_FLOAT.fullmatch(text) and Decimal(text) == Decimal(repr(float(text))) for text in written)
 
 
 def _as_numpy(chunks: list[pa.Array], dtype: type) -> NDArray[Any]:

@@ -92,7 +92,8 @@ def as_utf8(data: bytes, name: str, options: TableOptions) -> bytes:
     is_ascii = cut and len(rest) and rest.min() > 0 and rest.max() < 128 and data[-1:] != b"\x1a"
     if is_ascii and options.encoding is None:
         with suppress(NotATable):
-            return decode(data[:cut], name, options).encode(errors="replace") + rest.data
+            head = decode(data[:cut], name, options).encode(errors="replace")
+            return data if head == data[:cut] else head + rest.data
     return decode(data, name, options).encode(errors="replace")
 
 

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 import xlwt
 from odf import opendocument, table, text
+from odf.namespaces import TABLENS
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from safebid.markets import read_history, read_valuation
@@ -89,7 +90,7 @@ def ods(*cells, null_date=None, header=("price", "supply")):
     book = opendocument.OpenDocumentSpreadsheet()
     if null_date:
         book.spreadsheet.addElement(settings := table.CalculationSettings())
-        settings.addElement(table.NullDate(datevaluetype=null_date))
+        settings.addElement(table.NullDate(qattributes={(TABLENS, "date-value"): null_date}))
     book.spreadsheet.addElement(sheet := table.Table(name="first"))
     for row in ([ods_cell(heading, valuetype="string") for heading in header], cells):
         sheet.addElement(line := table.TableRow())
