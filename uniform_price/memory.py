@@ -13,7 +13,9 @@ _SMALL = 200_000_000
 def require_memory(needed: int, way_out: str) -> None:
     """Refuse work that needs more bytes than are left, where the system says how many that is."""
     if needed > _SMALL and (left := min(_bytes_left(), default=needed)) < needed:
-        raise InputError(f"about {needed / 1e9:.1f} GB of memory needed, and {left / 1e9:.1f} GB left; {way_out}")
+        raise InputError(
+            f"about {needed / 1e9:.1f} GB of memory needed, and {left / 1e9:.1f} GB left; {way_out}"
+        )
 
 
 def _bytes_left() -> list[int]:

@@ -115,7 +115,9 @@ class PathLearner(Learner):
     def nodes(self) -> Nodes:
         """The safe pairs. They are worked out on first use, once the rules are settled."""
         self.rules = self.rules or Rules()
-        nodes = Nodes(self.values, self.pairs, self.rules, self.precision, small_steps=self._needs_small_steps)
+        nodes = Nodes(
+            self.values, self.pairs, self.rules, self.precision, small_steps=self._needs_small_steps
+        )
         arrays = self._arrays[0] + self._arrays[1] * nodes.pairs
         require_memory(8 * arrays * (nodes.size + 1) ** 2, "use a larger lot, or a precision such as 0.01")
         return nodes
@@ -167,7 +169,9 @@ class PathLearner(Learner):
             feedback.check(self.nodes.demands[self._path[-1] - 1])
         self.update(feedback)
         if self._account.carries_surplus:
-            outcome = Outcome(feedback.units, feedback.price or Fraction(0), self.values.total(feedback.units))
+            outcome = Outcome(
+                feedback.units, feedback.price or Fraction(0), self.values.total(feedback.units)
+            )
             self._account.add(outcome.surplus(self.nodes.rules))
         self._mixture = self._path = None
         self.observed += 1
@@ -197,7 +201,11 @@ class PathLearner(Learner):
 
     def _grid_notes(self) -> list[str]:
         # Asking for notes must not settle the rules.
-        nodes = self.nodes if "nodes" in vars(self) else Nodes(self.values, self.pairs, self.rules or Rules(), self.precision)
+        nodes = (
+            self.nodes
+            if "nodes" in vars(self)
+            else Nodes(self.values, self.pairs, self.rules or Rules(), self.precision)
+        )
         if self.precision is None and nodes.precision:
             return [
                 f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} demands. "

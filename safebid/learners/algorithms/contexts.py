@@ -18,8 +18,12 @@ from uniform_price.exact import Amount, approximate
 class ContextLearner(Learner):
     """One copy of Algorithm 1 for each valuation. `values` is the one that was last revealed."""
 
-    def __init__(self, contexts: Iterable[ValuationLike], pairs: int, rules: Rules | None, *, seed: Seed = None) -> None:
-        given: Any = contexts if isinstance(contexts, Iterable) and not isinstance(contexts, str) else [contexts]
+    def __init__(
+        self, contexts: Iterable[ValuationLike], pairs: int, rules: Rules | None, *, seed: Seed = None
+    ) -> None:
+        given: Any = (
+            contexts if isinstance(contexts, Iterable) and not isinstance(contexts, str) else [contexts]
+        )
         listed = [as_valuation(values) for values in given]
         if not listed:
             raise InputError("contexts: found none, expected at least one valuation")
@@ -84,7 +88,14 @@ class StochasticContexts(ContextLearner):
         super().__init__(contexts, pairs, rules, seed=seed)
         self.copies = {
             values: _CrossLearner(
-                values, pairs, rules, horizon=horizon, rate=rate, doubling=doubling, seed=self.rng, precision=precision
+                values,
+                pairs,
+                rules,
+                horizon=horizon,
+                rate=rate,
+                doubling=doubling,
+                seed=self.rng,
+                precision=precision,
             )
             for values in self.contexts
         }
@@ -126,7 +137,9 @@ class AdversarialContexts(ContextLearner):
     ) -> None:
         super().__init__(contexts, pairs, rules, seed=seed)
         self.copies = {
-            values: Hedge(values, pairs, rules, rate=rate, doubling=rate is None, seed=self.rng, precision=precision)
+            values: Hedge(
+                values, pairs, rules, rate=rate, doubling=rate is None, seed=self.rng, precision=precision
+            )
             for values in self.contexts
         }
 

@@ -75,7 +75,9 @@ class Exp3P(EstimatingLearner):
     @property
     def bonus(self) -> float:
         return (
-            min(self._tuning.bonus, float(self.nodes.size)) if self._given_bonus is None else self._given_bonus
+            min(self._tuning.bonus, float(self.nodes.size))
+            if self._given_bonus is None
+            else self._given_bonus
         )
 
     @cached_property

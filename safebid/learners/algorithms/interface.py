@@ -55,7 +55,9 @@ class Feedback:
         )
         sold = self.supply or (auction and auction.supply)
         if sold and self.units > sold:
-            raise InputError(f"feedback: found {show(self.units)} units won, expected at most the {show(sold)} sold")
+            raise InputError(
+                f"feedback: found {show(self.units)} units won, expected at most the {show(sold)} sold"
+            )
 
     def check(self, demand: int) -> None:
         """Refuse a result that a bid for this many units cannot have had."""
@@ -101,7 +103,9 @@ class Learner(ABC):
     period: int | None = None
     observed = 0  # rounds learnt from, where it counts them
 
-    def __init__(self, values: ValuationLike, pairs: int, rules: Rules | None = None, *, seed: Seed = None) -> None:
+    def __init__(
+        self, values: ValuationLike, pairs: int, rules: Rules | None = None, *, seed: Seed = None
+    ) -> None:
         if rules is not None:
             require_type("rules", rules, Rules)
         self.values, self.pairs, self.rules = as_valuation(values), pair_count(pairs), rules

@@ -56,14 +56,18 @@ class Nodes:
             self.size = values.units // rules.lot
             self.loss = values.total(values.units) - values.total(self.size * rules.lot)
         self.pairs = min(pairs, self.size)
-        limits.LEARNER_EDGES.check(_edges(self.size, pairs), "use a larger lot, fewer pairs or a coarser precision")
+        limits.LEARNER_EDGES.check(
+            _edges(self.size, pairs), "use a larger lot, fewer pairs or a coarser precision"
+        )
         totals = [0, *map(values.scaled_total, self.demands)]
         if self.precision and not small_steps:
             self._unit = Fraction(totals[-1], self.size)
         else:
             self._unit = Fraction(max(after - before for before, after in pairwise(totals)))
         if not Fraction(1, 10**200) < self._unit / values.denominator < 10**200:
-            raise InputError("values: expected the first lot to be worth between 1e-200 and 1e200 to a learner")
+            raise InputError(
+                "values: expected the first lot to be worth between 1e-200 and 1e200 to a learner"
+            )
         self.scale = approximate(self._unit / values.denominator)
         self.worth = np.array([0.0, *map(self.worth_of, self.demands)])
         self._cap = SafeCap(values, rules)

@@ -12,7 +12,6 @@ from uniform_price.exact import amount
 from uniform_price.times import label_time
 
 
-
 class Reference:
     """Prices by date or by time, as `read_prices` gives them or as a pandas Series.
 

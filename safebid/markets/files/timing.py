@@ -2,10 +2,9 @@
 
 import datetime as dt
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-
-import numpy as np
+from itertools import accumulate, pairwise
 
 from safebid.markets.files.periods import is_hour_ending, numbered_periods, period_clocks
 from safebid.markets.tables.clocks import clock_of, split_ranges
@@ -14,6 +13,7 @@ from safebid.markets.tables.dates import holds_dates, instant, read_ranges
 from safebid.markets.tables.options import TableOptions
 
 _WITHIN_DAY = ("start", "time", "period", "hour", "end")
+_HOUR = dt.timedelta(hours=1)
 _EXPECTED_TIME = "a time such as 11:00, or a range such as 11:00-12:00"
 
 
@@ -144,7 +144,7 @@ def _moved_back(timing: Timing, column: Column, options: TableOptions) -> Timing
     """Periods that are named by their ends, at their starts. The closest two show how long they are."""
     instants = sorted(set(map(instant, timing.moments)))
     gaps = [later - earlier for earlier, later in pairwise(instants)]
-    length = dt.timedelta(hours=1) if is_hour_ending(column) else min(gaps, default=dt.timedelta(1))
+    length = _HOUR if is_hour_ending(column) else min(gaps, default=dt.timedelta(1))
     if length > dt.timedelta(hours=12) or min(moment.year for moment in timing.moments) == dt.MINYEAR:
         return timing
     minutes = length.total_seconds() / 60
@@ -185,24 +185,27 @@ def _with_minutes(timing: Timing, columns: dict[str, Column]) -> Timing:
 def time_order(moments: list[dt.datetime]) -> list[dt.timedelta]:
     """A sort key for each moment, equal only for the same time.
 
-    Some tables give zones only around a clock change, so a moment without one takes that of the nearest that
-    has. Where none has, a day's repeated hour pushes on what follows it.
+    Where a day's repeated hour has no zone to tell it by, it pushes on all that follows it.
     """
-    keys = [instant(moment) for moment in moments]
-    with_zones = sorted((each for each in moments if each.tzinfo), key=instant)
-    zoned = [(each.replace(tzinfo=None), each.utcoffset()) for each in with_zones]
-    if zoned and len(zoned) < len(moments):
-        walls = np.maximum.accumulate(np.array([wall for wall, _ in zoned], "datetime64[us]"))
-        for at, moment in enumerate(moments):
-            if not moment.tzinfo:
-                nearest = min(int(walls.searchsorted(np.datetime64(moment))), len(zoned) - 1)
-                before = max(nearest - 1, 0)
-                nearest = min(before, nearest, key=lambda place: abs(zoned[place][0] - moment))
-                keys[at] -= zoned[nearest][1] or dt.timedelta()
-    hour = dt.timedelta(hours=1)
+    keys = list(map(instant, _with_nearest_zones(moments)))
     for change in {each.replace(minute=0, second=0) for each in moments if each.fold and not each.tzinfo}:
         for at, moment in enumerate(moments):
             wall = moment.replace(tzinfo=None)
-            if wall >= change + hour or (moment.fold and wall >= change):
-                keys[at] += hour
+            if wall >= change + _HOUR or (moment.fold and wall >= change):
+                keys[at] += _HOUR
     return keys
+
+
+def _with_nearest_zones(moments: list[dt.datetime]) -> list[dt.datetime]:
+    """Some tables give zones only around a clock change, so a moment without one takes the nearest."""
+    zoned = sorted(moment for moment in moments if moment.tzinfo)
+    if len(zoned) in (0, len(moments)):
+        return moments
+    walls = list(accumulate((each.replace(tzinfo=None) for each in zoned), max))
+
+    def nearest_zone(moment: dt.datetime) -> dt.tzinfo | None:
+        after = bisect_right(walls, moment)
+        around = [at for at in (after - 1, after) if 0 <= at < len(walls)]
+        return zoned[min(around, key=lambda at: abs(walls[at] - moment))].tzinfo
+
+    return [moment if moment.tzinfo else moment.replace(tzinfo=nearest_zone(moment)) for moment in moments]

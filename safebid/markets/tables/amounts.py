@@ -125,7 +125,7 @@ class Numbers:
         return [distinct[code] for code in self._table.columns[name].codes.tolist()]
 
     def array(self, name: str, *, signed: bool = False) -> tuple[NDArray[Any], int] | None:
-        """A column as integers over one denominator, or as floats over 1; None if that denominator is long."""
+        """A column as integers over one denominator, or as floats over 1; None if that one is too long."""
         if (values := self._parsed(name, signed)) is not None:
             return _as_short_decimals(values) or (values, 1)
         ratios = [ratio for ratio in self.ratios(name, signed=signed) if ratio]
