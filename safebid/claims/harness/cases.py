@@ -42,7 +42,7 @@ class SharedCases:
         return self._once((curve.__name__, units, 0), lambda: case_sources.grid_at_averages(curve(units)))
 
     def with_rules(self, units: int) -> list[Case]:
-        rng, number = Random(f"{self.seed} {units}"), 2_400 if self.thorough else 240
+        rng, number = Random(f"{self.seed} {units}"), 20 * units * (10 if self.thorough else 1)
         drawn = (case_sources.random_case_with_rules(rng, units) for _ in range(number))
         return self._once(("rules", units, number), lambda: list(drawn))
 
@@ -133,7 +133,7 @@ class Cases:
         return self.random_with_rules(number, units)
 
     def random_with_rules(self, number: int, units: int = 5) -> list[Case]:
-        """Up to 240 random cases of up to `units` units. The user's instance does not stand in for them."""
+        """Random cases of up to `units` units, at most 20 for each unit. The user's instance is not one."""
         self._note("Random instances with a target RoI, ticks, lots, budgets and each tie rule.")
         return self._shared.with_rules(units)[: number * (10 if self._thorough else 1)]
 

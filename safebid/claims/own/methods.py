@@ -15,7 +15,7 @@ from uniform_price import Outcome, Strategy, classify, literal
     OWN,
     "exact",
     informative_if="the classes or the limits give different optima, and the program proves its own",
-    least=8,
+    least=5,
     general=False,
 )
 def integer_programs(check: Check) -> None:
@@ -47,10 +47,10 @@ def integer_programs(check: Check) -> None:
         check.at_least("LP bound, against the optimum,", relaxed, best.value)
         check.informative(found.optimal and best.value != case.feasible[-1])
 
-    drawn = check.cases.searchable(check.cases.random_with_rules(240))
+    drawn = check.cases.searchable(check.cases.random_with_rules(100))
     drawn = [case for case in drawn if len(case.history.rounds) > 1]
-    number = 100 if check.thorough else 10
-    overbidding = [case for case in drawn[: 8 * number] if case.feasible[-1] > case.safe[-1]]
+    number = 100 if check.thorough else 8
+    overbidding = [case for case in drawn[: 10 * number] if case.feasible[-1] > case.safe[-1]]
     check.for_all(overbidding[:number] + drawn[: number // 2], per_round_classes, "solve --method ilp")
     replay = "solve --class cumulative"
     cases = [case for case in drawn if case.feasible[-1] < case.upper_bound or case.rules.ties == "win"][

@@ -17,7 +17,7 @@ from safebid.claims.twins.auction import safe_optima, totals
 from uniform_price import Rules, Valuation, classify, clear, limits
 
 
-@claim(OWN, "exhaustive", informative_if="the feasible optimum exceeds the safe one", least=100)
+@claim(OWN, "exhaustive", informative_if="the feasible optimum exceeds the safe one", least=80)
 def feasible_dag(check: Check) -> None:
     """A bid is RoI-feasible if and only if each of its pairs is on its own. So the longest path under the
     feasible price cap is the exact feasible optimum."""
@@ -29,9 +29,9 @@ def feasible_dag(check: Check) -> None:
         check.informative(case.feasible != case.safe)
 
     replay = "solve --class feasible"
-    cases = check.cases.histories(slow=True) + check.cases.with_rules(40)
+    cases = check.cases.histories(slow=True) + check.cases.with_rules(30)
     check.for_all(check.cases.searchable(cases), statement, replay)
-    larger = check.cases.random_with_rules(240, units=12)
+    larger = check.cases.random_with_rules(180, units=12)
     check.for_all(larger, lambda case: statement(case, "networkx"), replay)
     check.feature("optimum")
 

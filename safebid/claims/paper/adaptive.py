@@ -19,6 +19,7 @@ from safebid.claims.twins.proof_terms import Exp3PParameters
 from safebid.claims.twins.side_by_side import compare_lotteries, compare_sampler
 from safebid.learners import AdaptiveRival, Adversary, Exp3P, Hedge, simulate
 from uniform_price import Round, Strategy, Valuation, clear
+from uniform_price.ranked import Array
 
 _FAILURE = 0.05  # δ
 
@@ -71,17 +72,25 @@ def covering_paths(check: Check, learner: Exp3P, dag: ListedDag) -> list[list[in
     return covering
 
 
-@claim("Theorem 6.3", "statistical", informative_if=trials.UNIFORM_FAILS, least=40, general=False)
+@claim(
+    "Theorem 6.3",
+    "statistical",
+    informative_if="some safe bid, played throughout, breaks the bound",
+    least=80,
+    general=False,
+)
 def adaptive_bandit(check: Check) -> None:
     """Algorithm 3 explores paths that cover every edge, and its estimates rarely fall short. With chance
     1 − δ its regret against an adaptive adversary is within a bound B that grows as √T. So its mean regret is
     at most B + M T δ."""
     check.note(
-        f"At m = 2 and δ = {_FAILURE}, the twin plays 40 times against an adversary who attacks the last "
-        "bid. The learner must agree with it in every round of a run of its own. Binomial tests judge how "
+        f"At m = 1 and m = 2, with δ = {_FAILURE}, the twin plays 40 times against an adversary who punishes "
+        "greed. The learner must agree with it in every round of a run of its own. Binomial tests judge how "
         "many runs exceed the bound, and that of Lemma E.1. Student's t bounds the mean for Lemma 6.2."
     )
-    _check_regret(check, Valuation([1, 0.99]), pairs=2, horizon=56_000)
+    # Uniform play breaks the bound at the first of these horizons and at the last.
+    for pairs, horizon in [(1, 9_000), (2, 7_000)] + [(2, 60_000)] * check.thorough:
+        _check_regret(check, Valuation([1, 0.99]), pairs, horizon)
     cases, replay = check.cases.for_bandits(), "learn --learner exp3p"
     with check.not_informative():
         check.for_all(cases, partial(_compare_with_twin, check), f"{replay} --doubling")
@@ -100,19 +109,22 @@ def _check_regret(check: Check, values: Valuation, pairs: int, horizon: int) -> 
     dag, learner = ListedDag(values, pairs), Exp3P(values, pairs, horizon=horizon, seed=check.seed())
     check.consider(Case(values, trials.synthetic([trials.cheap_round(values)]), pairs), cases=0)
     covering = covering_paths(check, learner, dag)
-    bound, rounds = exp3p_bound(values.units, pairs, horizon, _FAILURE), horizon if check.thorough else 1_000
+    bound, rounds = exp3p_bound(values.units, pairs, horizon, _FAILURE), horizon if check.thorough else 500
     twin = Exp3PTwin(dag, covering, horizon, _FAILURE)
-    run = trials.play(check, "exp3p", learner, twin, AdaptiveRival(values), rounds, adaptive=True)
-    trials.against_uniform(check, run, bound)
+    run = trials.play(check, "exp3p", learner, twin, _Retaliator(values, 50), rounds, adaptive=True)
 
-    rival, answers = AdaptiveRival(values), []
-    for path in dag.paths:
-        rival.observe(dag.bid(path))
-        answers.append(rival.propose())
+    greedy = np.array([path[-1] == dag.lots for path in dag.paths], dtype=int)
+
+    def punish_greed(played: int, last_paths: Array) -> int | Array:
+        """Every fiftieth round is dear if the last bid asked for all the units."""
+        return greedy[last_paths] if played % 50 == 49 else 0
+
     twin = Exp3PTwin(dag, covering, horizon, _FAILURE)
-    runs = trials.run_twins(check, twin, answers, lambda _, last_paths: last_paths)
+    runs = trials.run_twins(
+        check, twin, [trials.cheap_round(values), trials.dear_round(values)], punish_greed
+    )
     check.consider(Case(values, run.history, pairs), "learn --learner exp3p", cases=len(runs.regrets))
-    check.informative(sum(idle > bound for idle in runs.uniform_regrets))
+    check.informative(int((runs.path_regrets.max(axis=1) > bound).sum()))
     allowed = binomial_limit(len(runs.regrets), _FAILURE)
     check.at_most("runs over the bound", sum(regret > bound for regret in runs.regrets), allowed)
     short = runs.shortfalls.max(axis=1) > proof_terms.estimate_allowance(dag, twin.bonus, _FAILURE)

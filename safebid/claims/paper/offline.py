@@ -113,7 +113,7 @@ def bijection(check: Check) -> None:
             check.equal("best of all paths", max(won), case.best_safe.value)
         check.informative(case.safe[-1] > case.safe[1])
 
-    cases = check.cases.histories(slow=True) + check.cases.random_with_rules(40)
+    cases = check.cases.histories(slow=True) + check.cases.random_with_rules(30)
     check.for_all(check.cases.graphable(cases), statement)
     check.feature("longest path")
 

@@ -149,15 +149,14 @@ def regret_bandit(check: Check) -> None:
         pool = [trials.cheap_round(values), trials.dear_round(values)]
         held = [int(played % 20 == 0) for played in range(length)]
         history, dag = trials.synthetic([pool[index] for index in held]), ListedDag(values, pairs)
-        run = trials.play(
-            check, "bandit", Bandit(values, pairs, seed=check.seed()), BanditTwin(dag, length), history
-        )
+        learner = Bandit(values, pairs, seed=check.seed())
+        run = trials.play(check, "bandit", learner, BanditTwin(dag, length), history)
         bound = bandit_bound(values.units, pairs, length)
         trials.against_uniform(check, run, bound)
         more = trials.run_twins(check, BanditTwin(dag, length), pool, lambda played, _: int(played % 20 == 0))
         check.consider(Case(values, history, pairs), "learn --learner bandit", cases=len(more.regrets))
         check.at_most("regret", mean_at_most([float(run.regret), *more.regrets]), bound)
-        check.informative(sum(idle > bound for idle in more.uniform_regrets))
+        check.informative(int((more.path_regrets.mean(axis=1) > bound).sum()))
     for units, pairs, horizon in trials.SIZES:
         dag = trials.dag_of_size(units, pairs)
         terms = proof_terms.bandit_bound(dag, horizon, proof_terms.bandit_rate(dag, horizon))

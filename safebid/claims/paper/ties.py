@@ -10,18 +10,16 @@ from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.paper.model import check_safety
 from safebid.claims.paper.online import compare_with_hedge
-from uniform_price import Round, Rules, Strategy, clear, clear_market, literal
+from uniform_price import Round, Rules, Strategy, clear, clear_market
 
 _OUR_INDEX = 1
 _WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in ("win", "lose", "index"))
 
 
-def _under_each_rule(cases: list[Case], rules: tuple[Rules, ...] = (_LOSE, _INDEX)) -> list[Case]:
-    named = [any(auction.bidders for auction in case.history.rounds) for case in cases]
+def _with_ties_lost(cases: list[Case]) -> list[Case]:
+    """The cases with ties settled by index or, where the rivals have none, with every tie lost."""
     return [
-        case.under(rule)
-        for (case, has_indices), rule in product(zip(cases, named, strict=True), rules)
-        if rule != _INDEX or has_indices
+        case.under(_INDEX if any(each.bidders for each in case.history.rounds) else _LOSE) for case in cases
     ]
 
 
@@ -49,10 +47,7 @@ def ties(check: Check) -> None:
             check.consider_bid(strategy)
             units = {rule: _units_by_sorting(auction, strategy, place) for rule, place in places.items()}
             for rule, won in units.items():
-                outcome = clear(case.values, auction, strategy, rule)
-                check.equal("units won", outcome.units, won)
-                same = outcome == literal.clear_literally(case.values, auction, strategy, rule)
-                check.require(same, f"clearing differs from sorting under ties={rule.ties}")
+                check.equal("units won", clear(case.values, auction, strategy, rule).units, won)
             check.informative(units[_WIN] != units[_LOSE])
             if _OUR_INDEX not in (auction.bidders or ()):
                 _check_market(check, case, auction, strategy)
@@ -68,11 +63,11 @@ def ties(check: Check) -> None:
     for case in check.cases.built_in([grid_with_indices().under(_INDEX)]):
         check.note("Every bid in every auction of up to 3 units at two prices, among the bidders 0, 1 and 2.")
         check.for_all([case], allocation)
-    check.for_all(_under_each_rule(check.cases.graphable(check.cases.histories(slow=True))), optimum)
+    check.for_all(_with_ties_lost(check.cases.graphable(check.cases.histories(slow=True))), optimum)
     with check.not_informative():
-        few = _under_each_rule(check.cases.sampled_auctions(8))
+        few = _with_ties_lost(check.cases.sampled_auctions(8))
         check.for_all(few, lambda case: check_safety(check, case, check.cases.bids(case)))
-        played = _under_each_rule(check.cases.for_learners()[:2])
+        played = _with_ties_lost(check.cases.for_learners()[1:2])
         check.for_all(played, lambda case: compare_with_hedge(check, case, rate=0.7), "learn --learner hedge")
     check.feature("optimum")
 

@@ -85,10 +85,10 @@ def against_uniform(check: Check, run: Run, bound: float) -> None:
 
 
 class TwinRuns(NamedTuple):
-    """For each run: its regret, that of uniform play in the same auctions, and each edge's Σ w − Σ ŵ."""
+    """For each run: its regret, that of each path in the same auctions, and each edge's Σ w − Σ ŵ."""
 
     regrets: list[float]
-    uniform_regrets: list[float]
+    path_regrets: Array
     shortfalls: Array
 
 
@@ -115,6 +115,4 @@ def run_twins(
     edge_totals = np.array([np.bincount(run, minlength=len(auctions)) for run in held.T]) @ weights_by_auction
     path_totals = edge_totals @ dag.uses.T
     best = path_totals.max(axis=1)
-    return TwinRuns(
-        (best - won).tolist(), (best - path_totals.mean(axis=1)).tolist(), edge_totals - twin.scores
-    )
+    return TwinRuns((best - won).tolist(), best[:, None] - path_totals, edge_totals - twin.scores)
