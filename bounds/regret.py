@@ -5,7 +5,6 @@ All are for values in [0, 1]. With M units, m pairs and T rounds, `units` is M, 
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 from graphs import count_edges, count_paths
 from uniform_price import InputError

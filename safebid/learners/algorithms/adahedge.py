@@ -50,7 +50,7 @@ class AdaHedge(PathLearner):
             assert isinstance(mixture.lottery, PathDistribution)
             after = self._exponential_weights(self.rate)
             mixed = (after.log_total - mixture.lottery.log_total) / self.rate
-        else:  # at an infinite rate only the best path counts, and it is worth as much as its best single pair
+        else:  # at an infinite rate only the best path counts, which wins what its best pair does
             mixed = weights[0].max()
         gap = float(mixed - mixture.lottery.mean(weights))
         if gap > NOISE * self.scores[0].max():

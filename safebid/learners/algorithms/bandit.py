@@ -1,18 +1,13 @@
 """Algorithm 1 for a learner that sees only what it won."""
 
-import math
 from functools import cached_property
-from typing import Unpack
 
 import numpy as np
 
 from bounds import regret
-from graphs.lotteries import Blend, CoveringPaths, Lottery
 from graphs.pushing import PathDistribution, edge_mask, path_edges
-from safebid.learners.algorithms.tuned import TunedLearner
 from safebid.learners.algorithms.interface import Feedback
-from uniform_price import InputError, Rules, Valuation
-from uniform_price.exact import Amount
+from safebid.learners.algorithms.tuned import TunedLearner
 from uniform_price.prices import Array
 
 # Estimates divide by an edge's chance, which can underflow at a huge rate.

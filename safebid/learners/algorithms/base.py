@@ -62,7 +62,8 @@ class PathLearner(Learner):
 
     _withstands_adaptive = True
     _needs_small_steps = False
-    # The arrays of (nodes + 1)² floats that it holds at its peak: this many, and this many more for each pair.
+    # The arrays of (nodes + 1)² floats that it holds at its peak: this many, and this many more for each
+    # pair.
     _arrays = (7, 0)
 
     def __init__(
@@ -98,7 +99,10 @@ class PathLearner(Learner):
         return PathDistribution.of(by_layer, rate, self.nodes.pairs)
 
     def edge_weights(self, feedback: Feedback) -> Array:
-        """What each edge won in the round just held, in units of `nodes.scale`. It needs the competing bids."""
+        """What each edge won in the round just held, in units of `nodes.scale`.
+
+        It needs the competing bids.
+        """
         return self.mixture().nodes.weights(self._auction(feedback))
 
     def _auction(self, feedback: Feedback) -> Round:
@@ -208,12 +212,12 @@ class PathLearner(Learner):
         )
         if self.precision is None and nodes.precision:
             return [
-                f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} demands. "
-                f"It keeps {float(1 - nodes.precision):.0%} of any bid's value; --precision sets that."
+                f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} "
+                f"demands. It keeps {float(1 - nodes.precision):.0%} of any bid's value; see --precision."
             ]
         if not nodes.precision and nodes.loss:
             return [
-                f"The learner leaves out the last {show(self.values.units % nodes.rules.lot)} valued units, which "
-                "fill no lot. With a --precision it bids for them too."
+                f"The learner leaves out the last {show(self.values.units % nodes.rules.lot)} valued units, "
+                "which fill no lot. With a --precision it bids for them too."
             ]
         return []

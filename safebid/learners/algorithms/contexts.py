@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from bounds import regret
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Feedback, Learner, Seed

@@ -8,12 +8,12 @@ import numpy as np
 
 from bounds import regret
 from graphs.lotteries import Blend, CoveringPaths, Lottery
-from graphs.pushing import PathDistribution, edge_mask, path_edges
-from safebid.learners.algorithms.base import Options, parameter
+from graphs.pushing import PathDistribution, path_edges
 from safebid.learners.algorithms.bandit import LEAST_CHANCE, EstimatingLearner
-from uniform_price.convert import ValuationLike
+from safebid.learners.algorithms.base import Options, parameter
 from safebid.learners.algorithms.interface import Feedback
-from uniform_price import InputError, Rules, Valuation
+from uniform_price import InputError, Rules
+from uniform_price.convert import ValuationLike
 from uniform_price.exact import Amount
 from uniform_price.prices import Array
 

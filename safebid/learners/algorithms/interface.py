@@ -11,11 +11,11 @@ import numpy as np
 
 from safebid.learners.algorithms.accounts import Account
 from safebid.learners.algorithms.nodes import Mixture
-from uniform_price import InputError, Outcome, Round, Rules, Strategy, Valuation
+from uniform_price import InputError, Outcome, Round, Rules, Strategy
+from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import quote, require_choice, require_type
 from uniform_price.exact import Amount, amount, count, pair_count, show
 from uniform_price.frozen import set_fields, unchecked
-from uniform_price.convert import ValuationLike, as_valuation
 
 SETTINGS = ("full", "price", "bandit")
 
@@ -86,7 +86,8 @@ class Learner(ABC):
     """A bidder in repeated auctions. To write your own, define `propose` and `observe`.
 
     `feedback` names its setting. `window` or `period` says over which rounds it means to keep its RoI, if not
-    in each. Without `rules` it takes those of the auctions that it joins. With a `seed`, the draws from `rng` repeat.
+    in each. Without `rules` it takes those of the auctions that it joins. With a `seed`, the draws from `rng`
+    repeat.
 
     >>> class Stubborn(Learner):
     ...     feedback = "bandit"

@@ -107,7 +107,7 @@ class Nodes:
         return strategy
 
     def weights(self, auction: Round) -> Array:
-        """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond node j's units."""
+        """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond node j."""
         if (weights := self._weights.get(auction)) is None:
             if len(self._weights) >= (_REMEMBERED if self.size <= _FEW_NODES else 1):
                 self._weights.clear()
@@ -138,7 +138,7 @@ def _edges(nodes: int, pairs: int) -> int:
 
 
 def _least_precision(values: Valuation, pairs: int, rules: Rules) -> Fraction:
-    """0 if every lot can have its node, and otherwise the first of 1%, 2%, 4%, … whose grid is small enough."""
+    """0 if every lot can have its node, or else the first of 1%, 2%, 4%, … whose grid is small enough."""
     precision, nodes = Fraction(0), values.units // rules.lot
     while _edges(nodes, pairs) > limits.LEARNER_EDGES.most and precision < Fraction(1, 4):
         precision = 2 * precision or USUAL_PRECISION
@@ -148,7 +148,10 @@ def _least_precision(values: Valuation, pairs: int, rules: Rules) -> Fraction:
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A lottery over bids. A path lists each pair's node, such as [1, 3]: without a grid, its demand in lots."""
+    """A lottery over bids.
+
+    A path lists each pair's node, such as [1, 3]: without a grid, its demand in lots.
+    """
 
     nodes: Nodes
     lottery: Lottery

@@ -3,14 +3,11 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from itertools import accumulate
-
-import numpy as np
 
 from bounds import ContextScenarios, TwoScenarios
 from safebid.learners.algorithms.interface import Adversary, Seed, generator
-from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
+from uniform_price import InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.caps import SafeCap
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.exact import count
