@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from safebid.markets.curves.days import HALF_HOURS, TICKS, Auctions, Curves, Integers, days_history
 from safebid.markets.files.reading import Reading
 from safebid.markets.tables.amounts import Numbers
-from safebid.markets.tables.columns import Column, Table, as_text, run_starts
+from safebid.markets.tables.columns import Column, Table, as_text
 from safebid.markets.tables.dates import read_dates
 from safebid.markets.tables.headers import Layout
 from safebid.markets.tables.options import listed
@@ -103,10 +103,8 @@ def _table_curves(table: Table, reading: Reading) -> Iterator[tuple[Curves, int]
     rows = _system_rows(table)
     rows = rows[np.argsort(ordinals[rows] * HALF_HOURS + half_hours[rows], kind="stable")]
     _require_last_curve_whole(table, prices, wanted)
-    if unlisted := np.setdiff1d(np.unique(ordinals[run_starts(ordinals)]), ordinals[rows]).tolist():
-        dates.refuse_row(
-            int(np.argmax(ordinals == unlisted[0])), "curves of the whole system for this day too"
-        )
+    for code in np.flatnonzero(np.bincount(dates.codes[rows], minlength=len(dates.cells)) == 0)[:1]:
+        dates.refuse(code, "curves of the whole system for this day too")
     for own in np.split(rows, np.flatnonzero(np.diff(ordinals[rows])) + 1):
         day = dt.date.fromordinal(int(ordinals[own[0]]))
         curves = Curves(day, half_hours[own], prices[own], offered[own], wanted[own])

@@ -5,7 +5,8 @@ holds a separator or a quotation mark. For any other, `read_columns` returns Non
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -18,7 +19,7 @@ from pyarrow import csv
 from safebid.markets.tables.columns import Column, Indices, LazyCells, Parsed, is_blank
 from safebid.markets.tables.headers import Header
 
-BLOCK_BYTES = 1 << 22
+BLOCK_BYTES = 1 << 20
 
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _SIMPLY_QUOTED = '^(?:"[^"]*"|[^"]*)$'
@@ -28,6 +29,18 @@ _MARKS = {b".": "point", b",": "comma"}
 _FLOAT_DIGITS, _INTEGER_DIGITS = 15, 18
 
 
+@contextmanager
+def _system_memory() -> Iterator[None]:
+    """pyarrow's own allocator reserves a gigabyte of addresses, which counts against a cap on memory."""
+    usual = pa.default_memory_pool()
+    pa.set_memory_pool(pa.system_memory_pool())
+    try:
+        yield
+    finally:
+        pa.set_memory_pool(usual)
+
+
+@_system_memory()
 def read_columns(
     data: bytes, separator: str, header: Header, positions: Mapping[str, int], source: str
 ) -> dict[str, Column] | None:
