@@ -31,11 +31,14 @@ _LONG_CURVE = 10
 
 def table_history(table: Table, reading: Reading) -> History:
     """The rounds of a bid table, which is a double auction if a column marks any row as a sale."""
-    if "type" in table.columns and ("side" in table.columns or not _names_sides(table.columns["type"])):
-        table = table.without("type")
-    column = table.columns.get("side") or table.columns.get("type")
+    column = table.columns.get("side")
+    for name in [name for name in ("direction", "type") if name in table.columns]:
+        if column is None and _names_sides(table.columns[name]):
+            column = table.columns[name]
+        else:
+            table = table.without(name)
     sells = None if column is None else _sell_rows(column)
-    if column is None or sells is None or not sells.any():
+    if sells is None or not sells.any():
         return bid_history(table, reading)
     bids = BidTable(table, reading, signed=True)
     offered = np.zeros(len(bids.grouping.labels), bids.quantities.dtype)
@@ -52,6 +55,7 @@ def _side(cell: str | float) -> str:
 
 
 def _names_sides(column: Column) -> bool:
+    """Whether a column under a vaguer heading than `side` holds buyers, sellers and nothing else."""
     sides = set(map(_side, column.cells))
     return sides <= _IS_SELL.keys() - _INITIALS and len({_IS_SELL[side] for side in sides}) == 2
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from safebid.markets.files.instance_file import parse_json
-from safebid.markets.files.layouts import BID_SHEETS, TIME_NAMES
+from safebid.markets.files.layouts import BID_SHEETS
 from safebid.markets.tables import assembly
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table
@@ -37,7 +37,7 @@ def _table_pairs(table: Table, options: TableOptions) -> list[tuple[Fraction, in
         raise InputError(
             f"{table.source}: found no quantity column, expected the headings price and quantity"
         )
-    for field in ("round", *TIME_NAMES, "bidder", "side"):
+    for field in ("round", "date", "stamp", "day", "time", "hour", "period", "bidder", "side"):
         if field in table.columns and len(set(table.texts(field)) - {""}) > 1:
             raise InputError(
                 f"{table.source}: found several entries under {quote(table.columns[field].heading)}, "

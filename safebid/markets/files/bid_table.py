@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from safebid.markets.files.grouping import Grouping, group_rows
 from safebid.markets.files.layouts import TIME_NAMES
 from safebid.markets.files.reading import Reading
+from safebid.markets.files.time_columns import with_time_columns_settled
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Column, Indices, Table, as_text, combinations
 from safebid.markets.tables.labels import unguarded
@@ -30,6 +31,7 @@ class BidTable:
     """The bids of a table, row by row, and the rounds that they fall into."""
 
     def __init__(self, table: Table, reading: Reading, *, signed: bool = False) -> None:
+        table = with_time_columns_settled(table, reading)
         self.table, self._reading = table, reading
         self._numbers = Numbers(table, ["price", "tick"], ["quantity", "supply", "lot"], reading)
         self.grouping = group_rows(table, reading)

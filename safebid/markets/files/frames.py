@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from safebid.markets.files.layouts import BIDS, TIME_NAMES
+from safebid.markets.files.layouts import BIDS
 from safebid.markets.files.reading import Reading
 from safebid.markets.tables.columns import Cell, Column
 from safebid.markets.tables.dates import holds_dates
@@ -63,7 +63,7 @@ def _times(index: Any) -> Any:
 def _time_heading(name: object, times: Any, headings: list[str]) -> str | None:
     """The heading under which an index of times is read: its own if that fits, or else one that is free."""
     taken, own = BIDS.fields(headings).keys(), BIDS.fields([str(name)]).keys()
-    if own and own <= {"round", *TIME_NAMES} and not own & taken:
+    if own and own <= {"round", "date", "time", "start", "end", "period", "hour"} and not own & taken:
         return str(name)
     is_time_of_day = len(times) and isinstance(times[0], dt.time | dt.timedelta)
     free = ("start", "time") if is_time_of_day else ("date", "start", "period")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from safebid.markets.files.clock_changes import repeated_rows
+from safebid.markets.files.time_columns import on_a_grid
 from safebid.markets.files.timing import Timing, has_times_of_day, read_timing, time_order
 from safebid.markets.tables.clocks import clock_of
 from safebid.markets.tables.columns import (
@@ -65,7 +66,8 @@ def group_rows(table: Table, options: TableOptions) -> Grouping:
     else:
         timing = with_repeated_hours(timing, table.source, options)
         name = next((field for field in ("round", "day", "period", "time") if field in columns), None)
-        if timing.scheduled or name is None or (name != "round" and has_times_of_day(timing.moments)):
+        by_time = has_times_of_day(timing.moments) if name != "round" else _is_timetable(timing.moments)
+        if timing.scheduled or name is None or by_time:
             grouping = _by_time(timing, table.source, options)
         else:
             grouping = _by_name_and_day(columns.pop(name), timing, options)
@@ -73,11 +75,20 @@ def group_rows(table: Table, options: TableOptions) -> Grouping:
         if field in columns and any(map(is_blank, columns[field].cells)) and field != "clock":
             _refuse_gaps(columns[field], grouping)
         if field in columns:
-            grouping = _split_by(grouping, columns[field])
+            before, grouping = len(grouping.labels), _split_by(grouping, columns[field])
+            if len(grouping.labels) > before:
+                heading = columns[field].heading
+                options.notes.append(f"{table.source}: each {heading} counts as an auction of its own.")
     if "time" in columns and varies_within(columns["time"], grouping.rounds):
         heading = columns["time"].heading
         options.notes.append(f"{table.source}: bids of one round form one auction, whatever their {heading}.")
     return grouping
+
+
+def _is_timetable(moments: list[dt.datetime]) -> bool:
+    """Whether times are those of periods, which run round the clock, and not those at which bids came in."""
+    times = {moment.time() for moment in moments}
+    return on_a_grid(moments) and (len(times) >= 23 or (len(times) > 2 and dt.time.min in times))
 
 
 def _undated(columns: dict[str, Column], rows: int) -> Grouping:

@@ -6,7 +6,8 @@ from safebid.markets.tables.columns import Cell, NumberedRow
 from safebid.markets.tables.headers import Header, Layout, Search, has_headings
 from uniform_price.headings import BID_QUANTITY, BIDDER, PRICE, QUANTITY, VALUE
 
-_DATE = "date auctiondate tradedate tradingdate tradingday datetime timestamp datum"
+_DAY, _STAMP = "date auctiondate tradedate tradingdate tradingday datum", "datetime timestamp"
+_DATE = f"{_DAY} {_STAMP}"
 _SPREAD = {
     "minimum": "minimumbid minimum min minbid minimumprice minimalprice minimalbid minprice minimumbidprice "
     "lowestbid",
@@ -19,25 +20,27 @@ _SPREAD = {
 
 # The columns that say when an auction was held, or for which period of delivery.
 TIME_NAMES = {
-    "date": _DATE,
+    "date": _DAY,
+    "stamp": _STAMP,
     "time": "auctiontime time timeofday uhrzeit zeit",
     "delivery": "deliverydate deliveryday operatingday operatingdate oprdt settlementdate marketdate gasday "
     "liefertag lieferdatum fecha 受渡日 電力受渡日",
     "year": "year jahr",
     "month": "month monat",
-    "day": "day tag",
+    "day": "day",
     "start": "start deliverystart periodstart intervalstart starttime startdate startdatetime from timefrom "
     "validfrom begin beginning intervalbeginning intervalstarttime deliverytime deliverydatetime delivery "
     "timerange timeinterval von lieferbeginn",
     "end": "end deliveryend periodend intervalend endtime enddate enddatetime to timeto validto "
     "intervalending intervalendtime periodending bis lieferende",
-    "hour": "hour hours hr h deliveryhour tradinghour hourofday hourending hourend he hourbeginning "
+    "hour": "hour hr h deliveryhour tradinghour hourofday hourending hourend he hourbeginning "
     "hourstart hb hourno hournumber oprhr stunde hora heure ora",
     "minute": "minute minutes",
-    "period": "period periods slot timeslot interval mtu isp ptu sp block timeblock timeperiod timestep "
+    "period": "period periods slot timeslot interval mtu isp ptu sp timeblock timeperiod timestep "
     "deliveryperiod deliveryinterval deliveryslot tradingperiod tradinginterval settlementperiod periodid "
     "periodno periodnumber slotid slotno slotnumber halfhour halfhours hh quarterhour quarterhours quarter "
     "qh timecode periode periodo viertelstunde 時刻コード 商品コード コマ",
+    "block": "block product",
     "clock": "dst dstflag isdst repeatedhour repeatedhourflag timezone tz utcoffset fold",
 }
 
@@ -89,7 +92,8 @@ BIDS = Layout(
         **TIME_NAMES,
         "side": "side buysell sellbuy buyorsell bs salepurchase purchasesale orderside bidside bidask "
         "bidoffer kaufverkauf seite 売買 売買区分",
-        "type": "type ordertype bidtype offertype curvetype curve direction purpose richtung",
+        "type": "type ordertype bidtype offertype curvetype curve",
+        "direction": "direction purpose richtung",
         "bidder": BIDDER,
         "label": "roundlabel",
         "origin": "origin",
@@ -100,14 +104,14 @@ BIDS = Layout(
     numeric=("price", "quantity"),
     counts=("quantity", "supply"),
     keys=("round", *TIME_NAMES),
-    free_text=("label", "bidder", "type"),
+    free_text=("label", "bidder", "type", "direction", "block"),
     ruled_out=_has_statistics,
 )
 
 
 def _has_auctions(row: Sequence[Cell]) -> bool:
     return _has_statistics(row) or bool(
-        BIDS.fields(row).keys() & {"round", "date", "day", "period", "supply"}
+        BIDS.fields(row).keys() & {"round", "date", "stamp", "day", "period", "supply"}
     )
 
 

@@ -22,6 +22,7 @@ _NAMES_BY_MINUTES = {
 }
 _MINUTES = {name: minutes for minutes, names in _NAMES_BY_MINUTES.items() for name in names.split()}
 _LENGTHS = (60, 30, 15, 5)
+_DAY_LENGTHS = (23 * 60, 24 * 60, 25 * 60)
 _ENDING, _BEGINNING = ("he", "hourending", "hourend"), ("hb", "hourbeginning", "hourstart")
 
 
@@ -43,6 +44,12 @@ def numbered_periods(column: Column) -> list[Period] | None:
         Period(int(each["number"]), each["kind"], (each["mark"] or "a") != "a", int(each["quarter"] or 1))
         for each in matches
     ]
+
+
+def covers_a_day(periods: Sequence[Period]) -> bool:
+    """Whether some periods are marked as hours or their parts, or are just as many as make a day."""
+    minutes_in_all = {len({period.number for period in periods}) * minutes for minutes in _LENGTHS}
+    return periods[0].kind in _MINUTES or not minutes_in_all.isdisjoint(_DAY_LENGTHS)
 
 
 def is_hour_ending(column: Column) -> bool:
@@ -80,7 +87,7 @@ def _inferred_lengths(counts: dict[dt.date, int]) -> dict[dt.date, int]:
         day: minutes
         for day in sorted(counts)
         for minutes in _LENGTHS
-        if counts[day] * minutes in (23 * 60, 24 * 60, 25 * 60)
+        if counts[day] * minutes in _DAY_LENGTHS
     }
     if not filling:
         return {}

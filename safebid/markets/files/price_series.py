@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from safebid.markets.files.grouping import with_repeated_hours
+from safebid.markets.files.time_columns import with_time_columns_settled
 from safebid.markets.files.timing import has_times_of_day, read_timing, time_order
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table, as_text
@@ -42,7 +43,7 @@ def _priced_rows(table: Table, options: TableOptions) -> list[tuple[dt.datetime,
     priced = np.array([as_text(cell).lower() not in _NO_PRICE for cell in column.cells])[column.codes]
     if not priced.any():
         column.refuse_row(0, "a price")
-    table = table.select(np.flatnonzero(priced))
+    table = with_time_columns_settled(table.select(np.flatnonzero(priced)), options)
     timing = read_timing(table, options)
     if timing is None:
         raise InputError(f"{table.source}: found no dates beside the prices, expected a date column or index")

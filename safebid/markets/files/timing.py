@@ -13,6 +13,7 @@ from safebid.markets.tables.dates import holds_dates, instant, read_ranges
 from safebid.markets.tables.options import TableOptions
 
 _WITHIN_DAY = ("start", "time", "period", "hour", "end")
+_WITHOUT_COLON = re.compile(r"^([0-2][0-9])\.?([0-5][0-9])$")
 _HOUR = dt.timedelta(hours=1)
 _EXPECTED_TIME = "a time such as 11:00, or a range such as 11:00-12:00"
 
@@ -122,10 +123,14 @@ def _with_numbers(timing: Timing, column: Column, name: str, options: TableOptio
 
 def _with_clocks(timing: Timing, column: Column, name: str, options: TableOptions) -> Timing | None:
     ranges = split_ranges(column.cells)
+    if name in ("time", "start", "end"):  # elsewhere 2030 may be a year
+        ranges = [(_WITHOUT_COLON.sub(r"\1:\2", start), end) for start, end in ranges]
     clocks = [clock_of(start) for start, _ in ranges]
     wrong = [code for code, (start, _) in enumerate(ranges) if start and clocks[code] is None]
     # Other columns may hold names, such as `peak`, but not beside times.
-    if numbered_periods(column) or (name != "time" and 2 * sum(map(bool, clocks)) <= len(clocks)):
+    if name != "time" and 2 * sum(map(bool, clocks)) <= len(clocks):
+        return None
+    if len(clocks) > 1 and numbered_periods(column):
         return None
     if wrong:
         column.refuse(wrong[0], _EXPECTED_TIME)

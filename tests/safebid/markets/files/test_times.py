@@ -125,6 +125,10 @@ def test_numbered_periods_beside_the_date_start_at_their_time(read, heading, spe
         ("auction;date;from;to", lambda t: f"DA;{t:%F};{t:%H:%M};{t + dt.timedelta(minutes=15):%H:%M}"),
         ("trade date;delivery start", lambda t: f"{t - dt.timedelta(1):%F};{t}"),
         ("trade date;delivery day;slot", lambda t: f"2025-05-01;{t:%F};{4 * t.hour + t.minute // 15 + 1}"),
+        ("auction;date;time", lambda t: f"DA;{t:%F};{t:%H%M}"),
+        ("date;timestamp", lambda t: f"{t:%F};{t}"),
+        ("date;block", lambda t: f"{t:%F};{4 * t.hour + t.minute // 15 + 1}"),
+        ("date;product", lambda t: f"{t:%F};H{t.hour + 1:02}Q{t.minute // 15 + 1}"),
         ("interval ending", lambda t: f"{t + dt.timedelta(minutes=15)}"),
     ],
 )
@@ -144,7 +148,7 @@ def test_a_market_may_change_from_hours_to_quarter_hours(read):
     ("header", "keys"),
     [
         ("date;slot", ["2025-06-01;1", "2025-06-01;2", "2025-06-02;1"]),
-        ("date;block", ["2025-06-01;base", "2025-06-01;peak", "2025-06-02;base"]),
+        ("date;period", ["2025-06-01;base", "2025-06-01;peak", "2025-06-02;base"]),
         ("date;hour", ["2025-06-01;night", "2025-06-01;noon", "2025-06-02;night"]),
         ("auction;date;period", ["DA;2025-06-01;1", "DA;2025-06-01;2", "DA;2025-06-02;1"]),
         ("day;hour", ["1;1", "1;2", "2;1"]),
@@ -158,6 +162,22 @@ def test_periods_whose_time_is_unknown_are_still_told_apart(read, header, keys):
     history = read(header, keys)
     assert in_order(history, 3)
     assert len(set(history.labels)) in (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("header", "keys"),
+    [
+        ("round;block", ["1;1", "1;2"]),
+        ("round;from", ["1;Ann", "1;Bo"]),
+        ("round;delivery date", ["1;soon", "1;soon"]),
+        ("date;timestamp", ["2025-06-01;2025-06-01 10:00:07", "2025-06-01;2025-06-01 10:41:00"]),
+        ("round;time", ["1;10:00", "1;10:15"]),
+    ],
+)
+def test_a_column_about_single_bids_splits_no_auction_and_is_named(read, header, keys):
+    history = read(header, keys)
+    assert len(history) == 1
+    assert header.partition(";")[2] in history.notes[0]
 
 
 def test_a_period_on_only_some_rows_is_refused(read):
