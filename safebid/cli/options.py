@@ -177,5 +177,8 @@ def check_output(path: str | None, suffixes: tuple[str, ...], *inputs: str | Non
 
         tex_engines(path)
     for given in inputs:
-        if given and os.path.exists(given) and os.path.exists(path) and os.path.samefile(given, path):
+        if not (given and os.path.exists(given) and os.path.exists(path)):
+            continue
+        is_inside = os.path.realpath(path).startswith(os.path.join(os.path.realpath(given), ""))
+        if is_inside or os.path.samefile(given, path):
             raise InputError(f"{path}: found an input file, expected another name to write to")

@@ -126,6 +126,7 @@ def test_commands_take_the_curves_keep_some_times_and_show_a_long_read(command, 
     assert Fraction(str(printed.json["value"])) == 4 * 1000
     assert "Reading: 33% of" in printed.err
     assert command("convert days --half-hours 1-3 --out days.json --json").json["rounds"] == 9
+    assert "found an input file" in command("convert days --out days/20310301.csv", 2).err
 
 
 def test_the_real_prices_of_june_2024_equal_the_published_ones(jepx):
