@@ -261,3 +261,22 @@ def allowed_bids(case: Case, rng: Random) -> list[Strategy]:
             )
             bids.append(Strategy.from_demands(zip(prices, demands, strict=True)))
     return [bid for bid in bids if bid]
+
+
+def in_arrays(case: Case) -> Case:
+    """The same case with its bids held in arrays, as a reader holds them. Each must name its bidder."""
+    rounds = case.history.rounds
+    rows = [row for auction in rounds for row in auction.rows()]
+    denominator = math.lcm(*(auction.denominator for auction in rounds))
+    history = History.from_arrays(
+        [int(price * denominator) for auction in rounds for price, _ in auction.bids],
+        [row["quantity"] for row in rows],
+        [len(auction.bids) for auction in rounds],
+        [auction.supply for auction in rounds],
+        denominator,
+        [row["bidder"] for row in rows],
+        [auction.repeat for auction in rounds],
+        rules=case.rules,
+        origin=case.history.origin,
+    )
+    return Case(case.values, history, case.pairs)

@@ -44,7 +44,9 @@ class SharedCases:
     def with_rules(self, units: int) -> list[Case]:
         rng, number = Random(f"{self.seed} {units}"), 20 * units * (10 if self.thorough else 1)
         drawn = (case_sources.random_case_with_rules(rng, units) for _ in range(number))
-        return self._once(("rules", units, number), lambda: list(drawn))
+        # The oracles and backtests have separate code for bids that are held in arrays.
+        mixed = (case_sources.in_arrays(case) if index % 2 else case for index, case in enumerate(drawn))
+        return self._once(("rules", units, number), lambda: list(mixed))
 
     @cached_property
     def found(self) -> list[Case]:

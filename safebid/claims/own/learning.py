@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, cycle
 from random import Random
 from typing import Any
 
@@ -23,7 +23,7 @@ from safebid.learners import AdaHedge, Adversary, Bandit, Exp3P, Hedge, Learner,
 from uniform_price import Round
 
 
-class _Squeezer(Adversary):
+class Squeezer(Adversary):
     """Lets the learner earn in some rounds, shuts it out of some, and in the rest has it pay its bid."""
 
     def __init__(self, learner: Learner, rng: Random) -> None:
@@ -45,14 +45,11 @@ def _shifted_runs(check: Check, option: str, lengths: list[float]) -> Iterator[t
         eight: dict[str, Any] = {option: 8}
         learner = AdaHedge(case.values, case.pairs, seed=0, **eight)
         yield trials.play(check, f"adahedge --{option} 8", learner, None, case.history), 8
-    in_whole_lots = [
-        case for case in check.cases.random_with_rules(30) if case.values.units % case.rules.lot == 0
-    ]
-    for case, length in zip(in_whole_lots, lengths * len(in_whole_lots), strict=False):
+    for case, length in zip(check.cases.random_with_rules(24), cycle(lengths), strict=False):
         check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
         span: dict[str, Any] = {option: length}
         squeezed = Uniform(case.values, case.pairs, case.rules, seed=check.seed(), **span)
-        twin, adversary = UniformTwin(ListedDag.of(case)).shifted(**span), _Squeezer(squeezed, check.rng)
+        twin, adversary = UniformTwin(ListedDag.of(case)).shifted(**span), Squeezer(squeezed, check.rng)
         yield trials.play(check, f"uniform --{option} {length}", squeezed, twin, adversary, 23), length
 
 
@@ -132,6 +129,6 @@ def regret_adahedge(check: Check) -> None:
     with check.not_informative():
         check.for_all(check.cases.for_learners(), beside_twin, "learn --learner adahedge")
     for units, pairs, horizon in check.cases.built_in(trials.SIZES):
-        terms = proof_terms.adahedge_bound(trials.dag_of_size(units, pairs), horizon)
+        terms = proof_terms.adahedge_bound(units, len(trials.dag_of_size(units, pairs).paths), horizon)
         check.close("the bound's formula", adahedge_bound(units, pairs, horizon), terms)
     check.feature("regret")

@@ -14,13 +14,13 @@ from uniform_price import Outcome, Strategy, classify, literal
 @claim(
     OWN,
     "exact",
-    informative_if="the classes or the limits give different optima, and the program proves its own",
+    informative_if="the classes or the limits give different optima",
     least=5,
     general=False,
 )
 def integer_programs(check: Check) -> None:
     """For safe bids, feasible ones, and those that keep their RoI over windows or in all, the integer program
-    finds the optimum that brute force does, and its relaxation bounds it."""
+    proves the optimum that brute force finds, and its relaxation bounds it."""
 
     def per_round_classes(case: Case) -> None:
         problem = (case.values, case.history, case.pairs)
@@ -33,7 +33,7 @@ def integer_programs(check: Check) -> None:
             check.at_least("LP bound, against the optimum,", lp_bound(*problem, kind=kind), optimum[-1])
             safe = classify(case.values, found.strategy, case.rules) != "overbid"
             check.require(safe or kind == "feasible", f"the program's safe bid {found.strategy} is not safe")
-            check.informative(found.optimal and case.feasible[-1] > case.safe[-1])
+            check.informative(case.feasible[-1] > case.safe[-1])
 
     def cumulative_class(case: Case, window: int | None, budget: Fraction | None = None) -> None:
         problem = (case.values, case.history, case.pairs)
@@ -45,7 +45,7 @@ def integer_programs(check: Check) -> None:
             check.at_most("payment, against the total budget,", paid, budget or paid)
         relaxed = lp_bound(*problem, kind="cumulative", window=window, total_budget=budget)
         check.at_least("LP bound, against the optimum,", relaxed, best.value)
-        check.informative(found.optimal and best.value != case.feasible[-1])
+        check.informative(best.value != case.feasible[-1])
 
     drawn = check.cases.searchable(check.cases.random_with_rules(100))
     drawn = [case for case in drawn if len(case.history.rounds) > 1]
@@ -67,11 +67,10 @@ def _outcomes(case: Case, bid: Strategy) -> list[Outcome]:
 
 
 def _check_solution(check: Check, case: Case, found: Solution, optimum: Fraction, window: int | None) -> None:
-    """The bid must win its value within the rules. The optimum lies between that and the bound."""
-    if found.optimal:
-        check.equal("optimum", found.value, optimum)
-    check.at_most("value found, against the optimum,", found.value, optimum)
-    check.at_least("bound, against the optimum,", found.bound, optimum)
+    """The bid must win the optimum within the rules, and be proven to."""
+    check.equal("optimum", found.value, optimum)
+    check.equal("bound", found.bound, optimum)
+    check.require(found.optimal, "the optimum of a small instance is not proven")
     check.at_most("pairs", len(found.strategy), case.pairs)
     outcomes, budget = _outcomes(case, found.strategy), case.rules.budget
     check.equal("replayed value", sum(outcome.value for outcome in outcomes), found.value)

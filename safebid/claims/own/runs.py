@@ -121,6 +121,10 @@ def run_accounts(check: Check) -> None:
             check.require(run.history.rounds == case.history.rounds, "the run is not that of the history")
             check.informative(run.regret != 0)
     _check_curve_and_sequel(check, with_rules)
+    # The bound must allow for the last unit, which fills no lot.
+    part_lot = Case(Valuation([*with_rules.values.expand(), 7]), with_rules.history, 2)
+    learner = AdaHedge(part_lot.values, part_lot.pairs, seed=check.seed())
+    trials.play(check, "adahedge", learner, AdaHedgeTwin(ListedDag.of(part_lot)), part_lot.history)
     _check_random_draws(check, plain)
     for case in (plain, with_rules):
         _check_adaptive_rival(check, case)

@@ -9,7 +9,7 @@ from safebid.claims.twins.auction import safe_optima
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import HedgeTwin, StochasticCopyTwin, Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
-from safebid.learners import AdversarialContexts, Feedback, StochasticContexts
+from safebid.learners import AdversarialContexts, Feedback, StochasticContexts, draw_contexts
 from uniform_price import Round, Valuation, clear
 
 
@@ -61,7 +61,7 @@ def contexts_stochastic(check: Check) -> None:
 
 def _compare_algorithm_4(check: Check, case: Case, horizon: int | None) -> None:
     contexts = _variants(case.values)
-    drawn = check.rng.choices(contexts, k=case.history.length)
+    drawn = draw_contexts(contexts, case.history.length, seed=check.seed())
 
     def beside_twins() -> tuple[StochasticContexts, Twins]:
         doubling = horizon is None
@@ -73,11 +73,9 @@ def _compare_algorithm_4(check: Check, case: Case, horizon: int | None) -> None:
         )
         return learner, Twins(*copies, share_rounds=True)
 
-    learner, twins = beside_twins()
-    run = trials.play(check, "hedge", learner, twins, case.history, contexts=drawn)
-    check.close(
-        "the learner's bound", learner.regret_bound(run.rounds), twins.bound(run.rounds, adaptive=False)
-    )
+    trials.play(check, "hedge", *beside_twins(), case.history, contexts=drawn, drawn_contexts=True)
+    in_turn = contexts * 3  # the theorem does not cover them, so the run must show no bound
+    trials.play(check, "hedge", *beside_twins(), case.history, len(in_turn), contexts=in_turn)
     compare_lotteries(check, *beside_twins(), case.history.rounds, drawn)
 
 

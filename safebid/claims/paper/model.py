@@ -69,7 +69,7 @@ def payments(check: Check) -> None:
                 check.require(cleared == outcome, "clearing differs from sorting")
 
     check.for_all(check.cases.auctions() + check.cases.random_with_rules(20), statement)
-    check.for_all(check.cases.random_with_rules(20), lambda case: _check_backtests(check, case))
+    check.for_all(check.cases.random_with_rules(30), lambda case: _check_backtests(check, case))
 
 
 def _check_backtests(check: Check, case: Case) -> None:

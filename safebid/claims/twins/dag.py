@@ -48,6 +48,7 @@ class ListedDag:
         self.ceilings = (self._heads - self._tails).astype(float)  # w̄(e)
         total = totals(values)
         self.scale = total[self.rules.lot]
+        self.left_out = total[-1] - total[self.lots * self.rules.lot]  # the value of units that fill no lot
         self._worth = np.array([float(each / self.scale) for each in total])
         self.shift_prices(Fraction(0))
 

@@ -5,7 +5,7 @@ A twin draws nothing. It is told what the library's learner bid, and says what t
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -205,33 +205,65 @@ class Exp3PTwin(HedgeTwin):
         return sum(proof_terms.exp3p_bound(self.dag, each, self._epochs_failure(each)) for each in epochs)
 
 
-class AdaHedgeTwin(Twin):
-    """Hedge at the rate η = ln N ÷ Δ. Each round adds (1/η) ln E exp(η V) − E V to Δ."""
+class AdaptiveWeights:
+    """AdaHedge over N experts, at the rate η = ln N ÷ Δ. A round adds (1/η) ln E exp(η V) − E V to Δ."""
 
-    gap = 0.0  # Δ
+    def __init__(self, experts: int) -> None:
+        self._totals, self._gaps = np.zeros(experts), 0.0
 
     @property
-    def rate(self) -> float:
-        return math.log(len(self.dag.paths)) / self.gap if self.gap else math.inf
+    def _rate(self) -> float:
+        """While Δ = 0 it is infinite. But then all experts have gained the same, and any rate will do."""
+        return math.log(len(self._totals)) / self._gaps if self._gaps else 0.0
 
-    def _exponents(self) -> Array:
-        """While Δ = 0 the rate is infinite, but all paths have won the same."""
-        return np.asarray((self.rate if self.gap else 0) * (self.dag.uses @ self.scores))
+    def chances(self) -> Array:
+        return exponential_weights(self._rate * self._totals)
+
+    def add(self, gains: Array) -> None:
+        mixed = gains.max()
+        if rate := self._rate:
+            before = rate * self._totals
+            mixed = (np.logaddexp.reduce(before + rate * gains) - np.logaddexp.reduce(before)) / rate
+        if (gap := float(mixed - self.chances() @ gains)) > _ROUNDING:
+            self._gaps += gap
+        self._totals += gains
+
+
+class AdaHedgeTwin(Twin):
+    def __init__(self, dag: ListedDag) -> None:
+        super().__init__(dag)
+        self._over_paths = AdaptiveWeights(len(dag.paths))
 
     def lottery(self) -> Array:
-        return exponential_weights(self._exponents())
+        return self._over_paths.chances()
 
     def learn(self, weights: Array, drawn: int | Array) -> None:
-        won, before = self.dag.uses @ weights, self._exponents()
-        mixed = won.max()
-        if self.gap:
-            mixed = (np.logaddexp.reduce(before + self.rate * won) - np.logaddexp.reduce(before)) / self.rate
-        if (gap := float(mixed - self.chances() @ won)) > _ROUNDING:
-            self.gap += gap
+        self._over_paths.add(self.dag.uses @ weights)
         super().learn(weights, drawn)
 
     def bound(self, rounds: int) -> float | None:
-        return proof_terms.adahedge_bound(self.dag, rounds)
+        return proof_terms.adahedge_bound(self.dag.lots, len(self.dag.paths), rounds)
+
+
+class TrackerTwin(AdaHedgeTwin):
+    """AdaHedge between two experts: the path that a forecast favours, and AdaHedge over all paths."""
+
+    def __init__(self, dag: ListedDag, favourite: Callable[[], list[int]]) -> None:
+        super().__init__(dag)
+        self._favourite, self._master = favourite, AdaptiveWeights(2)
+
+    def lottery(self) -> Array:
+        favourite = self._favourite()
+        self._experts = np.array([[path == favourite for path in self.dag.paths], super().lottery()])
+        return np.asarray(self._master.chances() @ self._experts)
+
+    def learn(self, weights: Array, drawn: int | Array) -> None:
+        self._master.add(self._experts @ self.dag.uses @ weights)
+        super().learn(weights, drawn)
+
+    def bound(self, rounds: int) -> float | None:
+        experts = (len(self.dag.paths), 2)
+        return sum(proof_terms.adahedge_bound(self.dag.lots, number, rounds) for number in experts)
 
 
 class PriceTwin(AdaHedgeTwin):
@@ -274,4 +306,5 @@ class Twins:
                 return None
             bounds.append(float(copy.dag.scale) * bound)
         # Theorem E.2: by Jensen's inequality, Σ √T_v over |V| contexts is at most √(|V| T).
-        return max(bounds) * (1 if self.share_rounds else math.sqrt(len(bounds)))
+        learning = max(bounds) * (1 if self.share_rounds else math.sqrt(len(bounds)))
+        return learning + rounds * max(float(copy.dag.left_out) for copy in self.copies.values())

@@ -77,6 +77,6 @@ def exp3p_bound(dag: ListedDag, horizon: int, failure: float) -> float:
     return learning + optimism
 
 
-def adahedge_bound(dag: ListedDag, rounds: int) -> float:
-    """Twice the most that the gaps can sum to: Δ ≤ √(T M² ln N ÷ 4) + M, for N paths."""
-    return 2 * (math.sqrt(rounds * dag.lots**2 * math.log(len(dag.paths)) / 4) + dag.lots)
+def adahedge_bound(units: int, experts: int, rounds: int) -> float:
+    """Twice the most that the gaps can sum to: Δ ≤ √(T M² ln N ÷ 4) + M, for N experts."""
+    return 2 * (math.sqrt(rounds * units**2 * math.log(experts) / 4) + units)

@@ -84,8 +84,14 @@ def compare_sampler(check: Check, learner: Learner, twin: Twin) -> None:
     check.at_most(SURPRISE, draws.surprise, draws.limit)
 
 
-def recount(check: Check, run: Run, twins: Twin | Twins, *, adaptive: bool = False) -> None:
-    """Every figure of a run must follow from its steps, by the twins' lotteries and literal clearing."""
+def recount(
+    check: Check, run: Run, twins: Twin | Twins, *, adaptive: bool = False, drawn_contexts: bool = False
+) -> None:
+    """Every figure of a run must follow from its steps, by the twins' lotteries and literal clearing.
+
+    `adaptive` says that the rivals reacted to the bids, and `drawn_contexts` that the valuations were drawn
+    independently, as Theorem 6.6 needs.
+    """
     follower = _Follower(check, twins)
     copies = follower.twins.copies
     earlier_rounds = {values: len(twin.surpluses) for values, twin in copies.items()}
@@ -106,6 +112,7 @@ def recount(check: Check, run: Run, twins: Twin | Twins, *, adaptive: bool = Fal
     surpluses = [each for own, twin in copies.items() for each in twin.surpluses[earlier_rounds[own] :]]
     recounted = {
         "rounds": len(outcomes),
+        "units": sum(outcome.units for outcome in outcomes),
         "value": value,
         "payment": payment,
         "best_fixed": best_fixed,
@@ -120,10 +127,9 @@ def recount(check: Check, run: Run, twins: Twin | Twins, *, adaptive: bool = Fal
     check.close("the run's expected_regret", run.expected_regret, float(best_fixed) - math.fsum(expected))
     check.close("the run's share", run.share, value / best_fixed if best_fixed else 1)
     check.close("the run's roi", run.roi, value / payment - 1 if payment else None)
-    # Theorem 6.6 needs valuations drawn independently, which no list of them can show.
-    if not follower.twins.share_rounds or run.bound is not None:
-        proven = follower.twins.bound(len(outcomes), adaptive=adaptive) if fresh else None
-        check.close("the run's bound", run.bound, proven)
+    covered = fresh and (drawn_contexts or not follower.twins.share_rounds)
+    proven = follower.twins.bound(len(outcomes), adaptive=adaptive) if covered else None
+    check.close("the run's bound", run.bound, proven)
 
 
 def best_fixed_value(values: Valuation, rounds: Counter[Round], run: Run) -> Fraction:

@@ -46,13 +46,13 @@ def play(
     rounds: int | None = None,
     *,
     contexts: Sequence[Valuation] | None = None,
-    adaptive: bool = False,
+    **assumptions: bool,
 ) -> Run:
-    """Simulate the learner that commands call `name`, as one case, and recount the run beside its twins."""
+    """Simulate the learner that commands call `name`, as one case, and `recount` the run beside its twins."""
     run = simulate(learner, adversary, rounds, contexts=contexts)
     check.consider(Case(learner.values, run.history, learner.pairs), f"learn --learner {name}")
     if twins is not None:
-        recount(check, run, twins, adaptive=adaptive)
+        recount(check, run, twins, **assumptions)
     return run
 
 
