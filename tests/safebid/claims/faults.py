@@ -1,0 +1,398 @@
+"""One-line faults to plant in the library, each with the claims that must fail under it."""
+
+ALGORITHMS, GAMES = "safebid.learners.algorithms", "safebid.learners.games"
+
+# name: (function, right text, wrong text, claims that must fail)
+CLEARING_AND_CAPS = {
+    "caps from v in place of w": (
+        "uniform_price.caps:SafeCap.ratio",
+        "self._values.scaled_total(demand),",
+        "(self._values.scaled_total(demand) - self._values.scaled_total(demand - 1)) * demand,",
+        "safe-class undominated bijection hedge-equivalence upper-bound",
+    ),
+    "the first rejected bid as the price": (
+        "uniform_price.clearing:clear",
+        "min(last_accepted)",
+        "auction.highest(auction.supply - units + 1)",
+        "example payments",
+    ),
+    "a strict inequality in clearing": (
+        "uniform_price.round:Round.units_left",
+        'rules.ties != "win"',
+        'bool(rules := Rules(ties="lose"))',
+        "payments decomposition restricted-class",
+    ),
+    "the highest pair ignored": (
+        "uniform_price.clearing:clear",
+        "            break",
+        "            units = 0\n            break",
+        "monotone max-of-pairs",
+    ),
+    "a wrong price for bids held in arrays": (
+        "uniform_price.clearing:clear_all",
+        "entry >= 0",
+        "entry >= 0 and not won",
+        "payments",
+    ),
+    "ties won under every rule": (
+        "uniform_price.ranked:RankedBids.priorities",
+        " + self.wins_ties(rules)",
+        "",
+        "ties",
+    ),
+    "ties lost to the higher index": (
+        "uniform_price.rules:Rules.loses_tie",
+        "rival < self.bidder",
+        "rival > self.bidder",
+        "ties",
+    ),
+    "a surplus without the target RoI": (
+        "uniform_price.clearing:Outcome.surplus",
+        "(1 + rules.roi) * ",
+        "",
+        "payments",
+    ),
+    "a budget that is not shared among the units": (
+        "uniform_price.caps:SafeCap.ratio",
+        "= budget_top, budget_bottom * demand",
+        "= budget_top, budget_bottom",
+        "budget-cap",
+    ),
+    "a cap rounded up to the tick": (
+        "uniform_price.caps:SafeCap.ratio",
+        "top * tick_bottom // (bottom * tick_top)",
+        "-(-top * tick_bottom // (bottom * tick_top))",
+        "budget-cap",
+    ),
+    "a cap that reaches one unit too far": (
+        "uniform_price.caps:_times_within",
+        "(total - 1) // part if strict",
+        "total // part if strict",
+        "decomposition",
+    ),
+}
+
+GRAPHS_AND_ORACLES = {
+    "a strict inequality in the edge weight": (
+        "graphs.explicit:_edge_weights",
+        "(price, True))",
+        "(price, False))",
+        "bijection",
+    ),
+    "a dropped layer": (
+        "graphs.explicit:strategy_dag",
+        "min(pairs, len(demands))",
+        "max(min(pairs, len(demands)) - 1, 1)",
+        "bijection",
+    ),
+    "a dropped layer in the arrays": (
+        "graphs.longest:best_paths",
+        "return best[1:] +",
+        "return [best[1], *best[1:2] * (len(best) > 2), *best[3:]] +",
+        "concave feasible-dag richness-pairs richness-feasible",
+    ),
+    "a best parent skipped between blocks of nodes": (
+        "graphs.longest:_forward",
+        "parent[layer, start - 1] if exact",
+        "start - 1 if exact",
+        "decomposition",
+    ),
+    "long numbers pruned by the first layer alone": (
+        "graphs.longest:_contenders",
+        "range(1, layers + 1)",
+        "range(1, 2)",
+        "decomposition",
+    ),
+    "a feasible cap that ignores a round": (
+        "oracles.affordable:FeasibleCap.__init__",
+        "in next_bids.items()",
+        "in list(next_bids.items())[1:]",
+        "feasible-dag upper-bound restricted-class",
+    ),
+    "a feasible cap that is the safe one": (
+        "oracles.best:_by_arrays",
+        'problem.kind == "safe"',
+        "True",
+        "feasible-dag richness-safety",
+    ),
+    "a feasible cap that loses its tick": (
+        "oracles.affordable:_limits",
+        "next_bid % rules.tick or rules.tick",
+        "next_bid % rules.tick",
+        "feasible-dag",
+    ),
+    "a per-round bound that counts part lots": (
+        "oracles.affordable:most_units",
+        "next_entry >= 0 and",
+        "False and",
+        "upper-bound",
+    ),
+    "a program that ignores the window": (
+        "oracles.problem:Problem.roi_spans",
+        "self.window is None",
+        "True",
+        "integer-programs",
+    ),
+    "a relaxation that bounds too little": (
+        "oracles.ilp:relaxation_bound",
+        "bound = min(",
+        "bound = Fraction(99, 100) * min(",
+        "integer-programs",
+    ),
+}
+
+WEIGHT_PUSHING = {
+    "a wrong chance to stop early": (
+        "graphs.pushing:PathDistribution.of",
+        "-np.inf if not layer else 0.0",
+        "-np.inf if not layer else -1.0",
+        "hedge-equivalence",
+    ),
+    "a wrong recursion for Γ": (
+        "graphs.pushing:PathDistribution._plainly",
+        "gamma + 1",
+        "gamma + 2",
+        "hedge-equivalence",
+    ),
+    "a shared kernel without its correction": (
+        "graphs.pushing:PathDistribution.of",
+        "np.exp(drift)",
+        "ones",
+        "hedge-equivalence",
+    ),
+    "a sampler that ignores the later layers": (
+        "graphs.pushing:PathDistribution.sample",
+        " * boost",
+        "",
+        "hedge-equivalence",
+    ),
+    "a sampler that stops too seldom": (
+        "graphs.pushing:PathDistribution.sample",
+        "stop[path[-1]]",
+        "stop[path[-1]] / 2",
+        "hedge-equivalence",
+    ),
+    "exploration that misses a covering path": (
+        "graphs.lotteries:CoveringPaths.sample",
+        "len(self)",
+        "len(self) - 1",
+        "adaptive-bandit",
+    ),
+    "a leader with too few pairs": (
+        "graphs.pushing:heaviest_path",
+        "range(pairs - 1)",
+        "range(pairs - 2)",
+        "baselines",
+    ),
+}
+
+LEARNERS = {
+    "a learner that always submits the first path": (
+        f"{ALGORITHMS}.base:PathLearner.propose",
+        "mixture.lottery.sample(self.rng)",
+        '[1] if self.feedback == "full" else mixture.lottery.sample(self.rng)',
+        "hedge-equivalence regret-full regret-adahedge contexts-adversarial",
+    ),
+    "a learner that never updates": (
+        f"{ALGORITHMS}.base:PathLearner.observe",
+        "self.update(feedback)",
+        "pass",
+        "regret-full regret-bandit approximate-regret adaptive-full contexts-stochastic contexts-adversarial",
+    ),
+    "a rate that is a little high": (
+        "bounds.regret:hedge_rate",
+        "8 * pairs",
+        "9 * pairs",
+        "hedge-equivalence",
+    ),
+    "doubling that never restarts": (
+        f"{ALGORITHMS}.tuned:TunedLearner.observe",
+        "self._forget()",
+        "pass",
+        "hedge-equivalence bandit-unbiased contexts-adversarial",
+    ),
+    "doubling that keeps the edges into d": (
+        f"{ALGORITHMS}.exp3p:Exp3P._forget",
+        "self._exits.fill(0)",
+        "pass",
+        "adaptive-bandit",
+    ),
+    "AdaHedge with half its gaps": (
+        f"{ALGORITHMS}.adahedge:AdaHedge.update",
+        "self.gap += gap",
+        "self.gap += gap / 2",
+        "regret-adahedge",
+    ),
+    "a price learner that is shown the bids": (
+        f"{ALGORITHMS}.interface:Feedback.allowed",
+        'auction if setting == "full" else None',
+        "auction",
+        "baselines",
+    ),
+    "a biased estimator": (
+        f"{ALGORITHMS}.bandit:Bandit.estimate",
+        "lottery.chances(path)",
+        "lottery.chances(path) + 0.01",
+        "bandit-unbiased",
+    ),
+    "Algorithm 3 that never explores": (
+        "graphs.lotteries:Blend.sample",
+        "rng.random() < self.exploration",
+        "False",
+        "adaptive-bandit",
+    ),
+    "Algorithm 3 with the observed weight one and a half times": (
+        f"{ALGORITHMS}.exp3p:Exp3P.estimate",
+        "+= self._observed",
+        "+= 1.5 * self._observed",
+        "adaptive-bandit",
+    ),
+    "Algorithm 3 without its bonus": (
+        f"{ALGORITHMS}.exp3p:Exp3P.estimate",
+        "bonus * real",
+        "0 * real",
+        "adaptive-bandit",
+    ),
+    "contexts that do not share their rounds": (
+        f"{ALGORITHMS}.contexts:StochasticContexts.observe",
+        "values != self.values",
+        "False",
+        "contexts-stochastic",
+    ),
+    "a shift that is not shared among the units": (
+        f"{ALGORITHMS}.base:PathLearner.shift",
+        " / self.nodes.demands[-1]",
+        "",
+        "period-guarantee window-run",
+    ),
+    "edge weights at the unshifted prices": (
+        f"{ALGORITHMS}.base:PathLearner.edge_weights",
+        "self.mixture().nodes",
+        "self.nodes",
+        "period-guarantee window-run",
+    ),
+    "a window that is one round too long": (
+        f"{ALGORITHMS}.accounts:Account.add",
+        "== self.window:",
+        "== self.window + 1:",
+        "window-run",
+    ),
+    "a window that never shifts": (
+        f"{ALGORITHMS}.accounts:Account.carries_surplus",
+        "> 1",
+        "> 9",
+        "sliding-window",
+    ),
+    "a master that forgets its gaps": (
+        f"{ALGORITHMS}.master:Master.update",
+        "self._gap += gap",
+        "self._gap = gap",
+        "regret-tracker",
+    ),
+    "pacing that forgets what it has paid": (
+        f"{ALGORITHMS}.pacing:Paced.observe",
+        "self.payment +=",
+        "self.payment =",
+        "pacing",
+    ),
+}
+
+ACCOUNTS_AND_BOUNDS = {
+    "an expected value that is 3% too high": (
+        f"{ALGORITHMS}.nodes:Mixture.expected_value",
+        "return ",
+        "return 1.03 * ",
+        "hedge-equivalence regret-full run-accounts",
+    ),
+    "α divided by 100": (
+        f"{GAMES}.run:Run.alpha_regret",
+        "richer / limit",
+        "richer / limit / 100",
+        "approximate-regret",
+    ),
+    "a benchmark with one pair": (f"{GAMES}.run:Run.policy", "self.learner.pairs", "1", "run-accounts"),
+    "a regret curve that is one round ahead": (
+        f"{GAMES}.run:Run.regret_curve",
+        "np.array(marks) - 1",
+        "np.array(marks) - 2",
+        "run-accounts",
+    ),
+    "breaking even counted as a violation": (
+        f"{GAMES}.simulation:_Player.settle",
+        "surplus < 0",
+        "surplus <= 0",
+        "run-accounts",
+    ),
+    "a bound shown against an adaptive rival": (
+        f"{GAMES}.run:Run._bound_after",
+        "adaptive=self.adaptive",
+        "adaptive=False",
+        "run-accounts",
+    ),
+    "a bound shown for contexts that were not drawn": (
+        f"{GAMES}.run:Run._bound_after",
+        "not self.independent_contexts",
+        "False",
+        "contexts-stochastic",
+    ),
+    "a bandit bound without the later layers": (
+        "bounds.regret:_squared_ceilings",
+        "range(1, min(pairs, units))",
+        "()",
+        "regret-bandit",
+    ),
+    "a bound that is too generous": ("bounds.regret:hedge_bound", " / 2)", ")", "regret-full"),
+    "a high-probability bound with half a term": (
+        "bounds.regret:exp3p_tuning",
+        "+ 2 * ((",
+        "+ 1 * ((",
+        "adaptive-bandit",
+    ),
+    "AdaHedge's bound without its constant": (
+        "bounds.regret:adahedge_bound",
+        " + 2)\n",
+        ")\n",
+        "regret-adahedge",
+    ),
+}
+
+INSTANCES = {
+    "a wrong epsilon in a hard instance": (
+        "bounds.hard:_partitions",
+        " / (units * (units + 1))",
+        "",
+        "richness-safety richness-pairs richness-both richness-feasible",
+    ),
+    "a wrong closed-form bid": (
+        "bounds.hard:HardInstance.one_pair_strategy",
+        "(1, 1)",
+        "(1, 2)",
+        "richness-pairs",
+    ),
+    "a wrong price in the two scenarios": (
+        "bounds.scenarios:two_scenarios",
+        "(1, 1 - delta / 2)",
+        "(1, 1 - delta / 4)",
+        "regret-lower contexts-lower",
+    ),
+    "a wrong epsilon in the cumulative trap": (
+        "bounds.scenarios:cumulative_trap",
+        "1 + epsilon / 2",
+        "1 + epsilon * 2",
+        "cumulative-impossible",
+    ),
+    "a restricted class without the lower demands": (
+        "bounds.restriction:restricted_class",
+        "partial.get(demand, demand), demand",
+        "demand",
+        "restricted-class",
+    ),
+    "a harmonic sum without its last term": (
+        "bounds.worst:harmonic_bound",
+        "values.expand()",
+        "values.expand()[:-1]",
+        "harmonic",
+    ),
+}
+
+FAULTS = CLEARING_AND_CAPS | GRAPHS_AND_ORACLES | WEIGHT_PUSHING | LEARNERS | ACCOUNTS_AND_BOUNDS | INSTANCES
