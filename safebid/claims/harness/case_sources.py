@@ -179,11 +179,11 @@ def large_case(rng: Random, units: int, scale: Fraction) -> Case:
     """A curve without equal values, times `scale`, and a competing bid just under each average value."""
     marginal = sorted(rng.sample(range(10**6, 2 * 10**6), units), reverse=True)
     averages = [total // demand for demand, total in enumerate(accumulate(marginal), 1)]
-    rng.shuffle(averages)
-    rounds = []
-    for first in range(8):
-        bids = [(scale * price, rng.randint(4, 12)) for price in averages[first::8]]
-        rounds.append(Round(bids, sum(quantity for _, quantity in bids), rng.randint(1, 3)))
+    rounds, width = [], units // 10
+    for band in range(10):  # each round has a tenth of the prices, and is worth about as much as any other
+        prices = averages[band * width : (band + 1) * width]
+        bids = [(scale * price, rng.randint(1, 2)) for price in prices] + [(scale * prices[-1], band * width)]
+        rounds.append(Round(bids, sum(quantity for _, quantity in bids), rng.randint(50, 60) // (band + 1)))
     values = Valuation([scale * value for value in marginal])
     return Case(values, History(rounds, origin="synthetic"), 4)
 

@@ -11,7 +11,7 @@ import numpy as np
 from safebid.claims.harness.case import Case, shrink
 from safebid.claims.harness.cases import Cases, SharedCases, UsersCases
 from safebid.claims.harness.findings import Chart, Comparison, Counterexample, Number
-from uniform_price import InputError, Strategy
+from uniform_price import Strategy
 
 TOLERANCE = 1e-9  # for floating point
 
@@ -148,7 +148,7 @@ class Check:
                 statement(smaller)
             except Broken:
                 return True
-            except InputError:
+            except Exception:  # a smaller case may be one that the statement does not cover
                 pass
             return False
 

@@ -128,7 +128,7 @@ GRAPHS_AND_ORACLES = {
         "upper-bound",
     ),
     "a program that ignores the window": (
-        "oracles.problem:Problem.roi_spans",
+        "oracles.problem:Problem.roi_windows",
         "self.window is None",
         "True",
         "integer-programs",

@@ -28,11 +28,12 @@ def plant(monkeypatch):
         )
         source = textwrap.dedent(inspect.getsource(function))
         assert source.count(right) == 1, f"the fault no longer fits {target}"
-        tree = ast.parse(source.replace(right, wrong))
-        tree.body[0].decorator_list = []
+        # Inside a class, a method that calls super() compiles as it did in its own.
+        tree = ast.parse("class Faulty:\n" + textwrap.indent(source.replace(right, wrong), " "))
+        tree.body[0].body[0].decorator_list = []
         scope = dict(function.__globals__)
         exec(compile(tree, target, "exec", __future__.annotations.compiler_flag), scope)
-        monkeypatch.setattr(function, "__code__", scope[function.__name__].__code__)
+        monkeypatch.setattr(function, "__code__", vars(scope["Faulty"])[function.__name__].__code__)
 
     return plant
 
