@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from safebid.markets.curves.days import HALF_HOURS, TICKS, Auctions, Curves, Integers, days_history
 from safebid.markets.files.reading import Reading
 from safebid.markets.tables.amounts import Numbers
-from safebid.markets.tables.columns import Column, Table, as_text
+from safebid.markets.tables.columns import Column, Table, as_text, is_blank
 from safebid.markets.tables.dates import read_dates
 from safebid.markets.tables.headers import Layout
 from safebid.markets.tables.options import listed
@@ -58,6 +59,9 @@ class JepxDays:
 
     def add(self, table: Table) -> None:
         """Take in the days of one table."""
+        table = _without_repeated_headers(table)
+        if not len(table):
+            raise InputError(f"{table.source}: found only header rows, expected the curves of a day")
         if marks := table.columns.get("origin"):
             marked = {self._origin, *map(as_text, marks.cells)} & set(ORIGINS)
             self._origin = max(marked, key=ORIGINS.index)
@@ -92,6 +96,8 @@ class JepxDays:
 
 def _table_curves(table: Table, reading: Reading) -> Iterator[tuple[Curves, int]]:
     """The checked curves of each day for the whole system, and the number of the day's first row."""
+    if is_blank(table.columns["wanted"].at(-1)):
+        _refuse_truncated(table)
     numbers = Numbers(table, ["price", "offered", "wanted"], [], reading)
     prices = numbers.multiples("price", TICKS, "a price in steps of 0.01 yen")
     offered, wanted = (
@@ -102,7 +108,8 @@ def _table_curves(table: Table, reading: Reading) -> Iterator[tuple[Curves, int]
     ordinals = np.array([moment.toordinal() for moment in read_dates(dates, reading)])[dates.codes]
     rows = _system_rows(table)
     rows = rows[np.argsort(ordinals[rows] * HALF_HOURS + half_hours[rows], kind="stable")]
-    _require_last_curve_whole(table, prices, wanted)
+    if _ends_inside_a_curve(prices, wanted):
+        _refuse_truncated(table)
     for code in np.flatnonzero(np.bincount(dates.codes[rows], minlength=len(dates.cells)) == 0)[:1]:
         dates.refuse(code, "curves of the whole system for this day too")
     for own in np.split(rows, np.flatnonzero(np.diff(ordinals[rows])) + 1):
@@ -134,14 +141,24 @@ def _system_rows(table: Table) -> NDArray[np.intp]:
     return np.flatnonzero(np.array([text in _WHOLE_SYSTEM for text in texts])[column.codes])
 
 
-def _require_last_curve_whole(table: Table, prices: Integers, wanted: Integers) -> None:
+def _without_repeated_headers(table: Table) -> Table:
+    """Daily files that were joined end to end keep their header rows."""
+    dates = table.columns["date"]
+    is_header = np.array([as_text(cell).lstrip("\ufeff") == dates.heading for cell in dates.cells])
+    return table.select(np.flatnonzero(~is_header[dates.codes])) if is_header.any() else table
+
+
+def _refuse_truncated(table: Table) -> NoReturn:
+    raise InputError(
+        f"{table.source}, row {table.columns['price'].numbers[-1]}: found the end of the file inside "
+        "a curve, expected a whole day; the file is truncated, so download it again"
+    )
+
+
+def _ends_inside_a_curve(prices: Integers, wanted: Integers) -> bool:
     """JEPX ends every curve where nothing more is bid for. Files that end none so are not held to that."""
     ends = np.flatnonzero(np.diff(prices) < 0)
-    if wanted[-1] and len(ends) and not wanted[ends].any():
-        raise InputError(
-            f"{table.source}, row {table.columns['price'].numbers[-1]}: found the end of the file inside "
-            "a curve, expected a whole day; the file is truncated, so download it again"
-        )
+    return bool(wanted[-1] and len(ends) and not wanted[ends].any())
 
 
 def _require_cumulative(curves: Curves, table: Table, rows: NDArray[np.intp]) -> None:

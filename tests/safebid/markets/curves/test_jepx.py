@@ -64,6 +64,12 @@ def test_a_day_given_twice_counts_once_unless_its_curves_differ():
         read_history("d.csv", save([line.replace("8.50", "8.60") for line in day()], "e.csv"))
 
 
+@pytest.mark.usefixtures("_either_reader")
+def test_daily_files_may_be_joined_end_to_end():
+    joined = read_history(save(day("20310302") + day()))
+    assert joined == read_history(save(day(), "a.csv"), save(day("20310302"), "b.csv"))
+
+
 def changed(row, old, new):
     lines = day()
     lines[row - 1] = lines[row - 1].replace(old, new)
@@ -82,7 +88,7 @@ def changed(row, old, new):
             day()[:5] + day()[6:],
             "row 5, column 買入札量累積(MW): found '2.0', expected 0 at the end of a curve",
         ),
-        ([*day()[:50], "20310301,10,99"], "row 51, column 売入札量累積(MW): found an empty cell"),
+        ([*day()[:50], "20310301,10,99"], "row 51: found the end of the file inside a curve"),
         (
             day() + day()[1:],
             "row 248, column 入札価格(円/kWh): found '0.00', expected at least the 999.99 of row 6",
