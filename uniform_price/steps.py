@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 from uniform_price.errors import InputError, quote
 from uniform_price.exact import Amount, amount, count, parse_steps, show
-from uniform_price.frames import frame_entries, named_columns
 
 Steps: TypeAlias = str | Iterable[Amount | Sequence[Any]]
 
@@ -15,11 +14,14 @@ def entries(given: Steps, name: str, widest: int = 2) -> Iterator[tuple[str, Seq
     """Each entry as a sequence of at least (level, units), with the words that locate it in an error."""
     if isinstance(given, str):
         given = parse_steps(given, name)
-    if not isinstance(given, list | tuple) and (columns := named_columns(given)) is not None:
-        given = frame_entries(columns, name, widest)
-    elif not isinstance(given, Iterable) or isinstance(given, Mapping | Set | bytes):
+    if not isinstance(given, list | tuple):
+        from uniform_price import frames
+
+        if (columns := frames.named_columns(given)) is not None:
+            given = frames.frame_entries(columns, name, widest)
+    if not isinstance(given, Iterable) or isinstance(given, Mapping | Set | bytes):
         raise InputError(f"{name}: found {quote(given)}, expected a list of numbers or (number, units) pairs")
-    elif hasattr(given, "to_numpy"):
+    if hasattr(given, "to_numpy"):
         given = given.to_numpy()  # iterating over an index or a series would widen a float32
     for position, entry in enumerate(given, 1):
         where = f"{name}, item {position}"

@@ -53,7 +53,7 @@ class BidTable:
         """The rounds in order of time."""
         table, rounds = self.table, self.grouping.rounds
         in_order = bool((rounds[1:] >= rounds[:-1]).all())
-        order = np.arange(len(rounds)) if in_order else np.argsort(rounds, kind="stable")
+        order = np.arange(len(rounds)) if in_order else _stable_order(rounds)
         bidders = _bidder_indices(table, self._reading)
         labels = _labels(table, self.grouping)
         if self.prices.dtype == object or (bidders is not None and bidders.min() == _NO_BIDDER):
@@ -102,6 +102,11 @@ def bid_history(table: Table, reading: Reading) -> History:
     """The rounds of a one-sided bid table, in order of time."""
     bids = BidTable(table, reading)
     return bids.history(bids.stated_supplies())
+
+
+def _stable_order(rounds: Indices) -> Indices:
+    """NumPy sorts integers of 16 bits by their digits, which is several times quicker."""
+    return np.argsort(rounds.astype(np.min_scalar_type(rounds.max())), kind="stable")
 
 
 def _integers(numbers: Sequence[int]) -> NDArray[Any]:

@@ -47,42 +47,36 @@ _SEPARATING = (
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """Row i is in round `rounds[i]`, counted from 0 in order of time.
-
-    `moments` has the time of each round, if the table has dates.
-    """
+    """Row i is in round `rounds[i]`, counted from 0 in order of time."""
 
     rounds: Indices
     labels: list[str | None]
-    moments: list[dt.datetime] | None = None
 
 
 def group_rows(table: Table, options: TableOptions) -> Grouping:
     """Rounds by their names, their times or both. With neither, the table is one round."""
     timing = read_timing(table, options)
-    columns = dict(timing.unused if timing else table.columns)
-    if timing is None:
-        grouping = _undated(columns, len(table))
-    else:
-        timing = with_repeated_hours(timing, table.source, options)
-        name = next((field for field in ("round", "day", "period", "time") if field in columns), None)
-        by_time = has_times_of_day(timing.moments) if name != "round" else _is_timetable(timing.moments)
-        if timing.scheduled or name is None or by_time:
-            grouping = _by_time(timing, table.source, options)
-        else:
-            grouping = _by_name_and_day(columns.pop(name), timing, options)
+    unused = dict(timing.unused if timing else table.columns)
+    grouping = _dated(timing, unused, table.source, options) if timing else _undated(unused, len(table))
     for field in (*_SEPARATING, "round"):
-        if field in columns and any(map(is_blank, columns[field].cells)) and field != "clock":
-            _refuse_gaps(columns[field], grouping)
-        if field in columns:
-            before, grouping = len(grouping.labels), _split_by(grouping, columns[field])
-            if len(grouping.labels) > before:
-                heading = columns[field].heading
-                options.notes.append(f"{table.source}: each {heading} counts as an auction of its own.")
-    if "time" in columns and varies_within(columns["time"], grouping.rounds):
-        heading = columns["time"].heading
+        if field in unused:
+            if field != "clock":  # a flag is empty where it is not set
+                _refuse_gaps(unused[field], grouping)
+            grouping = _split_by(grouping, unused[field], options)
+    if "time" in unused and varies_within(unused["time"], grouping.rounds):
+        heading = unused["time"].heading
         options.notes.append(f"{table.source}: bids of one round form one auction, whatever their {heading}.")
     return grouping
+
+
+def _dated(timing: Timing, columns: dict[str, Column], source: str, options: TableOptions) -> Grouping:
+    """Rounds by their times, or by their days and a column of names, which is then taken out of `columns`."""
+    timing = with_repeated_hours(timing, source, options)
+    name = next((field for field in ("round", "day", "period", "time") if field in columns), None)
+    by_time = _is_timetable(timing.moments) if name == "round" else has_times_of_day(timing.moments)
+    if timing.scheduled or name is None or by_time:
+        return _by_time(timing, source, options)
+    return _by_name_and_day(columns.pop(name), timing, options)
 
 
 def _is_timetable(moments: list[dt.datetime]) -> bool:
@@ -138,16 +132,19 @@ def _by_name(column: Column) -> Grouping:
 
 def _refuse_gaps(column: Column, grouping: Grouping) -> None:
     """An entry on only some rows of a round may be meant for all of them, or may start another round."""
+    if not any(map(is_blank, column.cells)):
+        return
     blank = np.array([is_blank(cell) for cell in column.cells])[column.codes]
     mixed = blank & np.isin(grouping.rounds, grouping.rounds[~blank])
     if mixed.any():
         column.refuse_row(int(mixed.argmax()), "an entry, as on other rows of this round")
 
 
-def _split_by(grouping: Grouping, column: Column) -> Grouping:
+def _split_by(grouping: Grouping, column: Column, options: TableOptions) -> Grouping:
     """Each round cut into one for each entry of a column, which the labels then name."""
     if not varies_within(column, grouping.rounds):
         return grouping
+    options.notes.append(f"{column.source}: each {column.heading} counts as an auction of its own.")
     ranks, names = _name_ranks(column)
     firsts, rounds = combinations(grouping.rounds, ranks)
     wholes = grouping.rounds[firsts].tolist()
@@ -155,7 +152,7 @@ def _split_by(grouping: Grouping, column: Column) -> Grouping:
         f"{grouping.labels[whole] or whole + 1} ({f'{column.heading} {names[rank]}'.strip()})"
         for whole, rank in zip(wholes, ranks[firsts].tolist(), strict=True)
     ]
-    return Grouping(rounds, labels, grouping.moments and [grouping.moments[whole] for whole in wholes])
+    return Grouping(rounds, labels)
 
 
 def with_repeated_hours(timing: Timing, source: str, options: TableOptions) -> Timing:
@@ -210,7 +207,7 @@ def _by_time(timing: Timing, source: str, options: TableOptions) -> Grouping:
         labels.append(f"{shown} ({', '.join(remarks)})" if remarks else shown)
     if not timing.scheduled and len({moment.date() for moment in moments}) < len(moments):
         options.notes.append(f"{source}: each time of day counts as one auction; a round column groups them.")
-    return Grouping(ranks[timing.codes], labels, moments)
+    return Grouping(ranks[timing.codes], labels)
 
 
 def _end_order(end: str) -> str:
@@ -248,4 +245,4 @@ def _by_name_and_day(name: Column, timing: Timing, options: TableOptions) -> Gro
         f"{day} ({names.labels[at] or at + 1})" if names.labels[at] or held[day] > 1 else str(day)
         for day, at in ordered
     ]
-    return Grouping(ranks[codes], labels, [dt.datetime.combine(day, dt.time()) for day, _ in ordered])
+    return Grouping(ranks[codes], labels)

@@ -89,13 +89,13 @@ class Unpacker:
                 yield from self._tar_or_file(file, name, depth)
 
     def _tar_or_file(self, file: IO[bytes], name: str, depth: int) -> Iterator[tuple[str, bytes]]:
-        start = file.read(_TAR_BLOCK)
-        if start[257:262] != b"ustar":
-            data = read_all(file, name, start)
+        is_tar = file.read(_TAR_BLOCK)[257:262] == b"ustar"
+        file.seek(0)
+        if not is_tar:
+            data = read_all(file, name)
             self._count(len(data))
             yield name, data
             return
-        file.seek(0)
         # As a stream, since a compressed archive could only be unpacked again to go back in it.
         with tarfile.open(fileobj=file, mode="r|", bufsize=1 << 16) as archive:
             for member in archive:

@@ -46,10 +46,13 @@ def opened(path: FilePath) -> Iterator[IO[bytes]]:
         yield file
 
 
-def read_all(file: IO[bytes], name: str, start: bytes = b"") -> bytes:
-    """The rest of a stream after the `start` already taken from it, up to the size limit."""
-    blocks, size = [start], len(start)
-    while size <= limits.BYTES.most and (block := file.read(1 << 22)):
+def read_all(file: IO[bytes], name: str) -> bytes:
+    """The rest of a stream, up to the size limit."""
+    blocks: list[bytes] = []
+    size, step = 0, 1 << 22
+    with suppress(OSError):
+        step = max(step, os.fstat(file.fileno()).st_size)  # a single block is not copied when joined
+    while size <= limits.BYTES.most and (block := file.read(step)):
         blocks.append(block)
         size += len(block)
     limits.BYTES.check(size, "split the file", name)
