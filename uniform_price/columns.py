@@ -172,7 +172,9 @@ def _merged(keys: Array, quantities: Array) -> tuple[Array | slice, Array]:
     """One bid for each key that has any quantity, in order of the keys, and the total quantity of each."""
     if (keys[1:] > keys[:-1]).all() and quantities.all():
         return slice(None), quantities
-    order = np.argsort(keys)
-    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    order = np.argsort(keys, kind="stable")  # this kind profits from the rounds being in order already
+    ordered = keys[order]
+    firsts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
     totals = np.add.reduceat(quantities[order], firsts)
-    return order[firsts][totals > 0], totals[totals > 0]
+    kept = slice(None) if totals.all() else totals > 0
+    return order[firsts][kept], totals[kept]
