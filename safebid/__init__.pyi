@@ -76,6 +76,7 @@ from .learners import (
     AdaptiveRival as AdaptiveRival,
     AdversarialContexts as AdversarialContexts,
     Adversary as Adversary,
+    Advice as Advice,
     Bandit as Bandit,
     Campaign as Campaign,
     Exp3P as Exp3P,
@@ -83,6 +84,7 @@ from .learners import (
     FollowTheLeader as FollowTheLeader,
     Hedge as Hedge,
     Learner as Learner,
+    Margins as Margins,
     Paced as Paced,
     PathLearner as PathLearner,
     PriceLearner as PriceLearner,
@@ -92,6 +94,7 @@ from .learners import (
     StochasticContexts as StochasticContexts,
     Tracker as Tracker,
     Uniform as Uniform,
+    advise as advise,
     draw_contexts as draw_contexts,
     simulate as simulate,
     simulate_market as simulate_market,
@@ -115,6 +118,7 @@ from .markets import (
     write_synthetic_curves as write_synthetic_curves,
 )
 from .plots import (
+    plot_advice as plot_advice,
     plot_backtest as plot_backtest,
     plot_bids as plot_bids,
     plot_dag as plot_dag,

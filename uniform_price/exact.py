@@ -32,6 +32,13 @@ def amount(given: object, name: str, *, positive: bool = False) -> Fraction:
     return number
 
 
+def signed_amount(given: object, name: str) -> Fraction:
+    """An `amount` that may be negative, such as a margin."""
+    number = _rational(given, name)
+    amount(abs(number), name)
+    return number
+
+
 def count(given: object, name: str, *, least: int = 1) -> int:
     """A whole number of at least `least`."""
     if type(given) is int and least <= given < _TOO_LONG:

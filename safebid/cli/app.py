@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from safebid import __version__
-from safebid.cli import bounds, campaign, history, learn, reproduce, solve, surroundings, verify
+from safebid.cli import advise, bounds, campaign, history, learn, reproduce, solve, surroundings, verify
 from safebid.cli.options import grouped
 from safebid.cli.output import refuse
 from uniform_price import InputError
@@ -35,6 +35,7 @@ def _application() -> typer.Typer:
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}, **plain)
     app.callback()(_about)
     for command in (
+        advise.advise,
         solve.solve,
         history.backtest,
         solve.ratio,

@@ -6,8 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from safebid.cli import options, output
+from safebid.cli.needs import (
+    Date,
+    Horizon,
+    MarginsText,
+    Needs,
+    ReferenceFile,
+    Sheet,
+    read_reference,
+    read_worth,
+)
 from safebid.cli.options import Json, Pairs, Reading, RuleOptions, Values, option
-from uniform_price import History, InputError, Round, Rules
+from uniform_price import History, InputError, Round, Rules, Valuation
+from uniform_price.display import counted, origin_note
 from uniform_price.exact import count
 
 if TYPE_CHECKING:
@@ -15,7 +26,9 @@ if TYPE_CHECKING:
     from safebid.learners.campaigns.ledger import Ledger
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The campaign file.")]
+Past = Annotated[list[str] | None, typer.Argument(metavar="HISTORY", help="Past auctions.")]
 Label = Annotated[str | None, option("TEXT", "A name or date for the auction.")]
+Decimal = Annotated[str | None, option("point|comma", "The decimal mark, if a file leaves it open.")]
 
 _LISTED_ENTRIES = 10
 
@@ -26,27 +39,58 @@ def _open(file: str) -> "Campaign":
     return Campaign(file)
 
 
-def _show(ledger: "Ledger", json: bool, headline: str) -> None:
+def _print_json(document: dict[str, object], ledger: "Ledger") -> None:
+    output.print_json(document, History([], rules=ledger.rules, origin=ledger.origin))
+
+
+def _past(ledger: "Ledger") -> str:
+    return counted(ledger.tally.past_rounds, "auction") + origin_note(ledger.origin)
+
+
+def _show(ledger: "Ledger", json: bool, headline: str, warnings: list[str] | None = None) -> None:
     if json:
-        output.print_json(ledger.to_dict(), ledger.past)
-        return
-    output.say(headline)
-    output.say()
-    if ledger.entries:
-        output.print_table(list(ledger.rows())[-_LISTED_ENTRIES:])
+        _print_json(ledger.to_dict() | {"warnings": warnings or []}, ledger)
+    else:
+        output.say(headline)
         output.say()
-    facts = {"auctions recorded": ledger.rounds, "units won": ledger.units}
-    pending = {"awaiting a result": None if ledger.pending is None else str(ledger.pending) or "no bid"}
-    output.print_facts(facts | output.totals(ledger.value, ledger.payment, ledger.rules) | pending)
+        _print_ledger(ledger)
+    if ledger.open_bid and ledger.withdrawn:
+        output.note(
+            f"The bid {str(ledger.open_bid.strategy) or 'for nothing'} was made for other values, "
+            "so it is withdrawn. "
+            "If you have submitted it, record its result before you ask for the next bid."
+        )
+    output.warn(warnings or [])
+
+
+def _print_ledger(ledger: "Ledger") -> None:
+    if ledger.entry_lines:
+        output.print_table(ledger.last_rows(_LISTED_ENTRIES))
+        output.say()
+    totals, horizon = ledger.terms.totals, ledger.terms.horizon
+    output.print_facts(
+        {
+            "auctions recorded": ledger.rounds,
+            "auctions left": horizon and output.used(max(horizon - len(ledger.entry_lines), 0), horizon),
+            "units won": output.used(ledger.units, totals.units if totals else None),
+            **output.totals(ledger.value, ledger.payment, ledger.rules),
+        }
+        | {
+            "payment": output.used(ledger.payment, totals.budget if totals else None),
+            "awaiting a result": None if ledger.pending is None else str(ledger.pending) or "no bid",
+        }
+    )
 
 
 def start(
     *,
     file: File,
-    files: Annotated[list[str] | None, typer.Argument(metavar="HISTORY", help="Past auctions.")] = None,
+    files: Past = None,
     values: Values = None,
     pairs: Pairs = 4,
     json: Json = False,
+    needs: Needs,
+    horizon: Horizon = None,
     rules: RuleOptions,
     reading: Reading,
 ) -> None:
@@ -54,34 +98,42 @@ def start(
     from safebid.learners import Campaign
 
     if files:
-        valuation, past = reading.problem(files, values, rules)
-    elif values is None:
-        raise InputError("--values: found none, expected such as 95x50000,88x100000, or a file")
+        worth, past = needs.problem(files, values, rules, reading)
     else:
-        reading.refuse_unused()
-        valuation, past = reading.valuation(values), History([], rules=rules.over(Rules()))
-        output.hold("With no past auctions the first bids are drawn at random. All of them are safe.")
-    ledger = Campaign.start(file, valuation, pairs, past=past, seed=reading.seed).status()
+        worth, past = read_worth(values, needs.margins, reading), History([], rules=rules.over(Rules()))
+        needs.without_history(reading).refuse_unused()
+        if needs.reference is None:
+            output.hold("With no past auctions the first bid spreads its pairs over all your safe prices.")
+    settings = needs.arguments(reading)
+    ledger = Campaign.start(
+        file, worth, pairs, past=past, seed=reading.seed, horizon=horizon, **settings
+    ).status()
     if json:
-        output.print_json(ledger.to_dict(), past)
+        _print_json(ledger.to_dict(), ledger)
     else:
-        output.say(
-            f"Started {file}, with {output.about(past)} to learn from. Next: safebid campaign next {file}"
-        )
+        output.say(f"Started {file}, with {_past(ledger)} to learn from. Next: safebid campaign next {file}")
 
 
-def next_bid(file: File, json: Json = False) -> None:
+def next_bid(file: File, date: Date = None, out: Sheet = None, json: Json = False) -> None:
     """Print the bid for the coming auction: the same one until it is recorded."""
+    from safebid.learners.campaigns.sheet import write_sheet
+
+    options.check_output(out, (".csv",), file)
     campaign = _open(file)
-    strategy, ledger = campaign.next(), campaign.status()
-    if ledger.past.origin != "given":
-        output.note(f"The bid draws on {output.about(ledger.past)}.")
+    strategy, ledger, warnings = campaign.next(date), campaign.status(), campaign.warnings()
+    number = len(ledger.entry_lines) + 1
+    if ledger.origin != "given":
+        output.note(f"The bid draws on {_past(ledger)}.")
+    if out:
+        write_sheet(strategy, out)
+        output.note(f"Wrote {out}.")
     if json:
-        output.print_json({**strategy.to_dict(), "round": len(ledger.entries) + 1}, ledger.past)
-        return
-    output.say(f"Bid for auction {len(ledger.entries) + 1}")
-    output.say()
-    output.print_sheet(strategy, ledger.rules)
+        _print_json({**strategy.to_dict(), "round": number, "warnings": warnings}, ledger)
+    else:
+        output.say(f"Bid for auction {number}")
+        output.say()
+        output.print_sheet(strategy, ledger.rules, paced=ledger.terms.totals is not None)
+    output.warn(warnings)
 
 
 def record(
@@ -90,7 +142,7 @@ def record(
     price: Annotated[str | None, option("P", "The clearing price.")] = None,
     bids: Annotated[str | None, option("BIDS", "The others' bids, as 90x500,85x1000 or a bid table.")] = None,
     supply: Annotated[int | None, option("K", "The units sold in the auction.")] = None,
-    decimal: Annotated[str | None, option("point|comma", "The decimal mark of the bid table.")] = None,
+    decimal: Decimal = None,
     label: Label = None,
     json: Json = False,
 ) -> None:
@@ -98,7 +150,9 @@ def record(
     auction = None if bids is None else _auction(bids, supply, decimal)
     won = None if units is None else count(units, "--units", least=0)
     label = label or (auction.label if auction else None)
-    _show(_open(file).record(won, price, supply=supply, auction=auction, label=label), json, "Recorded.")
+    campaign = _open(file)
+    ledger = campaign.record(won, price, supply=supply, auction=auction, label=label)
+    _show(ledger, json, "Recorded.", campaign.price_warnings(ledger))
 
 
 def _auction(bids: str, supply: int | None, decimal: str | None) -> Round:
@@ -124,10 +178,48 @@ def undo(file: File, json: Json = False) -> None:
     _show(_open(file).undo(), json, "Undone.")
 
 
+def change_values(
+    file: File,
+    values: Values = None,
+    margins: MarginsText = None,
+    decimal: Decimal = None,
+    json: Json = False,
+) -> None:
+    """Change the values from the next bid on. Earlier entries keep theirs."""
+    ledger = _open(file).set_values(read_worth(values, margins, Reading(decimal=decimal)))
+    _show(ledger, json, f"From the next bid on, the campaign has {_worth(ledger)}.")
+
+
+def import_report(
+    *, file: File, files: Past = None, reference: ReferenceFile = None, json: Json = False, reading: Reading
+) -> None:
+    """Learn from a newer report or newer reference prices. No auction is counted twice."""
+    if not files and reference is None:
+        raise InputError("HISTORY: found none, expected a newer report, or --reference with newer prices")
+    campaign = _open(file)
+    before = campaign.status().tally.past_rounds
+    report = reading.instance(files, None, RuleOptions()).history if files else History([])
+    ledger = campaign.import_history(report, reference=read_reference(reference, reading))
+    added = ledger.tally.past_rounds - before
+    said = [f"Imported {counted(added, 'auction')}."] if files else []
+    if added < report.length:
+        said.append(f"Left out {report.length - added:,} that are not newer than those it had.")
+    if reference:
+        said.append("Updated the reference prices.")
+    _show(ledger, json, " ".join(said))
+
+
 def status(file: File, json: Json = False) -> None:
     """Show value, spend and RoI so far."""
-    ledger = _open(file).status()
-    _show(ledger, json, f"Campaign for the values {ledger.values}, with at most {ledger.pairs} pairs")
+    campaign = _open(file)
+    ledger = campaign.status()
+    headline = f"Campaign for {_worth(ledger)}, with at most {counted(ledger.pairs, 'pair')}"
+    _show(ledger, json, headline, campaign.price_warnings(ledger))
+
+
+def _worth(ledger: "Ledger") -> str:
+    kind = "values" if isinstance(ledger.terms.worth, Valuation) else "margins"
+    return f"the {kind} {ledger.terms.worth} per auction"
 
 
 STEPS: dict[str, Callable[..., None]] = {
@@ -136,5 +228,7 @@ STEPS: dict[str, Callable[..., None]] = {
     "record": record,
     "skip": skip,
     "undo": undo,
+    "values": change_values,
+    "import": import_report,
     "status": status,
 }

@@ -51,6 +51,7 @@ class Game:
     rivals: list[Valuation]
     contexts: list[Valuation]
     supply: int | None
+    daily_values: list[Valuation] | None = None
 
     def play(self, seed: int, number: int, record: bool, advance: Callable[[int], object]) -> "Run":
         """The first run's learner draws as one made in Python with the same seed does."""
@@ -68,7 +69,7 @@ class Game:
                 market, self.supply or 0, self.rounds, record=record, progress=advance
             )[0]
         learner = self.make(self.contexts or self.values, own)
-        order: Sequence[Valuation] | None = None
+        order: Sequence[Valuation] | None = self.daily_values
         if isinstance(learner, learners.StochasticContexts):
             order = learners.draw_contexts(self.contexts, self.rounds, seed=theirs)
         elif self.contexts:

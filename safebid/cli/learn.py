@@ -6,20 +6,25 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
-from safebid.cli import deficits, options, output
+from safebid.cli import deficits, options, output, totals
 from safebid.cli.games import Game, Opposition, setting
+from safebid.cli.needs import STAND_IN_VALUES, Needs, read_reference, read_worth
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
-from uniform_price import History, InputError, limits
+from uniform_price import History, InputError, Valuation, limits
 from uniform_price.display import origin_note
 from uniform_price.errors import require_choice
 from uniform_price.exact import count, exact_text
 from uniform_price.files import PICTURES
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from safebid.learners import Learner, Run
+    from safebid.learners.algorithms.reference import Reference
 
 _NAMES = (
-    "adahedge, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or adversarial-contexts."
+    "adahedge, tracker, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or "
+    "adversarial-contexts."
 )
 # Recording costs memory, so past this a run keeps its rounds only for --plot or --out.
 _RECORDED_ROUNDS = 20_000
@@ -31,17 +36,28 @@ class Tuning:
     window: Annotated[str | None, option("N|inf", "Shift bids by the surplus of a sliding window.")] = None
     period: Annotated[int | None, option("N", "Shift bids by the surplus of the current period.")] = None
     rate: Annotated[str | None, option("ETA", "The learning rate, in place of the paper's.")] = None
-    horizon: Annotated[int | None, option("T", "Tune for T rounds.  [default: those played]")] = None
+    horizon: Annotated[
+        int | None, option("T", "Tune for T rounds, or pace totals over them.  [default: those played]")
+    ] = None
     doubling: Annotated[bool, flag("--doubling", "Do not tell the learner the horizon.")] = False
     exploration: Annotated[str | None, option("LAMBDA", "For exp3p: the chance to explore.")] = None
     bonus: Annotated[str | None, option("THETA", "For exp3p: the optimism of its estimates.")] = None
     failure: Annotated[float | None, option("DELTA", "For exp3p: the chance that its bound fails.")] = None
+    feedback: Annotated[
+        str | None,
+        option("price|full", "For tracker: see the clearing price, or all bids.  [default: price]"),
+    ] = None
 
-    def arguments(self, name: str, kind: "type[Learner]") -> dict[str, Any]:
-        given = {key: each for key, each in asdict(self).items() if each is not None and each is not False}
+    def arguments(self, name: str, kind: "type[Learner]", needs: Needs) -> dict[str, Any]:
+        """The learner's keyword arguments, with the reference still as the name of its file."""
+        stated = asdict(self) | {"precision": needs.precision, "reference": needs.reference}
+        given = {key: each for key, each in stated.items() if each is not None and each is not False}
         taken = {key for base in kind.__mro__[:-2] for key in inspect.signature(base).parameters}
+        if needs.totals() and "horizon" not in taken:
+            given.pop("horizon", None)
         for key in given.keys() - taken:
-            raise InputError(f"--{key}: the learner {name} has no such setting")
+            way_out = "; use --learner tracker" if key in ("reference", "feedback") else ""
+            raise InputError(f"--{key}: the learner {name} has no such setting{way_out}")
         if self.window is not None:
             unbounded = self.window.lower() in ("inf", "unbounded", "∞")
             given["window"] = math.inf if unbounded else count(self.window, "--window")
@@ -63,31 +79,47 @@ def learn(
     json: Json = False,
     rules: RuleOptions,
     tuning: Tuning,
+    needs: Needs,
     opposition: Opposition,
     reading: Reading,
 ) -> None:
     """Simulate a learner that bids round by round."""
     from bounds.ratios import factor_two_holds, richness_limit
+    from safebid.learners import Paced
     from safebid.learners.algorithms.names import CONTEXT_LEARNERS, LEARNERS
     from safebid.markets.files.writers import write_rows
 
     known: dict[str, Any] = {**LEARNERS, **CONTEXT_LEARNERS}
     require_choice("--learner", _OTHER_NAMES.get(learner, learner), known)
     known |= {other: known[name] for other, name in _OTHER_NAMES.items()}
-    settings = tuning.arguments(learner, known[learner])
+    settings = tuning.arguments(learner, known[learner], needs)
     if bool(opposition.context) != (learner in CONTEXT_LEARNERS) or (opposition.context and opposition.rival):
         raise InputError(
             f"--context: expected with the learners {' and '.join(CONTEXT_LEARNERS)}, and no market"
         )
+    if opposition.context and needs.totals():
+        raise InputError("--context: found totals too, expected them with one valuation or with --margins")
     if rival_pairs is not None:
         richness_limit(pairs, rival_pairs)
     options.check_output(plot, PICTURES)
-    options.check_output(out, (".csv",), *files or (), values)
-    valuation, history = setting(files, values, rules, reading, opposition)
+    options.check_output(out, (".csv",), *files or (), values, needs.reference)
+    if needs.reference is not None:
+        settings["reference"] = read_reference(needs.reference, reading)
+    valuation, history, daily_values = _setting(
+        files, values, needs, settings.get("reference"), rules, reading, opposition
+    )
+
+    def make(given: Any, rng: "np.random.Generator") -> "Learner":
+        made: Learner = known[learner](given, pairs, history.rules, seed=rng, **settings)
+        is_rival = bool(opposition.rival) and given is not valuation
+        return (
+            Paced(made, horizon=tuning.horizon, **needs.totals()) if needs.totals() and not is_rival else made
+        )
+
     rounds = opposition.length(history)
     limits.SIMULATED_ROUNDS.check(rounds * count(runs, "--runs"), "ask for fewer runs or rounds")
     game = Game(
-        lambda given, rng: known[learner](given, pairs, history.rules, seed=rng, **settings),
+        make,
         opposition,
         valuation,
         history,
@@ -95,6 +127,7 @@ def learn(
         rivals=[reading.valuation(text) for text in opposition.rival or ()],
         contexts=[valuation, *map(reading.valuation, opposition.context)] if opposition.context else [],
         supply=reading.arguments()["supply"],
+        daily_values=daily_values,
     )
     seed = count(reading.seed, "--seed", least=0)
     shifted = bool(tuning.window or tuning.period)
@@ -117,6 +150,32 @@ def learn(
     _report(learner, played, history, rival_pairs, json)
 
 
+def _setting(
+    files: list[str] | None,
+    values: str | None,
+    needs: Needs,
+    reference: "Reference | None",
+    rules: RuleOptions,
+    reading: Reading,
+    opposition: Opposition,
+) -> tuple[Valuation, History, list[Valuation] | None]:
+    """The first round's valuation, the history and, with margins, the valuation of each round."""
+    from safebid.learners import Margins
+
+    if (needs.margins or reference) and opposition.adversary != "replay":
+        raise InputError("--reference and --margins: expected only with a history replayed in date order")
+    margins = None if needs.margins is None else read_worth(values, needs.margins, reading)
+    valuation, history = setting(
+        files, values if margins is None else STAND_IN_VALUES, rules, reading, opposition
+    )
+    if reference and history.times is None:
+        raise InputError("--reference: found auctions without a date, expected the date of each")
+    if not isinstance(margins, Margins):
+        return valuation, history, None
+    daily_values = margins.contexts(history, reference)
+    return daily_values[0], history, daily_values
+
+
 def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | None, json: bool) -> None:
     """Amounts are means over the runs, and violations are totals."""
     first = runs[0]
@@ -124,7 +183,9 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         sum((getattr(run, figure) for run in runs), Fraction(0)) / len(runs)
         for figure in ("value", "payment", "best_fixed")
     )
-    expected = math.fsum(run.expected_regret or 0 for run in runs) / len(runs)
+    known = [run.expected_regret for run in runs if run.expected_regret is not None]
+    expected = math.fsum(known) / len(runs) if len(known) == len(runs) else None
+    paced = totals.comparison(runs)
     alpha = rival_pairs and math.fsum(run.alpha_regret("feasible", rival_pairs) for run in runs) / len(runs)
     violations, windows = sum(run.violations for run in runs), sum(run.window_violations for run in runs)
     share = float(value / best) if best else 1.0
@@ -135,7 +196,13 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         amounts = {"value": value, "payment": payment, "best_fixed": best, "regret": best - value}
         figures = {"share": share, "expected_regret": expected, "bound": first.bound, "alpha_regret": alpha}
         counts = {"violations": violations, "window_violations": windows, "rounds": first.rounds}
-        each = {"learner": name, "runs": len(runs), "by_run": [run.to_dict() for run in runs]}
+        each = {
+            "units": sum(run.units for run in runs) / len(runs),
+            "within_totals": paced and paced.to_dict(),
+            "learner": name,
+            "runs": len(runs),
+            "by_run": [run.to_dict() for run in runs],
+        }
         output.print_json(
             {key: exact_text(n) for key, n in amounts.items()} | figures | counts | each, history
         )
@@ -147,14 +214,18 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
     output.say()
     if span and len(runs) == 1 and first.steps:
         deficits.print_rounds(first)
+    benchmark = "best fixed safe bid" if len(first.faced) == 1 else "best safe bid for each valuation"
+    regrets = {
+        benchmark: output.money(best),
+        "share of it": f"{share:.1%}",
+        "regret": output.money(best - value),
+        "expected regret": None if expected is None else output.money(expected),
+        "regret bound": None if first.bound is None else output.money(first.bound),
+    }
     output.print_facts(
         output.totals(value, payment, history.rules)
+        | (paced.facts() if paced else regrets)
         | {
-            "best fixed safe bid": output.money(best),
-            "share of it": f"{share:.1%}",
-            "regret": output.money(best - value),
-            "expected regret": output.money(expected),
-            "regret bound": None if first.bound is None else output.money(first.bound),
             "α-regret": None if alpha is None else output.money(alpha),
             "rounds that break the RoI": f"{violations:,} of {first.rounds * len(runs):,}",
             f"{span} in deficit": windows if span else None,

@@ -30,6 +30,13 @@ def note(text: str) -> None:
     _release()
 
 
+def warn(sentences: Iterable[str]) -> None:
+    """Warnings come after the result, where they are not missed."""
+    sys.stdout.flush()
+    for sentence in sentences:
+        note(f"Warning: {sentence}")
+
+
 def hold(text: str) -> None:
     """Keep a note until there is other output, so that an error stays the only line."""
     _held.append(text)
@@ -108,16 +115,26 @@ def totals(value: Fraction, payment: Fraction, rules: Rules) -> dict[str, object
     }
 
 
-def print_sheet(strategy: Strategy, rules: Rules) -> None:
-    """The bid as it would be submitted."""
+def used(part: Fraction | int, total: Fraction | int | None) -> str:
+    """`300 of 1,000`, or just the part where there is no total."""
+    return " of ".join(money(Fraction(each)) for each in (part, total) if each is not None)
+
+
+def print_sheet(
+    strategy: Strategy, rules: Rules, beside: Mapping[str, list[str]] | None = None, *, paced: bool = False
+) -> None:
+    """The bid as it would be submitted, with any columns `beside` it."""
     if not strategy:
-        say("No bid: no allowed price would win anything.")
+        reason = "the totals leave no room for one" if paced else "no allowed price would win anything"
+        say(f"No bid: {reason}.")
         return
     rows: list[Row] = []
     for (price, quantity), demand in zip(strategy.bids, strategy.demands, strict=True):
         lots: Row = {"lots": quantity // rules.lot} if rules.lot > 1 else {}
         rows.append({"price": _price(price, rules), "quantity": quantity, **lots, "total demand": demand})
-    print_table(rows, numbers=["price"])
+    for heading, cells in (beside or {}).items():
+        rows = [row | {heading: cell} for row, cell in zip(rows, cells, strict=True)]
+    print_table(rows, numbers=["price", *(beside or ())])
     if any(_price(price, rules).endswith("…") for price in strategy.prices):
         note("Prices that end in … are cut off, never rounded up. Set --tick for ones that you can submit.")
 

@@ -8,8 +8,10 @@ from safebid.learners.algorithms.contexts import AdversarialContexts, Stochastic
 from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
+from safebid.learners.algorithms.margins import Margins
 from safebid.learners.algorithms.pacing import Paced
 from safebid.learners.algorithms.tracker import Tracker
+from safebid.learners.campaigns.advice import Advice, advise
 from safebid.learners.campaigns.campaign import Campaign
 from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws, draw_contexts
 from safebid.learners.games.run import Run
@@ -20,6 +22,7 @@ __all__ = [
     "AdaptiveRival",
     "AdversarialContexts",
     "Adversary",
+    "Advice",
     "Bandit",
     "Campaign",
     "Exp3P",
@@ -27,6 +30,7 @@ __all__ = [
     "FollowTheLeader",
     "Hedge",
     "Learner",
+    "Margins",
     "Paced",
     "PathLearner",
     "PriceLearner",
@@ -36,6 +40,7 @@ __all__ = [
     "StochasticContexts",
     "Tracker",
     "Uniform",
+    "advise",
     "draw_contexts",
     "simulate",
     "simulate_market",

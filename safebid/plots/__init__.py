@@ -1,5 +1,6 @@
 """Figures. Each function takes an optional `ax` and returns the axes that it drew on."""
 
+from safebid.plots.advice import plot_advice
 from safebid.plots.benchmarks import plot_ladder, plot_richness
 from safebid.plots.bids import plot_bid_and_prices as plot_bid_and_prices, plot_bids
 from safebid.plots.dag import plot_dag
@@ -10,6 +11,7 @@ from safebid.plots.saving import save_figure
 from safebid.plots.surplus import plot_regret_and_surplus as plot_regret_and_surplus, plot_surplus
 
 __all__ = [
+    "plot_advice",
     "plot_backtest",
     "plot_bids",
     "plot_dag",

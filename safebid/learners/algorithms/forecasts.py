@@ -6,6 +6,7 @@ guess each error that it has made before. The methods are pooled by how likely t
 
 from collections import deque
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,12 @@ class Forecast(NamedTuple):
 
     prices: Array
     chances: Array
+
+    def quantiles(self, shares: Array) -> Array:
+        """For each share, the least price that is not passed with at least that chance."""
+        order = np.argsort(self.prices)
+        places = np.searchsorted(np.cumsum(self.chances[order]), shares)
+        return np.asarray(np.maximum(self.prices[order][places.clip(max=len(order) - 1)], 0))
 
     def chance_at_most(self, rising: Array) -> Array:
         """For each of some rising prices, the chance that the price is no higher."""
@@ -79,9 +86,12 @@ class Forecaster:
             np.exp(np.concatenate([each.logs for each in made])) - offset, np.concatenate(chances)
         )
 
-    def add(self, price: float, reference: float | None = None) -> None:
-        """Learn the next price. `reference` is the one that was known before it."""
-        if len(self._prices) > 2:
+    def add(self, price: float, reference: float | None = None, *, judge: bool = True) -> None:
+        """Learn the next price. `reference` is the one that was known before it.
+
+        Judging the methods by it is nearly all of the work, and matters little once the price is old.
+        """
+        if judge and len(self._prices) > 2:
             self._reweigh(price, *self._scenarios(reference))
         self._prices.append(price)
         self._references.append(np.nan if reference is None else reference)
@@ -112,8 +122,7 @@ class Forecaster:
         width = max(0.25 * float(np.abs(np.diff(logs)).mean()), 1e-9)
         happened = np.log(price + offset)
         likelihoods = [
-            each.weights @ (1 + ((each.logs - happened) / width) ** 2) ** -2 / each.weights.sum()
-            for each in made
+            each.weights @ _nearness((each.logs - happened) / width) / each.weights.sum() for each in made
         ]
         shares = self._shares(made)
         credit = shares * likelihoods / (shares @ likelihoods)
@@ -123,20 +132,30 @@ class Forecaster:
             self._weights[each.method] = max(float(share), _LEAST_WEIGHT)
 
 
+def _nearness(distances: Array) -> Array:
+    """1 at the distance 0, falling with a heavy tail."""
+    return np.asarray(1 / np.square(1 + np.square(distances)))
+
+
+@cache
+def _fading(half_life: int) -> Array:
+    """Weights for the whole memory, oldest first."""
+    return np.asarray(0.5 ** (np.arange(MEMORY)[::-1] / half_life))
+
+
 def _methods(logs: Array, references: Array) -> Iterator[_Scenarios]:
     """`references` has one entry more than `logs`: the one for the coming auction."""
-    age = np.arange(len(logs))[::-1]
     yield _Scenarios("all prices", logs, np.ones(len(logs)))
-    yield _Scenarios("recent prices", logs, 0.5 ** (age / _RECENT_PRICES))
+    yield _Scenarios("recent prices", logs, _fading(_RECENT_PRICES)[-len(logs) :])
     yield from _from_reference(logs, references)
     if len(logs) < 2:
         return
-    moves, age = np.diff(logs), age[1:]
+    moves = np.diff(logs)
     yield _Scenarios("all moves", logs[-1] + moves, np.ones(len(moves)))
-    recent = 0.5 ** (age / _RECENT_MOVES)
+    recent = _fading(_RECENT_MOVES)[-len(moves) :]
     yield _Scenarios("recent moves, either way", logs[-1] + np.append(moves, -moves), np.tile(recent, 2))
     distance = (logs[:-1] - logs[-1]) / (2 * np.abs(moves).mean() + 1e-9)
-    yield _Scenarios("moves from similar prices", logs[-1] + moves, (1 + distance**2) ** -2)
+    yield _Scenarios("moves from similar prices", logs[-1] + moves, _nearness(distance))
     if cycle := _cycle(moves):
         errors = moves[cycle:] - moves[:-cycle]
         yield _Scenarios("the move of a cycle ago", logs[-1] + moves[-cycle] + errors, np.ones(len(errors)))
@@ -150,7 +169,7 @@ def _from_reference(logs: Array, references: Array) -> Iterator[_Scenarios]:
     premiums = logs - references[:-1]
     premiums = premiums[np.isfinite(premiums)]
     if np.isfinite(references[-1]) and len(premiums):
-        weights = 0.5 ** (np.arange(len(premiums))[::-1] / _RECENT_MOVES)
+        weights = _fading(_RECENT_MOVES)[-len(premiums) :]
         yield _Scenarios("reference", references[-1] + premiums, weights)
         if np.isfinite(references[-2]) and len(premiums) > 1:
             last_premium = logs[-1] - references[-2]

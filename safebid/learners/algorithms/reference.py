@@ -8,8 +8,10 @@ from typing import Any, TypeAlias
 
 from uniform_price import InputError
 from uniform_price.errors import quote
-from uniform_price.exact import amount
+from uniform_price.exact import exact_text, signed_amount
 from uniform_price.times import label_time
+
+_MISSING = ("None", "nan", "<NA>")
 
 
 class Reference:
@@ -28,13 +30,14 @@ class Reference:
                 f"reference: found {quote(prices)}, expected prices by date, as read_prices gives"
             )
         timed = [
-            (_time(key), amount(price, f"reference, {key}"))
+            (moment(key, "reference"), signed_amount(price, f"reference, {key}"))
             for key, price in prices.items()
-            if price == price
+            if str(price) not in _MISSING
         ]
         if not timed:
             raise InputError("reference: found no prices, expected at least one")
-        if all(time.time() == dt.time() for time, _ in timed):
+        self._daily = all(time.time() == dt.time() for time, _ in timed)
+        if self._daily:
             timed = [(dt.datetime.combine(time, dt.time.max), price) for time, price in timed]
         timed.sort(key=lambda entry: entry[0])
         self._known_at = [time for time, _ in timed]
@@ -43,6 +46,29 @@ class Reference:
     def items(self) -> list[tuple[dt.datetime, Fraction]]:
         """Each price with the time at which it became known."""
         return list(zip(self._known_at, self._prices, strict=True))
+
+    @property
+    def end(self) -> dt.datetime:
+        """The first moment at which the whole series is known."""
+        return self._known_at[-1] + (dt.timedelta.resolution if self._daily else dt.timedelta(seconds=1))
+
+    def to_dict(self) -> dict[str, str]:
+        """The prices as JSON; `Reference(that)` gives them back."""
+        return {str(time.date() if self._daily else time): exact_text(price) for time, price in self.items()}
+
+    def updated(self, newer: "Reference") -> "Reference":
+        """Both series as one. Where they differ, the newer one holds."""
+        if newer._daily != self._daily:
+            raise InputError(
+                "reference: found one series by day and one by time of day, expected the same kind"
+            )
+        return Reference(self.to_dict() | newer.to_dict())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Reference) and self.items() == other.items()
+
+    def __hash__(self) -> int:
+        return hash(self.end)
 
     def latest_before(self, time: dt.datetime) -> tuple[dt.datetime, Fraction] | None:
         """The last price that was known before this time, and when it became known."""
@@ -58,7 +84,14 @@ class Reference:
 ReferenceLike: TypeAlias = Reference | Mapping[Any, Any]
 
 
-def _time(key: object) -> dt.datetime:
-    if (time := label_time(str(key))) is None:
-        raise InputError(f"reference: found the key {quote(key)}, expected a date such as 2023-01-31")
+def as_reference(given: ReferenceLike | None) -> Reference | None:
+    return given if given is None or isinstance(given, Reference) else Reference(given)
+
+
+def moment(given: object, name: str) -> dt.datetime:
+    """The local time that a date, a datetime or ISO text stands for. A date stands for its start."""
+    if (time := label_time(str(given).strip())) is None:
+        raise InputError(
+            f"{name}: found {quote(given)}, expected a date such as 2023-01-31 or 2024-06-01 12:30"
+        )
     return time

@@ -2,6 +2,9 @@
 
 import datetime as dt
 from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +13,12 @@ from graphs.lotteries import Choice, Lottery, OnePath
 from graphs.pushing import heaviest_path
 from safebid.learners.algorithms.adahedge import AdaHedge
 from safebid.learners.algorithms.base import PathLearner
-from safebid.learners.algorithms.forecasts import Forecast, Forecaster
+from safebid.learners.algorithms.forecasts import MEMORY, Forecast, Forecaster
 from safebid.learners.algorithms.grid import USUAL_PRECISION
 from safebid.learners.algorithms.interface import Feedback, Seed
 from safebid.learners.algorithms.master import Master
 from safebid.learners.algorithms.nodes import Nodes
-from safebid.learners.algorithms.reference import Reference, ReferenceLike
+from safebid.learners.algorithms.reference import ReferenceLike, as_reference, moment
 from uniform_price import InputError, Round, Rules
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_choice
@@ -27,8 +30,18 @@ LONG_GAP = dt.timedelta(days=10)
 
 # The chance given to prices that no forecast expects. It is small, so that only spare pairs go to them.
 _SURPRISE = 1e-3
-_CURVES_KEPT = 8
+CURVES_KEPT = 8
 _PRICE_RANGE = 1e100
+# When it catches up on past auctions, it weighs its forecasting methods by this many of the latest.
+_JUDGED = 150
+
+
+class Result(NamedTuple):
+    """What is known of a past auction: its clearing price and, perhaps, its time and the competing bids."""
+
+    price: Fraction
+    time: dt.datetime | None = None
+    auction: Round | None = None
 
 
 class Tracker(PathLearner):
@@ -39,7 +52,8 @@ class Tracker(PathLearner):
     The forecast needs no valuation, so `reveal` may give it a new one in each round.
 
     With `feedback="full"` and one valuation, AdaHedge chooses in each round between that bid and AdaHedge
-    over all paths. Its regret is then at most the sum of their two bounds.
+    over all paths. Its regret is then at most the sum of their two bounds. `hedge=False` gives up that bound
+    for bids that are never random.
 
     >>> tracker = Tracker([6, 4, 2], pairs=1)
     >>> for price in (3, 3, 4.8, 4.9, 4.8, 4.9):
@@ -58,6 +72,7 @@ class Tracker(PathLearner):
         *,
         reference: ReferenceLike | None = None,
         feedback: str = "price",
+        hedge: bool = True,
         seed: Seed = None,
         window: float | None = None,
         period: int | None = None,
@@ -67,12 +82,10 @@ class Tracker(PathLearner):
         super().__init__(values, pairs, rules, seed=seed, window=window, period=period, precision=precision)
         require_choice("feedback", feedback, ("price", "full"))
         self.feedback = feedback
-        self.reference = (
-            reference if reference is None or isinstance(reference, Reference) else Reference(reference)
-        )
+        self.reference, self._may_hedge = as_reference(reference), hedge
         self._forecaster = Forecaster()
-        self._curves: deque[Round] = deque(maxlen=_CURVES_KEPT)
-        self._price_rises: deque[Array] = deque(maxlen=_CURVES_KEPT)
+        self._curves: deque[Round] = deque(maxlen=CURVES_KEPT)
+        self._price_rises: deque[Array] = deque(maxlen=CURVES_KEPT)
         self._time: dt.datetime | None = None
         self._last_time: dt.datetime | None = None
         self._one_valuation = True
@@ -81,7 +94,16 @@ class Tracker(PathLearner):
 
     def announce(self, time: dt.datetime) -> None:
         if self._path is None:
-            self._time, self._mixture = time, None
+            self._time, self._mixture = moment(time, "time"), None
+
+    def catch_up(self, results: Sequence[Result]) -> None:
+        """Learn from auctions that it took no part in, oldest first. The work is bounded."""
+        recent = results[-MEMORY:]
+        for position, (price, time, auction) in enumerate(recent):
+            self._time = time
+            self._remember(price, auction, judge=position >= len(recent) - _JUDGED)
+        self.observed += len(results)
+        self._mixture = self._path = None
 
     def reveal(self, values: ValuationLike) -> None:
         if (values := as_valuation(values)) == self.values:
@@ -105,7 +127,7 @@ class Tracker(PathLearner):
         latest = self.reference.latest_before(self._time) if self.reference and self._time else None
         if latest is None or (self._last_time and self._last_time - latest[0] > LONG_GAP):
             return None
-        return min(approximate(latest[1]), _PRICE_RANGE)
+        return min(approximate(max(latest[1], Fraction(0))), _PRICE_RANGE)
 
     def lottery(self) -> Lottery:
         nodes = self.nodes.shifted(self.shift)
@@ -121,7 +143,7 @@ class Tracker(PathLearner):
     def _hedges(self) -> bool:
         """Whether every round so far has given what the regret bound needs."""
         from_the_start = self._hedge.observed == self.observed if self._hedge else not self.observed
-        return self.feedback == "full" and self._one_valuation and from_the_start
+        return self._may_hedge and self.feedback == "full" and self._one_valuation and from_the_start
 
     def _chances_to_win(self, nodes: Nodes) -> Array:
         """For each node, the chance that its price wins."""
@@ -153,12 +175,16 @@ class Tracker(PathLearner):
             assert isinstance(lottery, Choice) and self._hedge is not None
             self._master.update(np.array([expert.mean(weights) for expert in lottery.lotteries]))
             self._hedge.observe(Feedback(0, auction=auction))
+        self._remember(
+            (feedback.price or Fraction(0)) if auction is None else auction.clearing_price, auction
+        )
+
+    def _remember(self, price: Fraction, auction: Round | None, *, judge: bool = True) -> None:
         if auction is not None:
             self._curves.append(auction)
             if self._price_rises:
                 self._price_rises.append(_price_rise(self.nodes, auction))
-        price = feedback.price if auction is None else auction.clearing_price
-        self._forecaster.add(min(approximate(price or 0), _PRICE_RANGE), self._reference_price())
+        self._forecaster.add(min(approximate(price), _PRICE_RANGE), self._reference_price(), judge=judge)
         self._time, self._last_time = None, self._time or self._last_time
 
     def _bound(self, rounds: int) -> float | None:

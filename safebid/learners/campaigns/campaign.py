@@ -1,21 +1,28 @@
 """Bidding for real, one auction at a time."""
 
+import datetime as dt
 import os
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-
-from safebid.learners.algorithms.adahedge import PriceLearner
-from safebid.learners.algorithms.interface import Feedback
+from safebid.learners.algorithms.margins import Margins
 from safebid.learners.algorithms.nodes import Nodes
-from safebid.learners.campaigns.ledger import Entry, Ledger
+from safebid.learners.algorithms.reference import ReferenceLike, as_reference, moment
+from safebid.learners.campaigns import bidding
+from safebid.learners.campaigns.entry import Entry
+from safebid.learners.campaigns.ledger import Ledger
 from safebid.learners.campaigns.ledger_file import read_ledger, write_ledger
-from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
+from safebid.learners.campaigns.series import newer_auctions
+from safebid.learners.campaigns.sheet import write_sheet
+from safebid.learners.campaigns.terms import Terms
+from uniform_price import History, InputError, Round, Rules, Strategy, clear, limits
+from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.errors import require_type
-from uniform_price.exact import Amount, amount, count, pair_count
-from uniform_price.files import FilePath, locked
+from uniform_price.exact import Amount, amount, count
+from uniform_price.files import FilePath, locked, require_writable
+from uniform_price.history import ORIGINS
 
 _PATIENCE_SECONDS = 120
 
@@ -23,8 +30,8 @@ _PATIENCE_SECONDS = 120
 class Campaign:
     """A campaign file. Every method reads it afresh, and every change is made whole and under a lock.
 
-    The file holds only the ledger. The learner, AdaHedge on the competing bids where they are known and on
-    the clearing price elsewhere, is rebuilt from it for each new bid.
+    The file holds only the ledger, and the learner is rebuilt from it for each new bid. That is the Tracker,
+    except in a campaign that began as a file of version 1, which keeps its PriceLearner.
     """
 
     def __init__(self, path: FilePath) -> None:
@@ -34,40 +41,82 @@ class Campaign:
     def start(
         cls,
         path: FilePath,
-        values: Valuation,
+        values: ValuationLike | Margins,
         pairs: int,
         rules: Rules | None = None,
         *,
-        past: History | None = None,
+        past: HistoryLike | None = None,
         seed: int = 0,
+        precision: Amount | None = None,
+        reference: ReferenceLike | None = None,
+        total_units: int | None = None,
+        total_budget: Amount | None = None,
+        horizon: int | None = None,
     ) -> "Campaign":
-        """Create the file. `past` holds earlier auctions to learn from, and the rules if none are given."""
-        require_type("values", values, Valuation)
-        past = History([]) if past is None else past
-        require_type("past", past, History)
-        past = History(past.rounds, rules=past.rules_or(rules), origin=past.origin)
+        """Create the file. `past` holds earlier auctions to learn from, and the rules if none are given.
+
+        The values are per auction. The totals are for `horizon` auctions together.
+        """
+        past = History([]) if past is None else as_history(past)
+        terms = Terms.of(
+            values,
+            pairs,
+            past.rules_or(rules),
+            precision=precision,
+            reference=reference,
+            total_units=total_units,
+            total_budget=total_budget,
+            horizon=horizon,
+        )
         limits.CAMPAIGN_ROUNDS.check(past.length, "start from fewer of them", "past")
-        ledger = Ledger(values, pair_count(pairs), count(seed, "seed", least=0), past)
-        Nodes(values, ledger.pairs, ledger.rules)  # refuses a DAG that is too large now, not at the first bid
-        campaign = cls(path)
+        _require_biddable(terms)
+        ledger = Ledger(terms, count(seed, "seed", least=0), past.origin).with_past(past.rounds)
         with locked(path, _PATIENCE_SECONDS):
             if os.path.lexists(path):
                 raise InputError(f"{path}: found an existing file, expected a new name for a new campaign")
             write_ledger(ledger, path)
-        return campaign
+        return cls(path)
 
     def status(self) -> Ledger:
         """Value, spend and RoI so far, with every entry."""
         return read_ledger(self.path)
 
-    def next(self) -> Strategy:
-        """The bid for the coming auction: the same one until that auction is recorded or skipped."""
+    def next(self, date: dt.date | str | None = None) -> Strategy:
+        """The bid for the coming auction: the same one until that auction is recorded or skipped.
+
+        Its `date` says which reference price is known. Without one, the latest is.
+        """
+        due = None if date is None else moment(date, "date")
         with self._editing() as ledger:
-            if ledger.pending is not None:
-                return ledger.pending
-            strategy = _learner(ledger).propose()
-            write_ledger(replace(ledger, pending=strategy), self.path)
-            return strategy
+            if ledger.open_bid is None or ledger.withdrawn:
+                bid = bidding.next_bid(ledger, due)
+                self._write(ledger.with_open_bid(bid))
+                return bid.strategy
+            if due and ledger.open_bid.date not in (None, due):
+                raise InputError(
+                    f"date: found {date}, but the bid for {ledger.open_bid.date} awaits its result; "
+                    "record or skip that auction first"
+                )
+            return ledger.open_bid.strategy
+
+    def save_sheet(self, path: FilePath) -> Strategy:
+        """Write the bid of `next` as CSV, and return it."""
+        require_writable(path, (".csv",))
+        if os.path.realpath(path) == os.path.realpath(self.path):
+            raise InputError(f"{path}: found the campaign's own file, expected another name to write to")
+        write_sheet(strategy := self.next(), path)
+        return strategy
+
+    def warnings(self) -> list[str]:
+        """Reasons not to rely on the coming bid, such as a stale history or a mistyped price."""
+        ledger = self.status()
+        return [*self.price_warnings(ledger), *bidding.warnings(ledger)]
+
+    def price_warnings(self, ledger: Ledger) -> list[str]:
+        """The warning, if there is one, that the last price of this ledger is far from those before it."""
+        undo = f"safebid campaign undo {shlex.quote(os.fspath(self.path))}"
+        flag = bidding.price_flag(ledger)
+        return [f"{flag} If it is mistyped, run `{undo}` and record it again."] if flag else []
 
     def record(
         self,
@@ -83,12 +132,13 @@ class Campaign:
         Without `units`, ties in `auction` go by the campaign's rule.
         """
         with self._editing() as ledger:
-            strategy = self._pending(ledger)
+            bid = self._open_bid(ledger)
+            values = ledger.values_of(bid)
             if auction is not None:
                 require_type("auction", auction, Round)
                 if supply not in (None, auction.supply):
                     raise InputError(f"supply: found {supply}, expected the auction's {auction.supply}")
-                cleared = clear(ledger.values, auction, strategy, ledger.rules)
+                cleared = clear(values, auction, bid.strategy, ledger.rules)
                 units, price = (
                     cleared.units if units is None else units,
                     cleared.price if price is None else price,
@@ -99,32 +149,68 @@ class Campaign:
                 )
             supply = None if supply is None or auction else count(supply, "supply")
             won, paid = count(units, "units", least=0), amount(price, "price")
-            entry = Entry(strategy, won, paid, supply, auction and auction.repeated(1), label)
-            entry.check(ledger.values)
-            return self._append(ledger, entry)
+            entry = replace(
+                bid, units=won, price=paid, supply=supply, auction=auction and auction.repeated(1)
+            )
+            entry.check(values)
+            return self._append(ledger, entry, label)
 
     def skip(self, label: str | None = None) -> Ledger:
         """Withdraw the pending bid, because its auction was cancelled. Nothing is learnt from it."""
         with self._editing() as ledger:
-            return self._append(ledger, Entry(self._pending(ledger), label=label))
+            return self._append(ledger, self._open_bid(ledger), label)
 
     def undo(self) -> Ledger:
-        """Take back the last entry. Its bid is pending again, in place of any later one."""
+        """Take back the last entry. Its bid is pending again, in place of any later one.
+
+        If the values have changed since, that bid is withdrawn as by `set_values`.
+        """
         with self._editing() as ledger:
-            if not ledger.entries:
+            if not ledger.entry_lines:
                 raise InputError(f"{self.path}: found no entries, expected one to undo")
-            ledger = replace(ledger, entries=ledger.entries[:-1], pending=ledger.entries[-1].strategy)
-            write_ledger(ledger, self.path)
-            return ledger
+            return self._write(ledger.without_last_entry())
 
-    def _pending(self, ledger: Ledger) -> Strategy:
-        if ledger.pending is None:
+    def set_values(self, values: ValuationLike | Margins) -> Ledger:
+        """Change the values from the next bid on. Earlier entries keep the values of their day.
+
+        A pending bid is withdrawn, so `next` makes a new one. Until then, its result can still be recorded.
+        """
+        worth = values if isinstance(values, Margins) else as_valuation(values)
+        with self._editing() as ledger:
+            if worth == ledger.terms.worth:
+                return ledger
+            ledger = ledger.with_terms(worth=worth)
+            _require_biddable(ledger.terms)
+            return self._write(ledger)
+
+    def import_history(
+        self, history: HistoryLike | None = None, *, reference: ReferenceLike | None = None
+    ) -> Ledger:
+        """Learn from the auctions of a newer report, and from newer reference prices.
+
+        Only auctions after the campaign's past are added, and one that is recorded too is counted once.
+        """
+        report, prices = History([]) if history is None else as_history(history), as_reference(reference)
+        with self._editing() as ledger:
+            report.rules_or(ledger.rules)
+            if newer := newer_auctions(ledger, report):
+                origin = max(ledger.origin, report.origin, key=ORIGINS.index)
+                ledger = replace(ledger.migrated(), origin=origin).with_past(newer)
+                limits.CAMPAIGN_ROUNDS.check(ledger.tally.past_rounds, "import fewer, with --since", "past")
+            if prices:
+                known = ledger.terms.reference
+                ledger = ledger.with_terms(reference=known.updated(prices) if known else prices)
+            return self._write(ledger)
+
+    def _open_bid(self, ledger: Ledger) -> Entry:
+        if ledger.open_bid is None:
             raise InputError(f"{self.path}: found no bid that awaits a result; ask for the next bid first")
-        return ledger.pending
+        return ledger.open_bid
 
-    def _append(self, ledger: Ledger, entry: Entry) -> Ledger:
-        entry = entry if entry.label is None else replace(entry, label=str(entry.label))
-        ledger = replace(ledger, entries=(*ledger.entries, entry), pending=None)
+    def _append(self, ledger: Ledger, entry: Entry, label: str | None) -> Ledger:
+        return self._write(ledger.with_entries(replace(entry, label=None if label is None else str(label))))
+
+    def _write(self, ledger: Ledger) -> Ledger:
         write_ledger(ledger, self.path)
         return ledger
 
@@ -139,13 +225,6 @@ class Campaign:
         return f"Campaign({os.fspath(self.path)!r})"
 
 
-def _learner(ledger: Ledger) -> PriceLearner:
-    seed = np.random.default_rng([ledger.seed, len(ledger.entries)])
-    learner = PriceLearner(ledger.values, ledger.pairs, ledger.rules, seed=seed)
-    limits.CAMPAIGN_ROUNDS.check(ledger.past.length, "start a campaign from fewer of them", "past")
-    for auction in ledger.past.each():
-        learner.observe(Feedback(0, auction=auction))
-    for entry in ledger.entries:
-        if entry.price is not None:
-            learner.observe(Feedback(entry.units, entry.price, entry.supply, entry.auction))
-    return learner
+def _require_biddable(terms: Terms) -> None:
+    """Refuse a DAG that is too large at once, not at the next bid."""
+    Nodes(terms.values_at(None), terms.pairs, terms.rules, terms.precision)

@@ -14,6 +14,7 @@ from oracles import Solution, best_feasible, best_safe, best_within_totals
 from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
 from safebid.learners.algorithms.pacing import Paced
+from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
 from uniform_price.display import Row, Tabular
 from uniform_price.exact import approximate, count, exact_text, show
@@ -113,6 +114,14 @@ class Run(Tabular):
             self.rules,
             total_units=totals.units,
             total_budget=totals.budget,
+        )
+
+    @cached_property
+    def per_round_bound(self) -> Fraction:
+        """What no bidder who keeps the RoI in each auction could pass, under the learner's totals if any."""
+        faced = {values: _history(own) for values, own in self.faced.items()}
+        return per_round_bound(
+            faced, self.rules, self.learner.totals if isinstance(self.learner, Paced) else None
         )
 
     @property

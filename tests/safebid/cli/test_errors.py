@@ -56,7 +56,7 @@ SMALL = "bids.csv --values 6,4"
         ("campaign status none.json", "none.json"),
         ("campaign next none.json", "none.json"),
         ("campaign next bids.csv", "JSON"),
-        ("campaign start c.json --values 95x500000", "larger lot"),
+        ("campaign start c.json --values 95x500000 --precision 0", "larger lot"),
         ("campaign start missing/c.json --values 1", "folder"),
         ("verify nothing", "payments"),
         ("verify --report missing/r.html", "cannot write"),

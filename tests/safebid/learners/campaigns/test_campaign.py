@@ -27,7 +27,7 @@ def test_the_bid_stays_the_same_until_a_result_is_recorded(tmp_path):
     campaign = sb.Campaign.start(tmp_path / "c.json", sb.Valuation(range(40, 0, -1)), 4)
     first = campaign.next()
     assert sb.Campaign(campaign.path).next() == first
-    campaign.record(0, 99)
+    campaign.record(first.demands[-1], 3)
     assert campaign.next() != first
 
 
@@ -133,7 +133,7 @@ def test_a_file_of_version_1_opens_whole_and_goes_on(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "safebid-instance"}, "safebid-campaign"),
         ({"pending": "99x500"}, "safe"),
         ({"entries": [{"bids": "90x500", "units": 500, "price": "91"}]}, "entry 1"),

@@ -1,0 +1,74 @@
+import pytest
+
+VALUES = "--values 95x5,88x10,75x15"
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path):
+    days = [(f"2023-01-{day:02}", 80 + day % 7) for day in range(2, 30)]
+    for name, rows in (("old.csv", days[:20]), ("new.csv", days)):
+        (tmp_path / name).write_text(
+            "date,price,quantity,supply\n" + "".join(f"{d},{p},999,999\n" for d, p in rows)
+        )
+    (tmp_path / "ref.csv").write_text("date,price\n2023-01-01,80\n" + "".join(f"{d},{p}\n" for d, p in days))
+
+
+def test_advise_saves_a_sheet_that_backtest_reads_and_draws_its_record(command, tmp_path):
+    advice = command(f"advise old.csv {VALUES} --tick 0.01 --out bid.csv --plot a.png --json").json
+    assert {"share", "share_of_bound", "violations"} <= advice["walk_forward"].keys()
+    assert advice["units_range"][0] <= advice["expected_units"] <= 30
+    assert command(f"backtest new.csv {VALUES} --bids bid.csv --json").json["bids"] == advice["bids"]
+    assert (tmp_path / "a.png").stat().st_size > 10_000
+
+
+def test_advise_looks_back_without_later_reference_prices(command):
+    printed = command("advise new.csv --margins 5x5,-2x10 --reference ref.csv --until 2023-01-10")
+    assert "83, of 2023-01-10" in printed.out and "88x5,81x10" in printed.out and "per auction" in printed.out
+    assert "stale" not in printed.err
+
+
+def test_learn_compares_a_paced_run_with_the_best_bid_under_its_totals(command):
+    line = f"learn new.csv {VALUES} --learner tracker --total-units 100 --total-budget 8000 --precision 0.05"
+    result = command(f"{line} --json").json
+    assert result["units"] <= 100 and result["expected_regret"] is None
+    assert 0.8 < result["within_totals"]["share"] < 1.2
+    printed = command(line).out
+    assert "expected regret" not in printed
+    assert ("found under the totals" in printed) != result["within_totals"]["optimal"]
+
+
+def test_learn_takes_margins_and_shows_the_trackers_bound_with_full_feedback(command):
+    result = command("learn new.csv --learner tracker --margins 9x5 --reference ref.csv --json").json
+    assert result["value"] == str(5 * (80 + sum(80 + day % 7 for day in range(2, 29)) + 28 * 9))
+    assert command(f"learn new.csv {VALUES} --learner tracker --feedback full --json").json["bound"] > 0
+
+
+def test_a_campaign_with_totals_new_values_and_a_newer_report(command, tmp_path):
+    command(f"campaign start c.json old.csv {VALUES} --reference ref.csv --total-units 90 --horizon 9")
+    command("campaign next c.json --date 2023-01-22 --out bid.csv")
+    assert (tmp_path / "bid.csv").read_text().startswith("price,quantity\n")
+    assert "safebid campaign undo c.json" in command("campaign record c.json --units 0 --price 811").err
+    command("campaign undo c.json")
+    assert "withdrawn" in command("campaign values c.json --margins 1x5").err
+    assert "Imported 8 auctions. Left out 20" in command("campaign import c.json new.csv").out
+    assert command("campaign next c.json --json").json["bids"] == [{"price": "82", "quantity": 5}]
+    assert "0 of 90" in command("campaign status c.json").out
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"advise old.csv {VALUES} --out old.csv", "input file"),
+        (f"advise old.csv {VALUES} --margins 1x5 --reference ref.csv", "both"),
+        ("advise old.csv --margins 1x5", "reference"),
+        (f"advise old.csv {VALUES} --precision 2", "precision"),
+        (f"learn old.csv {VALUES} --reference ref.csv", "--learner tracker"),
+        ("learn old.csv --learner tracker --margins 1x5", "reference"),
+        (f"learn old.csv {VALUES} --learner tracker --reference ref.csv --adversary draws", "date order"),
+        (f"campaign start c.json {VALUES} --total-units 9", "horizon"),
+        ("campaign import c.json", "newer report"),
+        ("campaign values c.json", "--values"),
+    ],
+)
+def test_a_refusal_names_its_cause(command, line, cause):
+    assert cause in command(line, code=2).err
