@@ -163,7 +163,7 @@ def test_a_campaign_from_start_to_status(command, tmp_path):
     (tmp_path / "one.csv").write_text("round,price,quantity,supply\nFriday,9,4,5\nFriday,5,1,5\n")
     (tmp_path / "past.csv").write_text(
         "round,price,quantity,supply\n"
-        + "".join(f"{n},9,4,5\n{n},5.5,1,5\n-{n},2,5,5\n" for n in range(1, 40))
+        + "".join(f"{n},9,4,5\n{n},5.5,1,5\n" if n.bit_count() % 2 else f"{n},2,5,5\n" for n in range(1, 80))
     )
     command("campaign start c.json past.csv --values 6,4,3,1,1 --pairs 2")
     bids = [{"price": "6", "quantity": 1}, {"price": "3", "quantity": 4}]

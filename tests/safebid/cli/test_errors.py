@@ -48,7 +48,7 @@ SMALL = "bids.csv --values 6,4"
         ("learn --rate 1", "no such setting"),
         ("learn --window 0", "window"),
         ("learn --window 2 --period 2", "at most one"),
-        ("learn --lot 1", "larger lot"),
+        ("learn --lot 1 --precision 0", "larger lot"),
         ("learn --runs 0", "--runs"),
         ("learn --adversary adaptive", "--values"),
         ("learn --adversary market --values 1", "--rival"),
