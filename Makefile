@@ -8,6 +8,7 @@ LOWEST := .venv-lowest
 
 verify: $(VENV)/.installed
 	$(BIN)/safebid verify
+	$(BIN)/safebid prove
 	$(BIN)/safebid solve
 
 test: $(VENV)/.installed-test

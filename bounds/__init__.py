@@ -1,6 +1,9 @@
 """Richness ratios, hard instances, the worst case for a curve, and regret bounds with their instances."""
 
+from bounds.distributions import RoundDistribution
+from bounds.found import FoundInstance
 from bounds.hard import HardInstance, hard_instance
+from bounds.random_instances import random_instance
 from bounds.ratios import Richness, RichnessCurve, richness, richness_curve, richness_limit
 from bounds.regret import (
     adahedge_bound,
@@ -16,9 +19,11 @@ from bounds.worst import WorstCase, harmonic_bound, worst_case
 
 __all__ = [
     "ContextScenarios",
+    "FoundInstance",
     "HardInstance",
     "Richness",
     "RichnessCurve",
+    "RoundDistribution",
     "TwoScenarios",
     "WorstCase",
     "adahedge_bound",
@@ -30,6 +35,7 @@ __all__ = [
     "hard_instance",
     "harmonic_bound",
     "hedge_bound",
+    "random_instance",
     "restricted_class",
     "richness",
     "richness_curve",

@@ -13,7 +13,7 @@ from uniform_price.display import Row
 from uniform_price.errors import require_choice
 from uniform_price.exact import Amount, amount, count, digits, exact_text, show
 
-KINDS = ("safety", "pairs", "both")
+KINDS = ("safety", "pairs", "both", "one-pair")
 
 # The paper's C: a competing bid that no unit is worth.
 _PROHIBITIVE = 10
@@ -52,6 +52,8 @@ class HardInstance(Instance):
     @property
     def limit(self) -> Fraction:
         """The theorem's bound. The instance is built to come within `delta` of it."""
+        if self.kind == "one-pair":
+            return 2 - Fraction(1, self.values.units)
         return richness_limit(self.pairs, self.rival_pairs, rival=self.rival)
 
     @cached_property
@@ -63,6 +65,10 @@ class HardInstance(Instance):
     def ratio(self) -> Fraction:
         """The true Λ of the instance."""
         return self.solved.rival.value / self.solved.own.value
+
+    def replay(self, file: str) -> str:
+        """The command that works out both optima from a saved copy."""
+        return f"safebid ratio {file} --pairs {self.rival_pairs}"
 
     def rows(self) -> Iterator[Row]:
         for position, auction in enumerate(self.history.rounds, 1):
@@ -101,18 +107,33 @@ class HardInstance(Instance):
 
 
 def hard_instance(
-    kind: str, pairs: int, rival_pairs: int | None = None, *, delta: Amount, base: int | None = None
+    kind: str,
+    pairs: int = 1,
+    rival_pairs: int | None = None,
+    *,
+    delta: Amount,
+    base: int | None = None,
+    units: int | None = None,
 ) -> HardInstance:
     """The instance on which a richer class beats `pairs` safe pairs by its limit less `delta`, or more.
 
     `safety` pits as many feasible pairs against them, `pairs` more safe pairs, and `both` more feasible
     pairs. `base` is N, by default the least that the paper allows.
 
+    `one-pair` is this project's own: one feasible pair against one safe pair, for any number of `units` M.
+    Its limit is 2 − 1/M, which no instance of M units exceeds.
+
     >>> hard = hard_instance("safety", 2, delta="1/2")
     >>> hard.values.units, hard.ratio, hard.limit
     (64, Fraction(8, 5), Fraction(2, 1))
     """
     require_choice("kind", kind, KINDS)
+    if kind == "one-pair":
+        if pairs != 1 or rival_pairs not in (None, 1) or base is not None or units is None:
+            raise InputError("one-pair: expected a number of units, one pair on both sides, and no base N")
+        return _one_pair_instance(count(units, "units", least=2), _checked_delta(delta))
+    if units is not None:
+        raise InputError(f"units: found {units}, expected them only for 'one-pair'; the others take a base N")
     if rival_pairs is None and kind != "safety":
         raise InputError(f"rival pairs: found none, expected a number for the kind {kind!r}")
     pairs = count(pairs, "pairs")
@@ -120,15 +141,14 @@ def hard_instance(
     richness_limit(pairs, rivals)
     if kind == "safety" and rivals != pairs:
         raise InputError(f"rival pairs: found {rivals}, expected {pairs} for 'safety'; 'both' allows more")
-    delta = amount(delta, "delta", positive=True)
-    if delta > Fraction(1, 2):
-        raise InputError(f"delta: found {show(delta)}, expected a number in (0, 1/2]")
+    delta = _checked_delta(delta)
     least = {
         "safety": 2 * math.ceil(1 / delta),
         "pairs": math.ceil(rivals / delta),
         "both": 2 * math.ceil(2 * rivals / delta),
     }[kind]
     base = least if base is None else count(base, "base N", least=least)
+    # The instance has M = N^top units, and top + 1 partitions of its rounds.
     top = rivals - 1 if kind == "pairs" else 2 * rivals - 1
     # Prices carry about M² in their denominators, and total values one M more.
     size = math.ceil(3 * top * math.log10(base)) + 2 * digits(base * delta.denominator * rivals)
@@ -148,6 +168,24 @@ def hard_instance(
     rival_value = base**top + top * (base**top - Fraction(base**top, base)) * later_value
     strategy = Strategy.from_demands(pairs_bid)
     return HardInstance(values, History(rounds), kind, pairs, rivals, delta, base, strategy, rival_value)
+
+
+def _checked_delta(given: Amount) -> Fraction:
+    delta = amount(given, "delta", positive=True)
+    if delta > Fraction(1, 2):
+        raise InputError(f"delta: found {show(delta)}, expected a number in (0, 1/2]")
+    return delta
+
+
+def _one_pair_instance(units: int, delta: Fraction) -> HardInstance:
+    """M − 1 rounds sell one unit at its full value, and one sells all M cheaply.
+
+    A safe pair gets only one kind.
+    """
+    values = Valuation([(1, 1), (1 - delta, units - 1)])
+    history = History([Round([1], 1, repeat=units - 1), Round([(delta, units + 1)], units + 1)])
+    rival_value = units - 1 + values.total(units)
+    return HardInstance(values, history, "one-pair", 1, 1, delta, units, Strategy([(1, units)]), rival_value)
 
 
 def _one_pair_rounds(units: int, later_value: Fraction) -> list[Round]:

@@ -4,10 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeAlias
 
+from bounds.distributions import RoundDistribution
+from bounds.listing import filled, round_rows, value_rows
 from uniform_price import History, InputError, Instance, Round, Valuation, limits
 from uniform_price.display import Row, Tabular
 from uniform_price.exact import Amount, amount, count, show
+from uniform_price.latex import latex_table
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,19 @@ class TwoScenarios(Tabular):
     cheap: Round
     delta: Fraction
     horizon: int
+
+    @property
+    def epochs(self) -> "tuple[TwoScenarios, ...]":
+        """Itself, as the one epoch of a `ContextScenarios` would be."""
+        return (self,)
+
+    def replay(self, file: str) -> str:
+        """The command that plays a learner against a saved copy."""
+        return f"safebid learn {file} --pairs 1"
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        """The whole instance in exact fractions: the values, both rounds and their chances."""
+        return _listed(self.epochs, booktabs)
 
     def dear_chance(self, scenario: int) -> Fraction:
         if scenario not in (1, 2):
@@ -79,6 +96,19 @@ class TwoScenarios(Tabular):
             }
 
 
+def _listed(epochs: tuple[TwoScenarios, ...], booktabs: bool) -> str:
+    rows: list[Row] = []
+    for number, epoch in enumerate(epochs, 1):
+        rows += value_rows(epoch.values, "values" if len(epochs) == 1 else f"values of epoch {number}")
+        dear = {f"chance in scenario {scenario}": epoch.dear_chance(scenario) for scenario in (1, 2)}
+        rows += round_rows(epoch.dear, "dear round", {**dear})
+        rows += round_rows(epoch.cheap, "cheap round", {name: 1 - chance for name, chance in dear.items()})
+    caption = f"Two scenarios, for {show(epochs[0].horizon)} rounds" + (
+        " an epoch" if len(epochs) > 1 else ""
+    )
+    return latex_table(filled(rows), caption, booktabs=booktabs)
+
+
 def _binomial(successes: int, trials: int, chance: float) -> float:
     if not 0 <= successes <= trials:
         return 0.0
@@ -113,6 +143,18 @@ class ContextScenarios(Tabular):
     epochs: tuple[TwoScenarios, ...]
 
     @property
+    def horizon(self) -> int:
+        return sum(epoch.horizon for epoch in self.epochs)
+
+    def replay(self, file: str) -> str:
+        """The command that plays a learner against a saved copy."""
+        return f"safebid learn {file} --pairs 1 --learner adversarial-contexts"
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        """Each epoch in exact fractions: the values, both rounds and their chances."""
+        return _listed(self.epochs, booktabs)
+
+    @property
     def contexts(self) -> list[Valuation]:
         """The valuation of each round."""
         return [epoch.values for epoch in self.epochs for _ in range(epoch.horizon)]
@@ -132,6 +174,10 @@ class ContextScenarios(Tabular):
                 "rounds": epoch.horizon,
                 "Bayes regret": epoch.bayes_regret(),
             }
+
+
+# What a simulation can draw its rounds from, and what a distribution file holds.
+Distribution: TypeAlias = RoundDistribution | TwoScenarios | ContextScenarios
 
 
 def context_scenarios(units: int, horizon: int, contexts: int) -> ContextScenarios:

@@ -60,6 +60,10 @@ class WorstCase(Instance):
     bound: Fraction
     certificate: tuple[tuple[Strategy, Fraction], ...]
 
+    def replay(self, file: str) -> str:
+        """The command that works out the ratio from a saved copy."""
+        return f"safebid ratio {file} --pairs {self.pairs}"
+
     def rows(self) -> Iterator[Row]:
         for auction in self.history.rounds:
             price, units = auction.bids[-1]

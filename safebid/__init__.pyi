@@ -2,9 +2,11 @@
 
 from ._reexports.bounds import (
     ContextScenarios as ContextScenarios,
+    FoundInstance as FoundInstance,
     HardInstance as HardInstance,
     Richness as Richness,
     RichnessCurve as RichnessCurve,
+    RoundDistribution as RoundDistribution,
     TwoScenarios as TwoScenarios,
     WorstCase as WorstCase,
     adahedge_bound as adahedge_bound,
@@ -16,6 +18,7 @@ from ._reexports.bounds import (
     hard_instance as hard_instance,
     harmonic_bound as harmonic_bound,
     hedge_bound as hedge_bound,
+    random_instance as random_instance,
     restricted_class as restricted_class,
     richness as richness,
     richness_curve as richness_curve,
@@ -105,6 +108,7 @@ from .markets import (
     draw_instance as draw_instance,
     example_valuation as example_valuation,
     protocol_pool as protocol_pool,
+    read_distribution as read_distribution,
     read_history as read_history,
     read_instance as read_instance,
     read_prices as read_prices,
@@ -122,6 +126,8 @@ from .plots import (
     plot_backtest as plot_backtest,
     plot_bids as plot_bids,
     plot_dag as plot_dag,
+    plot_distribution as plot_distribution,
+    plot_found_instance as plot_found_instance,
     plot_hard_instance as plot_hard_instance,
     plot_ladder as plot_ladder,
     plot_prices as plot_prices,
@@ -131,6 +137,13 @@ from .plots import (
     plot_tightness as plot_tightness,
     plot_worst_case as plot_worst_case,
     save_figure as save_figure,
+)
+from .proofs import (
+    Proof as Proof,
+    Proofs as Proofs,
+    prove as prove,
+    search_ratio as search_ratio,
+    search_regret as search_regret,
 )
 from .studies import Study as Study, reproduce as reproduce
 

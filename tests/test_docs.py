@@ -57,7 +57,9 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 def test_the_public_names_are_those_of_the_packages_and_of_the_api_page():
     packages = ["uniform_price", "graphs", "oracles", "bounds"]
-    packages += [f"safebid.{name}" for name in ("markets", "learners", "plots", "claims", "studies")]
+    packages += [
+        f"safebid.{name}" for name in ("markets", "learners", "plots", "claims", "proofs", "studies")
+    ]
     exported = {name: getattr(m, name) for m in map(importlib.import_module, packages) for name in m.__all__}
     assert {name: getattr(sb, name) for name in sb.__all__} == exported
     assert set(exported) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))

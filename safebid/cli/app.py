@@ -6,7 +6,19 @@ from typing import Annotated, Any
 import typer
 
 from safebid import __version__
-from safebid.cli import advise, bounds, campaign, history, learn, reproduce, solve, surroundings, verify
+from safebid.cli import (
+    advise,
+    bounds,
+    campaign,
+    history,
+    learn,
+    prove,
+    reproduce,
+    search,
+    solve,
+    surroundings,
+    verify,
+)
 from safebid.cli.options import grouped
 from safebid.cli.output import refuse
 from uniform_price import InputError
@@ -26,7 +38,7 @@ def _about(
 ) -> None:
     """Bids for repeated uniform-price auctions that can never break your return on investment.
 
-    Exit codes: 0 success, 1 a failed claim or an unproven optimum, 2 bad input.
+    Exit codes: 0 success, 1 a failed or undecided claim or an unproven optimum, 2 bad input.
     """
 
 
@@ -44,13 +56,18 @@ def _application() -> typer.Typer:
         bounds.worst_case,
         learn.learn,
         verify.verify,
+        prove.prove,
         reproduce.reproduce,
     ):
         app.command()(grouped(command))
-    steps = typer.Typer(help="Bid for real, one auction at a time.", **plain)
-    for name, step in campaign.STEPS.items():
-        steps.command(name)(grouped(step))
-    app.add_typer(steps, name="campaign")
+    for group, about, members in (
+        ("search", "Generate hard instances and distributions.", search.STEPS),
+        ("campaign", "Bid for real, one auction at a time.", campaign.STEPS),
+    ):
+        steps = typer.Typer(help=about, **plain)
+        for name, step in members.items():
+            steps.command(name)(grouped(step))
+        app.add_typer(steps, name=group)
     return app
 
 
@@ -58,7 +75,7 @@ def run(arguments: list[str]) -> int:
     surroundings.prepare_streams()
     if sys.stdout is None or sys.stdout.closed:
         return _refuse("standard output is closed, so nothing was done; send it to a file or to /dev/null")
-    if arguments in ([], ["campaign"]):
+    if arguments in ([], ["campaign"], ["search"]):
         arguments = [*arguments, "--help"]
     try:
         with surroundings.without_screen():

@@ -1,46 +1,58 @@
 """`hard` and `worst-case`: instances on which safe bids do badly."""
 
-from typing import Annotated
+import shlex
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, Reading, option
-from uniform_price import Instance
+from uniform_price import InputError
 from uniform_price.display import counted
 from uniform_price.exact import show
 from uniform_price.files import PICTURES
 
+if TYPE_CHECKING:
+    from bounds import HardInstance, WorstCase
+
 Out = Annotated[str | None, option("FILE", "Save the instance as .json or, if it is small, as .csv.")]
 
 
-def _save(instance: Instance, out: str | None) -> None:
+def _save(instance: "HardInstance | WorstCase", out: str | None) -> None:
     from safebid.markets import write_instance
 
     if out:
         write_instance(instance, out)
         output.note_csv_losses(instance, out)
-        output.note(f"Wrote {out}.")
+        replay = (
+            f" Replay it with: {instance.replay(shlex.quote(out))}" if out.lower().endswith(".json") else ""
+        )
+        output.note(f"Wrote {out}.{replay}")
 
 
 def hard(
-    kind: Annotated[str, typer.Argument(metavar="safety|pairs|both", help="What the richer class gains.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="safety|pairs|both|one-pair", help="What the richer class gains.")
+    ],
     pairs: Annotated[int, option("m", "The pairs of the safe bidder.")] = 1,
     rival_pairs: Annotated[int | None, option("m'", "The pairs of the richer class.")] = None,
     delta: Annotated[str, option("D", "How close to the limit to come, in (0, 1/2].")] = "1/10",
     base: Annotated[int | None, option("N", "The paper's N.  [default: the least allowed]")] = None,
+    units: Annotated[int | None, option("M", "For one-pair: the number of units.")] = None,
     out: Out = None,
     plot: Plot = None,
     plot_limit: Annotated[str | None, option("FILE", "Draw the ratio as δ falls.")] = None,
     json: Json = False,
 ) -> None:
-    """Build and solve one of the paper's hard instances."""
+    """Build and solve a hard instance: one of the paper's, or one-pair."""
     from bounds import hard_instance
 
     options.check_output(out, (".json", ".csv"))
     for picture in (plot, plot_limit):
         options.check_output(picture, PICTURES)
-    built = hard_instance(kind, pairs, rival_pairs, delta=delta, base=base)
+    if plot_limit and kind == "one-pair":
+        raise InputError("--plot-limit: expected one of the paper's kinds, whose size grows as δ falls")
+    built = hard_instance(kind, pairs, rival_pairs, delta=delta, base=base, units=units)
     _save(built, out)
     output.draw(plot, "plot_hard_instance", built)
     output.draw(plot_limit, "plot_tightness", kind, pairs, rival_pairs)
@@ -90,7 +102,7 @@ def worst_case(
     output.print_facts(
         {
             "per-round bound ÷ safe optimum": f"{float(worst.ratio):.6f}",
-            "no history exceeds": f"{float(worst.bound):.6f}",
+            f"no history{' in whole lots' if lot > 1 else ''} exceeds": f"{float(worst.bound):.6f}",
             "safe bids in the lottery that proves it": len(worst.certificate),
         }
     )

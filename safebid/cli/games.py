@@ -12,6 +12,7 @@ from uniform_price.exact import count
 if TYPE_CHECKING:
     import numpy as np
 
+    from bounds.scenarios import Distribution
     from safebid.learners import Adversary, Learner, Run
 
 _USUAL_ROUNDS, _USUAL_UNITS = 1000, 10
@@ -52,6 +53,7 @@ class Game:
     contexts: list[Valuation]
     supply: int | None
     daily_values: list[Valuation] | None = None
+    distribution: "Distribution | None" = None
 
     def play(self, seed: int, number: int, record: bool, advance: Callable[[int], object]) -> "Run":
         """The first run's learner draws as one made in Python with the same seed does."""
@@ -70,7 +72,10 @@ class Game:
             )[0]
         learner = self.make(self.contexts or self.values, own)
         order: Sequence[Valuation] | None = self.daily_values
-        if isinstance(learner, learners.StochasticContexts):
+        if self.distribution and self.contexts:  # one epoch for each valuation, and the last one goes on
+            epoch, last = self.distribution.horizon // len(self.contexts), len(self.contexts) - 1
+            order = [self.contexts[min(turn // epoch, last)] for turn in range(self.rounds)]
+        elif isinstance(learner, learners.StochasticContexts):
             order = learners.draw_contexts(self.contexts, self.rounds, seed=theirs)
         elif self.contexts:
             order = [self.contexts[turn % len(self.contexts)] for turn in range(self.rounds)]
@@ -81,7 +86,10 @@ class Game:
     def _adversary(self, rng: "np.random.Generator") -> "History | Adversary":
         from bounds import two_scenarios
         from safebid import learners
+        from safebid.learners.games.adversaries import drawing_from
 
+        if self.distribution:
+            return drawing_from(self.distribution, seed=rng)
         match self.opposition.adversary:
             case "draws":
                 return learners.RandomDraws(self.history, seed=rng)
@@ -90,6 +98,35 @@ class Game:
             case "scenarios":
                 return learners.ScenarioDraws(two_scenarios(self.values.units, self.rounds), seed=rng)
         return self.history
+
+
+def saved_distribution(files: list[str] | None) -> "Distribution | None":
+    """The distribution that the command line names in place of a history, if it does."""
+    from safebid.markets.files.distribution_file import is_distribution_file, read_distribution
+
+    return (
+        read_distribution(files[0]) if files and len(files) == 1 and is_distribution_file(files[0]) else None
+    )
+
+
+def distribution_setting(
+    distribution: "Distribution",
+    values: str | None,
+    rules: RuleOptions,
+    reading: Reading,
+    opposition: Opposition,
+) -> tuple[list[Valuation], History]:
+    """A distribution's valuation, or one for each epoch, and an empty history that carries its rules."""
+    from bounds import RoundDistribution
+
+    reading.refuse_unused()
+    if values or replace(opposition, rounds=None) not in (Opposition(), Opposition(adversary="draws")):
+        raise InputError("HISTORY: found a distribution, which has its own values and is its own adversary")
+    if isinstance(distribution, RoundDistribution):
+        valuations, own = [distribution.values], distribution.history.rules
+    else:
+        valuations, own = [epoch.values for epoch in distribution.epochs], Rules()
+    return valuations, History([], rules=rules.over(own), origin="synthetic")
 
 
 def setting(

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 from safebid.cli import deficits, options, output, totals
-from safebid.cli.games import Game, Opposition, setting
+from safebid.cli.games import Game, Opposition, distribution_setting, saved_distribution, setting
 from safebid.cli.needs import STAND_IN_VALUES, Needs, read_reference, read_worth
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
 from uniform_price import History, InputError, Valuation, limits
@@ -84,6 +84,7 @@ def learn(
     reading: Reading,
 ) -> None:
     """Simulate a learner that bids round by round."""
+    from bounds import ContextScenarios
     from bounds.ratios import factor_two_holds, richness_limit
     from safebid.learners import Paced
     from safebid.learners.algorithms.names import CONTEXT_LEARNERS, LEARNERS
@@ -93,11 +94,14 @@ def learn(
     require_choice("--learner", _OTHER_NAMES.get(learner, learner), known)
     known |= {other: known[name] for other, name in _OTHER_NAMES.items()}
     settings = tuning.arguments(learner, known[learner], needs)
-    if bool(opposition.context) != (learner in CONTEXT_LEARNERS) or (opposition.context and opposition.rival):
+    distribution = saved_distribution(files)
+    several_valuations = bool(opposition.context) or isinstance(distribution, ContextScenarios)
+    if several_valuations != (learner in CONTEXT_LEARNERS) or (opposition.context and opposition.rival):
+        given = "a distribution's several valuations" if distribution and several_valuations else "--context"
         raise InputError(
-            f"--context: expected with the learners {' and '.join(CONTEXT_LEARNERS)}, and no market"
+            f"{given}: expected with the learners {' and '.join(CONTEXT_LEARNERS)}, and no market"
         )
-    if opposition.context and needs.totals():
+    if several_valuations and needs.totals():
         raise InputError("--context: found totals too, expected them with one valuation or with --margins")
     if rival_pairs is not None:
         richness_limit(pairs, rival_pairs)
@@ -105,9 +109,18 @@ def learn(
     options.check_output(out, (".csv",), *files or (), values, needs.reference)
     if needs.reference is not None:
         settings["reference"] = read_reference(needs.reference, reading)
-    valuation, history, daily_values = _setting(
-        files, values, needs, settings.get("reference"), rules, reading, opposition
-    )
+    if distribution and (needs.margins or needs.reference):
+        raise InputError("--reference and --margins: found a distribution, expected a history with dates")
+    if distribution:
+        (valuation, *others), history = distribution_setting(distribution, values, rules, reading, opposition)
+        rounds = distribution.horizon if opposition.rounds is None else opposition.length(history)
+        daily_values = None
+    else:
+        valuation, history, daily_values = _setting(
+            files, values, needs, settings.get("reference"), rules, reading, opposition
+        )
+        others = [reading.valuation(text) for text in opposition.context or ()]
+        rounds = opposition.length(history)
 
     def make(given: Any, rng: "np.random.Generator") -> "Learner":
         made: Learner = known[learner](given, pairs, history.rules, seed=rng, **settings)
@@ -116,7 +129,6 @@ def learn(
             Paced(made, horizon=tuning.horizon, **needs.totals()) if needs.totals() and not is_rival else made
         )
 
-    rounds = opposition.length(history)
     limits.SIMULATED_ROUNDS.check(rounds * count(runs, "--runs"), "ask for fewer runs or rounds")
     game = Game(
         make,
@@ -125,7 +137,8 @@ def learn(
         history,
         rounds,
         rivals=[reading.valuation(text) for text in opposition.rival or ()],
-        contexts=[valuation, *map(reading.valuation, opposition.context)] if opposition.context else [],
+        contexts=[valuation, *others] if several_valuations else [],
+        distribution=distribution,
         supply=reading.arguments()["supply"],
         daily_values=daily_values,
     )

@@ -186,7 +186,8 @@ class _Lines:
         self._state.update(changes)
         self._state["completed"] += advance
         if time.monotonic() > self._due:
-            note("{description}: {completed:,} of {total:,}".format(**self._state))
+            so_far = ": {completed:,} of {total:,}" if self._state["total"] else ""
+            note(("{description}" + so_far).format(**self._state))
             self._due = time.monotonic() + 10
 
 

@@ -11,6 +11,7 @@ from uniform_price import InputError, Instance
 
 if TYPE_CHECKING:
     from safebid.claims import Verification
+    from safebid.proofs import Proofs
 
 _FOLDER = "safebid-counterexamples"
 _SLIDING_WINDOW = (
@@ -23,7 +24,9 @@ def verify(
     *,
     ids: Annotated[list[str] | None, typer.Argument(metavar="ID", help="Claims to check, or all.")] = None,
     thorough: Annotated[bool, flag("--thorough", "Larger grids, more cases, longer runs: minutes.")] = False,
-    report: Annotated[str | None, option("FILE.html", "Write a self-contained report.")] = None,
+    report: Annotated[
+        str | None, option("FILE.html", "Write a self-contained report, with the proofs.")
+    ] = None,
     out: Annotated[str, option("DIR", "Where counterexamples are saved.")] = _FOLDER,
     instance: Annotated[
         list[str] | None, option("FILE", "Check on your own history. Repeat for more files.")
@@ -56,7 +59,7 @@ def verify(
         name, reason = next(iter(result.skipped.items()))
         raise InputError(f"{name}: it cannot be checked on your data ({reason})")
     if report:
-        result.write_report(report)
+        result.write_report(report, () if own else _proofs(result))
         output.note(f"Wrote {report}.")
     files = _save_counterexamples(result, out)
     if json:
@@ -65,6 +68,14 @@ def verify(
         _print(result, files)
     if not result.passed:
         raise typer.Exit(1)
+
+
+def _proofs(result: "Verification") -> "Proofs":
+    from safebid.proofs import prove
+
+    with output.progress("Proofs", len(result.findings)) as update:
+        names = [finding.id for finding in result]
+        return prove(names, progress=lambda name: update(advance=1, description=f"Proving {name}"))
 
 
 def _save_counterexamples(result: "Verification", folder: str) -> dict[str, str]:

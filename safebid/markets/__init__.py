@@ -2,6 +2,7 @@
 
 from safebid.markets.eex.reconstruction import Reconstruction, reconstruct
 from safebid.markets.eex.statistics import Statistics
+from safebid.markets.files.distribution_file import read_distribution
 from safebid.markets.files.writers import write_instance
 from safebid.markets.readers import read_history, read_instance, read_prices, read_statistics, read_valuation
 from safebid.markets.samples.electricity import synthetic_curves, write_synthetic_curves
@@ -14,6 +15,7 @@ __all__ = [
     "draw_instance",
     "example_valuation",
     "protocol_pool",
+    "read_distribution",
     "read_history",
     "read_instance",
     "read_prices",

@@ -8,6 +8,7 @@ from safebid.plots.hardness import plot_hard_instance, plot_tightness, plot_wors
 from safebid.plots.outcomes import plot_backtest, plot_prices
 from safebid.plots.regret import plot_regret
 from safebid.plots.saving import save_figure
+from safebid.plots.searches import plot_distribution, plot_found_instance
 from safebid.plots.surplus import plot_regret_and_surplus as plot_regret_and_surplus, plot_surplus
 
 __all__ = [
@@ -15,6 +16,8 @@ __all__ = [
     "plot_backtest",
     "plot_bids",
     "plot_dag",
+    "plot_distribution",
+    "plot_found_instance",
     "plot_hard_instance",
     "plot_ladder",
     "plot_prices",

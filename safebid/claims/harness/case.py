@@ -1,21 +1,38 @@
 """One instance on which a statement is tried, and ways to make it smaller."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from oracles import Solution, best_feasible, best_safe, upper_bound
-from uniform_price import History, Instance, Round, Rules, Valuation
+from oracles import Solution, best_cumulative, best_feasible, best_safe, upper_bound
+from uniform_price import History, InputError, Instance, Round, Rules, Valuation
 
 _MOST_TRIALS = 400
+
+
+class Optima(list[Fraction]):
+    """The best values with 0, 1, … pairs. An index past the end is worked out by `more`, and is no error."""
+
+    def __init__(self, values: Iterable[Fraction], more: Callable[[int], Fraction]) -> None:
+        super().__init__(values)
+        self._more = more
+
+    def __getitem__(self, pairs: Any) -> Any:
+        past_the_end = isinstance(pairs, int) and pairs >= len(self)
+        return self._more(pairs) if past_the_end else super().__getitem__(pairs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
 
 
 @dataclass(frozen=True, repr=False)
 class Case(Instance):
     """A valuation, a history and a number of pairs, with their optima at hand.
 
-    `safe[m]` and `feasible[m]` are the best values with at most m pairs, for m = 0, …, `pairs`.
+    `safe[m]`, `feasible[m]` and `cumulative[m]` are the best values with at most m pairs. They list m = 0, …,
+    `pairs`, and any larger m can be asked for too.
     """
 
     values: Valuation
@@ -33,13 +50,41 @@ class Case(Instance):
     def best_feasible(self) -> Solution:
         return best_feasible(self.values, self.history, self.pairs)
 
-    @property
-    def safe(self) -> list[Fraction]:
-        return [Fraction(0), *(solution.value for solution in self.best_safe.by_pairs)]
+    @cached_property
+    def best_cumulative(self) -> Solution:
+        return best_cumulative(self.values, self.history, self.pairs)
 
     @property
-    def feasible(self) -> list[Fraction]:
-        return [Fraction(0), *(solution.value for solution in self.best_feasible.by_pairs)]
+    def safe(self) -> Optima:
+        values = (solution.value for solution in self.best_safe.by_pairs)
+        return Optima([Fraction(0), *values], lambda pairs: self._with(pairs).best_safe.value)
+
+    @property
+    def feasible(self) -> Optima:
+        values = (solution.value for solution in self.best_feasible.by_pairs)
+        return Optima([Fraction(0), *values], lambda pairs: self._with(pairs).best_feasible.value)
+
+    @cached_property
+    def cumulative(self) -> Optima:
+        """For bids that keep the RoI over all rounds together (Section 6.2). Each is an integer program."""
+        return Optima(
+            [Fraction(0), *map(self._proven_cumulative, range(1, self.pairs + 1))], self._proven_cumulative
+        )
+
+    def _proven_cumulative(self, pairs: int) -> Fraction:
+        solution = self._with(pairs).best_cumulative
+        if not solution.optimal:
+            raise InputError(f"cumulative optimum: it is not proven, since {solution.reason}")
+        return solution.value
+
+    @cached_property
+    def pairs_asked(self) -> set[int]:
+        """The numbers of pairs for which an optimum has been asked of it so far, its own included."""
+        return {self.pairs}
+
+    def _with(self, pairs: int) -> "Case":
+        self.pairs_asked.add(pairs)
+        return self if pairs == self.pairs else Case(self.values, self.history, pairs)
 
     @cached_property
     def upper_bound(self) -> Fraction:

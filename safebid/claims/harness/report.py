@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable
 from importlib import resources
 from itertools import cycle
+from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ from safebid.plots import layout, style
 from uniform_price.files import FilePath, json_text, write_text
 
 
-def write_report(verification: Iterable[Finding], path: FilePath) -> None:
+def write_report(verification: Iterable[Finding], path: FilePath, proofs: Iterable[Any] = ()) -> None:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string(
         resources.files(__package__).joinpath("report.html").read_text("utf-8")
@@ -25,7 +26,11 @@ def write_report(verification: Iterable[Finding], path: FilePath) -> None:
         "The paper's claims": [finding for finding in verification if not finding.own],
         "This project's own results": [finding for finding in verification if finding.own],
     }
-    write_text(path, template.render(run=verification, groups=groups, picture=_picture, text=_instance_text))
+    by_id = {proof.id: proof for proof in proofs}
+    write_text(
+        path,
+        template.render(run=verification, groups=groups, proofs=by_id, picture=_picture, text=_instance_text),
+    )
 
 
 def _instance_text(case: Case) -> str:

@@ -2,7 +2,7 @@
 
 import platform
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -80,11 +80,14 @@ class Verification(Tabular):
                 write_instance(finding.counterexample, written[finding.id])
         return written
 
-    def write_report(self, path: FilePath) -> None:
-        """Save one self-contained HTML page with the statements, figures and counterexamples."""
+    def write_report(self, path: FilePath, proofs: Iterable[Any] = ()) -> None:
+        """Save one self-contained HTML page with the statements, figures and counterexamples.
+
+        `proofs`, as `prove()` gives them, stand beside the checks of the same claims.
+        """
         from safebid.claims.harness.report import write_report
 
-        write_report(self, path)
+        write_report(self, path, proofs)
 
     def rows(self) -> Iterator[Row]:
         for finding in self.findings:

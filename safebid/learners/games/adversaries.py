@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 
-from bounds import ContextScenarios, TwoScenarios
+from bounds import ContextScenarios, RoundDistribution, TwoScenarios
+from bounds.scenarios import Distribution
 from safebid.learners.algorithms.interface import Adversary, Seed, generator
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.caps import SafeCap
@@ -35,6 +36,8 @@ class RandomDraws(Adversary):
 class ScenarioDraws(Adversary):
     """Plays the instance of Theorem 4.5 or E.3. A fair coin picks each epoch's scenario, if not given."""
 
+    origin = "synthetic"
+
     def __init__(
         self,
         instance: TwoScenarios | ContextScenarios,
@@ -43,7 +46,7 @@ class ScenarioDraws(Adversary):
         seed: Seed = None,
     ) -> None:
         self._rng = generator(seed)
-        self._epochs = instance.epochs if isinstance(instance, ContextScenarios) else (instance,)
+        self._epochs = instance.epochs
         self.scenarios = [
             int(self._rng.integers(1, 3)) if scenario is None else scenario for _ in self._epochs
         ]
@@ -56,6 +59,13 @@ class ScenarioDraws(Adversary):
         self._held += 1
         epoch = self._epochs[index]
         return epoch.dear if self._rng.random() < self._dear_chances[index] else epoch.cheap
+
+
+def drawing_from(distribution: Distribution, *, seed: Seed = None) -> Adversary:
+    """The adversary that plays a distribution."""
+    if isinstance(distribution, RoundDistribution):
+        return RandomDraws(distribution.history, seed=seed)
+    return ScenarioDraws(distribution, seed=seed)
 
 
 class AdaptiveRival(Adversary):

@@ -1,15 +1,17 @@
 """Playing learners against a history, an adversary or each other."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from fractions import Fraction
 
+from bounds.scenarios import ContextScenarios, Distribution
 from safebid.learners.algorithms.contexts import ContextLearner
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
-from safebid.learners.games.adversaries import DrawnContexts, RandomDraws
+from safebid.learners.games.adversaries import DrawnContexts, RandomDraws, drawing_from
 from safebid.learners.games.run import Run, Step
-from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
+from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.clearing import rival_bids
+from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, show
 from uniform_price.times import label_time
@@ -92,14 +94,17 @@ class _Replay(Adversary):
 
 def simulate(
     learner: Learner,
-    adversary: History | Adversary,
+    adversary: HistoryLike | Adversary | Distribution,
     rounds: int | None = None,
     *,
-    contexts: Sequence[Valuation] | None = None,
+    contexts: Sequence[ValuationLike] | None = None,
     record: bool = True,
     progress: Callable[[int], object] | None = None,
 ) -> Run:
     """Let a learner bid in the auctions of a history, in order, or for `rounds` against an adversary.
+
+    A distribution, such as `two_scenarios` or `search_regret` gives, is played for its horizon. Its draws
+    follow from the learner's seed, but share no random number with the learner's own.
 
     `contexts` holds the valuation of each round, for the learners that take several. With `record=False` only
     totals and a tally of the distinct auctions are kept. `progress` is called with 1 after each round.
@@ -110,13 +115,20 @@ def simulate(
     (Fraction(26, 1), Fraction(4, 1))
     """
     require_type("learner", learner, Learner)
-    if not isinstance(adversary, History | Adversary):
+    if isinstance(adversary, Distribution):
+        rounds = adversary.horizon if rounds is None else rounds
+        contexts = (
+            adversary.contexts if contexts is None and isinstance(adversary, ContextScenarios) else contexts
+        )
+        adversary = drawing_from(adversary, seed=learner.rng.spawn(1)[0])
+    if isinstance(adversary, str) or not isinstance(adversary, Adversary | Instance | Round | Iterable):
         raise InputError(f"adversary: found {quote(adversary)}, expected a History or an Adversary")
+    adversary = adversary if isinstance(adversary, Adversary) else as_history(adversary)
     rounds = _length(adversary, rounds, contexts)
     if contexts is None and isinstance(learner, ContextLearner):
         raise InputError("contexts: found none, expected the valuation of each round for this learner")
     source = adversary.history if isinstance(adversary, RandomDraws) else adversary
-    known = source if isinstance(source, History) else History([])
+    known = source if isinstance(source, History) else History([], origin=getattr(source, "origin", "given"))
     player = _Player(learner, known.rules_or(learner.rules), rounds, record)
     rivals = _Replay(adversary) if isinstance(adversary, History) else adversary
     for position in range(rounds):
@@ -135,7 +147,7 @@ def simulate(
     return player.run(known.origin, watches_bids, isinstance(contexts, DrawnContexts))
 
 
-def _length(adversary: History | Adversary, rounds: int | None, contexts: Sequence[Valuation] | None) -> int:
+def _length(adversary: History | Adversary, rounds: int | None, contexts: Sized | None) -> int:
     held = adversary.length if isinstance(adversary, History) else None
     if rounds is None:
         rounds = len(contexts) if held is None and contexts is not None else held

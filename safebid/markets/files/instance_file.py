@@ -82,6 +82,10 @@ def check_format(document: object, name: str, version: int, where: str) -> dict[
     """The document, if it is an object of the format `name` and no newer than `version`."""
     if not isinstance(document, dict):
         raise NotATable(f'{where}: found {quote(document)}, expected an object with "format": "{name}"')
+    if name == FORMAT and document.get("format") == "safebid-distribution":
+        raise InputError(
+            f"{where}: found a distribution, not a history; `learn` plays it and read_distribution opens it"
+        )
     if document.get("format") != name:
         found = f"the format {quote(document['format'])}" if "format" in document else 'no "format"'
         raise NotATable(f'{where}: found {found}, expected "format": "{name}"')

@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
+from bounds.scenarios import Distribution
+from safebid.markets.files.distribution_file import write_distribution
 from safebid.markets.files.instance_file import instance_to_json
 from safebid.markets.tables.labels import guarded
 from safebid.markets.tables.text import path_name
@@ -19,11 +21,15 @@ from uniform_price.files import FilePath, json_text, replacing, write_text
 _USE_JSON = "write a .json file instead"
 
 
-def write_instance(instance: Instance | History, path: FilePath) -> None:
+def write_instance(instance: Instance | History | Distribution, path: FilePath) -> None:
     """Write an instance file (`.json`), which keeps everything, or a bid table (`.csv`).
 
-    A bid table keeps the bids, labels, bidders, origin, tick and lot, with repeats written out.
+    A bid table keeps the bids, labels, bidders, origin, tick and lot, with repeats written out. A
+    distribution is written as a distribution file, which `read_distribution` opens.
     """
+    if isinstance(instance, Distribution):
+        write_distribution(instance, path)
+        return
     if not isinstance(instance, Instance | History):
         raise InputError(f"instance: found {quote(instance)}, expected an Instance or a History")
     name, suffix = path_name(path), Path(path).suffix.lower()

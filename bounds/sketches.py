@@ -1,0 +1,274 @@
+"""Instances whose prices are placed relative to the valuation, and a numerical search over them.
+
+What makes an instance hard is where each competing price stands among the safe prices w_Q. A *sketch* says
+just that, so it stays hard when its values change, and its prices can be short decimals.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+from typing import NamedTuple
+
+from uniform_price import History, Instance, Round, Rules, Valuation
+from uniform_price.caps import SafeCap
+from uniform_price.exact import power_of_ten_below
+
+# Where a price stands between the next lower safe price and w_Q: in one of three thirds, at w_Q, or anywhere.
+LOW, MIDDLE, HIGH, AT_CAP, SHORTEST = range(5)
+
+# The first value of a new sketch. Later ones start at one less: as high as can be, but not equal.
+_TOP = 1_000
+_MOST_STEPS = 3
+
+
+class Step(NamedTuple):
+    """Competing bids for `units`, at a price that is safe to beat for `demand` units and no more."""
+
+    units: int
+    demand: int
+    place: int = LOW
+    wins_ties: bool = False
+
+
+class SketchedRound(NamedTuple):
+    """A round that sells as many units as its steps bid for."""
+
+    steps: tuple[Step, ...]
+    repeat: int
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Values as (value, units), in multiples of `currency`, and rounds."""
+
+    values: tuple[tuple[int, int], ...]
+    rounds: tuple[SketchedRound, ...]
+    currency: Fraction = Fraction(1)
+
+
+@dataclass(frozen=True)
+class Space:
+    """The instances of at most `units` units and `rounds` rounds. `values` fixes the valuation."""
+
+    units: int
+    rounds: int
+    rules: Rules
+    values: Valuation | None = None
+
+    def instance(self, sketch: Sketch) -> Instance:
+        values = self._valuation(sketch)
+        cap, rounds = SafeCap(values, self.rules.replace(tick=None, lot=1)), []
+        for steps, repeat in sketch.rounds:
+            bids = [(_price(step, values, cap), step.units, *self._bidder(step)) for step in steps]
+            rounds.append(Round(bids, sum(step.units for step in steps), repeat))
+        return Instance(values, History(rounds, rules=self.rules, origin="synthetic"))
+
+    def _valuation(self, sketch: Sketch) -> Valuation:
+        return self.values or Valuation([(value * sketch.currency, units) for value, units in sketch.values])
+
+    def _bidder(self, step: Step) -> tuple[int, ...]:
+        if self.rules.ties != "index":
+            return ()
+        return (0 if step.wins_ties else self.rules.bidder + 1,)
+
+    def sketch_of(self, values: Valuation, history: History) -> Sketch:
+        """A sketch that is close to an instance."""
+        cap, rounds = SafeCap(values, self.rules.replace(tick=None, lot=1)), []
+        for auction in history.rounds:
+            top = auction.top(auction.supply)
+            bids = [*top.bids, (Fraction(0), top.supply - sum(top.quantities))]
+            steps = []
+            for position, (price, units) in enumerate(bids):
+                if units and (demand := cap.largest_demand(*price.as_integer_ratio(), strict=False)):
+                    low, high = _safe_prices_around(demand, values, cap)
+                    place = AT_CAP if price == high else int(3 * (price - low) / (high - low))
+                    steps.append(Step(units, demand, place, self.rules.loses_tie(top.bidder_at(position))))
+            if steps:
+                rounds.append(SketchedRound(tuple(steps), auction.repeat))
+        first = values.steps[0][0]
+        scaled = [(max(math.floor(_TOP * value / first), 1), units) for value, units in values.steps]
+        currency = first / _TOP if self.rules.budget or self.rules.tick else Fraction(1)
+        return Sketch(tuple(scaled), tuple(rounds) or (SketchedRound((Step(1, 1),), 1),), currency)
+
+    def ladders(self, most_rungs: int) -> Iterator[Sketch]:
+        """The shape of the paper's instances at this size: rounds ever more frequent and ever smaller.
+
+        On a rung, one unit more than is affordable lets a feasible bid for the others pay less than it bids.
+        """
+        values = ((_TOP, 1), (_TOP - 1, self.units - 1))[: min(self.units, 2)]
+        currency = power_of_ten_below(
+            (self.rules.budget or _TOP * 10 * self.units) / Fraction(_TOP * self.units)
+        )
+        currency = currency if self.rules.budget else self.rules.tick or Fraction(1)
+        smallest = self.values.steps[0][1] if self.values else 1
+        for rungs in range(1, min(most_rungs, self.units, self.rounds) + 1):
+            for top in sorted({self.units, min(self.units, self.rounds * smallest)}):
+                spread = (top / smallest) ** (1 / max(rungs - 1, 1))
+                demands = {smallest * round(spread**rung * 2**20) // 2**20 for rung in range(rungs - 1)} | {
+                    top
+                }
+                if rungs == top:
+                    demands = set(range(1, top + 1))
+                for spare in ((1, 0), (1, 1), (0, 0)):
+                    rounds = self._rungs(sorted(demands, reverse=True), spare)
+                    yield Sketch(values, rounds, currency)
+
+    def _rungs(self, demands: list[int], spare: tuple[int, int]) -> tuple[SketchedRound, ...]:
+        """Each demand can be won in a number of rounds that is inversely proportional to it."""
+        rounds, held = [], 0
+        for rung, demand in enumerate(demands):
+            repeat = max(round(Fraction(self.rounds * demands[-1], demand)) - held, 1)
+            if held + repeat <= self.rounds:
+                rounds.append(SketchedRound((Step(demand + spare[rung % 2], demand),), repeat))
+                held += repeat
+        return tuple(rounds)
+
+    def neighbour(self, sketch: Sketch, rng: Random) -> Sketch:
+        """A sketch of this size that differs in one or two small ways."""
+        for _ in range(rng.choice((1, 1, 2, 3))):
+            if self.values is None and rng.random() < 0.2:
+                sketch = self._with_other_values(sketch, rng)
+            else:
+                sketch = replace(sketch, rounds=self._other_rounds(list(sketch.rounds), rng))
+        return sketch
+
+    def _with_other_values(self, sketch: Sketch, rng: Random) -> Sketch:
+        if (self.rules.budget or self.rules.tick) and rng.random() < 0.3:
+            return replace(
+                sketch, currency=sketch.currency * Fraction(rng.choice(("2", "1/2", "10", "1/10")))
+            )
+        values = list(sketch.values)
+        if (spare := self.units - sum(units for _, units in values)) and rng.random() < 0.5:
+            values.append((values[-1][0], spare))
+        value, units = values.pop(rng.randrange(len(values)))
+        moved = rng.randint(1, units)
+        changed = rng.choice((_TOP - 1, _TOP, _nearby(value, _TOP, rng), value - 1 or 1))
+        values += [(changed, moved), (value, units - moved)]
+        return replace(sketch, values=tuple(sorted((step for step in values if step[1]), reverse=True)))
+
+    def _other_rounds(self, rounds: list[SketchedRound], rng: Random) -> tuple[SketchedRound, ...]:
+        steps, repeat = rounds.pop(rng.randrange(len(rounds)))
+        most = self.rounds - sum(each.repeat for each in rounds)
+        roll = rng.random()
+        if roll < 0.55:
+            rounds.append(SketchedRound(self._other_steps(list(steps), rng), repeat))
+        elif roll < 0.7:
+            rounds.append(SketchedRound(steps, _nearby(repeat, most, rng)))
+        else:  # give some of its repeats, or those that are spare, to a new or to another round
+            kept = rng.randint(0, min(repeat, most - 1))
+            given = rng.choice((max(repeat - kept, 1), most - kept))
+            if rounds and roll < 0.85:
+                other = rounds.pop(rng.randrange(len(rounds)))
+                rounds.append(SketchedRound(other.steps, other.repeat + given))
+            else:
+                rounds.append(SketchedRound(self._other_steps(list(steps), rng), given))
+            rounds += [SketchedRound(steps, kept)] if kept else []
+        return tuple(rounds)
+
+    def _other_steps(self, steps: list[Step], rng: Random) -> tuple[Step, ...]:
+        step = steps.pop(rng.randrange(len(steps)))
+        demand, units = _nearby(step.demand, self.units, rng), _nearby(step.units, self.units + 1, rng)
+        changed = rng.choice(
+            (
+                step._replace(demand=demand),
+                step._replace(units=units),
+                step._replace(demand=demand, units=demand + rng.randint(0, 1)),
+                step._replace(place=rng.choice((LOW, MIDDLE, HIGH, AT_CAP)), wins_ties=rng.random() < 0.5),
+            )
+        )
+        roll = rng.random()
+        if roll < 0.15 and steps:
+            return tuple(steps)
+        return (*steps, changed, step) if roll > 0.85 and len(steps) + 2 <= _MOST_STEPS else (*steps, changed)
+
+    def climb(
+        self,
+        score: Callable[[Instance], float],
+        start: Sketch,
+        moves: int,
+        rng: Random,
+        seconds: float = math.inf,
+    ) -> tuple[float, Sketch]:
+        """Simulated annealing towards a high score, for scores near 1. Gives the best sketch that it met."""
+        stop = time.monotonic() + seconds
+        best = here = score(self.instance(start)), start
+        for move in range(moves):
+            if time.monotonic() > stop or best[0] == math.inf:
+                break
+            sketch = self.neighbour(here[1], rng)
+            there = score(self.instance(sketch)), sketch
+            temperature = 0.02 * (1 - move / moves) ** 2
+            if there[0] >= here[0] + temperature * math.log(1 - rng.random()):
+                here = there
+                best = max(best, here, key=lambda scored: scored[0])
+        return best
+
+    def tidied(self, sketch: Sketch, is_enough: Callable[[Instance], bool]) -> Sketch:
+        """As few rounds and steps, and as short numbers, as still leave an instance that is hard enough."""
+        while simpler := next((each for each in _simpler(sketch) if is_enough(self.instance(each))), None):
+            sketch = simpler
+        return sketch
+
+
+def _nearby(number: int, most: int, rng: Random) -> int:
+    """Another whole number from 1 to `most`: one up or down, or larger or smaller by some factor."""
+    factor = Fraction(math.exp(rng.gauss(0, rng.choice((0.05, 0.3, 1.0)))))
+    return min(max(rng.choice((number - 1, number + 1, round(number * factor))), 1), most)
+
+
+def _safe_prices_around(demand: int, values: Valuation, cap: SafeCap) -> tuple[Fraction, Fraction]:
+    """The next lower safe price, or 0, and the safe price of this demand."""
+    high = cap(min(demand, values.units))
+    last = cap.largest_demand(*high.as_integer_ratio(), strict=False)
+    return cap(last + 1) if last < values.units else Fraction(0), high
+
+
+def _price(step: Step, values: Valuation, cap: SafeCap) -> Fraction:
+    low, high = _safe_prices_around(step.demand, values, cap)
+    if step.place == AT_CAP:
+        return high
+    if step.place != SHORTEST:
+        low, high = (low + (high - low) * thirds / 3 for thirds in (step.place, step.place + 1))
+    return short_price(low, high)
+
+
+def short_price(low: Fraction, high: Fraction) -> Fraction:
+    """A price with few digits that is above `low` and at most `high`.
+
+    >>> short_price(Fraction(13, 3), Fraction(9, 2))
+    Fraction(22, 5)
+    """
+    grain = power_of_ten_below(high - low) * 10**4
+    while (price := (low // grain + 1) * grain) > high:
+        grain /= 10
+    return price
+
+
+def _simpler(sketch: Sketch) -> Iterator[Sketch]:
+    rounds, first = sketch.rounds, sketch.values[0][0]
+    for top in (top for top in (5, 10, 20, 50, 100, 200, 500) if top < first):
+        values = tuple((max(value * top // first, 1), units) for value, units in sketch.values)
+        yield replace(sketch, values=values)
+    if len(sketch.values) > 2:
+        for at in range(1, len(sketch.values) - 1):
+            (value, units), (_, more) = sketch.values[at : at + 2]
+            yield replace(
+                sketch, values=(*sketch.values[:at], (value, units + more), *sketch.values[at + 2 :])
+            )
+    for at, (steps, repeat) in enumerate(rounds):
+        others = (*rounds[:at], *rounds[at + 1 :])
+        if others:
+            yield replace(sketch, rounds=others)
+        for other, neighbour in enumerate(others):  # hold another round more often instead
+            merged = neighbour._replace(repeat=neighbour.repeat + repeat)
+            yield replace(sketch, rounds=(*others[:other], merged, *others[other + 1 :]))
+        for place, step in enumerate(steps):
+            rest = (*steps[:place], *steps[place + 1 :])
+            options = [rest] if rest else []
+            options += [(*rest, step._replace(place=SHORTEST))] if step.place != SHORTEST else []
+            options += [(*rest, step._replace(units=step.demand + 1))] if step.units > step.demand + 1 else []
+            for option in options:
+                yield replace(sketch, rounds=(*rounds[:at], SketchedRound(option, repeat), *rounds[at + 1 :]))

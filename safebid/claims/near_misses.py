@@ -1,0 +1,108 @@
+"""How close a conjecture comes to being false on a case, found by watching the comparisons that it makes."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from safebid.claims.harness.case import Case, Optima
+from uniform_price.exact import approximate
+
+
+class _Watched:
+    """A number that notes the relative gap of each inequality that it takes part in."""
+
+    def __init__(self, number: Any, gaps: list[float]) -> None:
+        self.number, self._gaps = number, gaps
+
+    def __bool__(self) -> bool:
+        return bool(self.number)
+
+    def __float__(self) -> float:
+        return float(self.number)
+
+    def __neg__(self) -> "_Watched":
+        return _Watched(-self.number, self._gaps)
+
+    def __abs__(self) -> "_Watched":
+        return _Watched(abs(self.number), self._gaps)
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.number == _plain(other))
+
+
+def _plain(number: Any) -> Any:
+    return number.number if isinstance(number, _Watched) else number
+
+
+def _arithmetic(apply: Callable[[Any, Any], Any], *, reflected: bool) -> Callable[[_Watched, Any], _Watched]:
+    def method(self: _Watched, other: Any) -> _Watched:
+        operands = (_plain(other), self.number) if reflected else (self.number, _plain(other))
+        return _Watched(apply(*operands), self._gaps)
+
+    return method
+
+
+def _comparison(apply: Callable[[Any, Any], Any]) -> Callable[[_Watched, Any], bool]:
+    def method(self: _Watched, other: Any) -> bool:
+        left, right = approximate(self.number), approximate(_plain(other))
+        if left and right:
+            self._gaps.append(abs(left - right) / max(abs(left), abs(right)))
+        return bool(apply(self.number, _plain(other)))
+
+    return method
+
+
+for _name in ("add", "sub", "mul", "truediv", "pow"):
+    setattr(_Watched, f"__{_name}__", _arithmetic(getattr(operator, _name), reflected=False))
+    setattr(_Watched, f"__r{_name}__", _arithmetic(getattr(operator, _name), reflected=True))
+for _name in ("lt", "le", "gt", "ge"):
+    setattr(_Watched, f"__{_name}__", _comparison(getattr(operator, _name)))
+
+
+class _WatchedCase(Case):
+    """A case whose optima are watched. It takes them from `plain`, which has worked them out already."""
+
+    plain: Case
+
+    @cached_property
+    def gaps(self) -> list[float]:
+        return []
+
+    def _watched(self, number: Fraction) -> Any:
+        return _Watched(number, self.gaps)
+
+    @property
+    def safe(self) -> Optima:
+        return Optima(
+            map(self._watched, self.plain.safe), lambda pairs: self._watched(self.plain.safe[pairs])
+        )
+
+    @property
+    def feasible(self) -> Optima:
+        optima = self.plain.feasible
+        return Optima(map(self._watched, optima), lambda pairs: self._watched(optima[pairs]))
+
+    @cached_property
+    def upper_bound(self) -> Any:
+        return self._watched(self.plain.upper_bound)
+
+    @cached_property
+    def cumulative(self) -> Optima:
+        optima = self.plain.cumulative
+        return Optima(map(self._watched, optima), lambda pairs: self._watched(optima[pairs]))
+
+
+def margin(conjecture: Callable[[Case], object], case: Case) -> float:
+    """The relative gap of the conjecture's last inequality between optima, or 1 if it cannot be watched.
+
+    It only steers a search, so nothing depends on its being right.
+    """
+    watched = _WatchedCase(case.values, case.history, case.pairs)
+    vars(watched)["plain"] = case
+    try:
+        conjecture(watched)
+    except Exception:  # the conjecture has just run on the plain case, so this is the watching's doing
+        return 1.0
+    return watched.gaps[-1] if watched.gaps else 1.0

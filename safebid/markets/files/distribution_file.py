@@ -1,0 +1,120 @@
+"""Distribution files, version 1: rounds that are drawn at random, for `simulate` and `learn` to play."""
+
+import math
+import os
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from bounds import ContextScenarios, RoundDistribution, TwoScenarios, two_scenarios
+from bounds.scenarios import Distribution
+from safebid.markets.files import instance_file
+from safebid.markets.tables.options import located
+from uniform_price import InputError, Instance
+from uniform_price.errors import quote, require_choice
+from uniform_price.exact import count, exact_text, pair_count
+from uniform_price.files import FilePath, json_text, write_text
+
+FORMAT, VERSION = "safebid-distribution", 1
+
+_INSTANCE_KEYS = ("values", "rules", "origin", "rounds")
+_LARGEST = 10_000_000
+
+
+def write_distribution(distribution: Distribution, path: FilePath) -> None:
+    """The paper's scenarios are saved as their parameters, and any other distribution as its rounds."""
+    require_choice(f"{path}, suffix", Path(path).suffix.lower(), (".json",))
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    if isinstance(distribution, RoundDistribution):
+        instance = instance_file.instance_to_json(Instance(distribution.values, distribution.history))
+        figures = {name: getattr(distribution, name) for name in ("pairs", "horizon", "regret", "error")}
+        document |= {
+            "kind": "draws",
+            **figures,
+            **{key: instance[key] for key in _INSTANCE_KEYS if key in instance},
+        }
+    else:
+        several = isinstance(distribution, ContextScenarios)
+        epochs = [_epoch_to_json(epoch) for epoch in distribution.epochs]
+        document |= {"kind": "context-scenarios" if several else "two-scenarios", "epochs": epochs}
+    write_text(path, json_text(document))
+
+
+def _epoch_to_json(epoch: TwoScenarios) -> dict[str, Any]:
+    units, scale = epoch.values.units, epoch.values.average(1)
+    if epoch != two_scenarios(units, epoch.horizon, delta=epoch.delta, scale=scale):
+        raise InputError(
+            "scenarios: found rounds or values that were changed, expected those of two_scenarios"
+        )
+    return {
+        "units": units,
+        "horizon": epoch.horizon,
+        "delta": exact_text(epoch.delta),
+        "scale": exact_text(scale),
+    }
+
+
+def is_distribution_file(path: FilePath) -> bool:
+    """Whether a file says that it is one. Anything else is left to the other readers, with its faults."""
+    if not (
+        str(path).lower().endswith(".json") and os.path.isfile(path) and os.path.getsize(path) < _LARGEST
+    ):
+        return False
+    try:
+        document = instance_file.load_json(path)
+    except InputError:
+        return False
+    return isinstance(document, dict) and document.get("format") == FORMAT
+
+
+def read_distribution(path: FilePath) -> Distribution:
+    """What `write_instance` saved of `search_regret`, `two_scenarios` or `context_scenarios`."""
+    where = str(path)
+    document = instance_file.check_format(instance_file.load_json(path), FORMAT, VERSION, where)
+    require_choice(f"{where}, kind", document.get("kind"), ("draws", "two-scenarios", "context-scenarios"))
+    if document["kind"] == "draws":
+        return _draws(document, where)
+    listed = document.get("epochs")
+    if (
+        not isinstance(listed, list)
+        or not listed
+        or (len(listed) > 1 and document["kind"] == "two-scenarios")
+    ):
+        raise InputError(
+            f"{where}, epochs: found {quote(listed)}, expected a list with one for each valuation"
+        )
+    epochs = [_epoch(entry, f"{where}, epoch {number}") for number, entry in enumerate(listed, 1)]
+    if len({epoch.horizon for epoch in epochs}) > 1:
+        raise InputError(f"{where}, epochs: found different horizons, expected the same in each")
+    return epochs[0] if document["kind"] == "two-scenarios" else ContextScenarios(tuple(epochs))
+
+
+def _epoch(entry: Any, where: str) -> TwoScenarios:
+    if not isinstance(entry, dict) or entry.keys() != {"units", "horizon", "delta", "scale"}:
+        raise InputError(f"{where}: found {quote(entry)}, expected units, horizon, delta and scale")
+    with located(where):
+        return two_scenarios(**entry)
+
+
+def _draws(document: dict[str, Any], where: str) -> RoundDistribution:
+    header = {"format": instance_file.FORMAT, "version": 1}
+    instance = instance_file.instance_from_json(
+        header | {key: document.get(key) for key in _INSTANCE_KEYS}, where
+    )
+    if instance.values is None or not instance.history.length:
+        raise InputError(f"{where}: expected values and at least one round to draw")
+    with located(where):
+        sizes = pair_count(document.get("pairs")), count(document.get("horizon"), "horizon")
+        return RoundDistribution(
+            instance.values,
+            instance.history,
+            *sizes,
+            *(_figure(document, key) for key in ("regret", "error")),
+        )
+
+
+def _figure(document: dict[str, Any], key: str) -> float:
+    figure = document.get(key)
+    if type(figure) not in (int, Decimal) or not 0 <= float(Decimal(figure)) < math.inf:  # type: ignore[arg-type]
+        raise InputError(f"{key}: found {quote(figure)}, expected a number of 0 or more")
+    return float(figure)  # type: ignore[arg-type]

@@ -1,0 +1,139 @@
+"""Why a found instance or a distribution is hard."""
+
+from fractions import Fraction
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bounds import ContextScenarios, FoundInstance, RoundDistribution, TwoScenarios
+from bounds.scenarios import Distribution
+from oracles import best_safe
+from safebid.plots import layout, style
+from uniform_price import History, InputError, Strategy, Valuation, backtest
+from uniform_price.errors import quote, require_type
+
+_MADE_UP = ["synthetic"]
+_MOST_BIDS, _POINTS = 4, 300
+
+
+@style.styled
+def plot_found_instance(found: FoundInstance, *, ax: Axes | None = None) -> Axes:
+    """Draw the units that the safe bid and its rival win, round after round.
+
+    The areas are nearly their values.
+    """
+    require_type("found", found, FoundInstance)
+    own, rival = found.units_won()
+    order = sorted(range(len(own)), key=lambda at: -rival[at])
+    edges = np.cumsum([0.0, *(style.drawable(found.history.repeats[at]) for at in order)])
+    ax = style.axes(ax)
+    own_bid = f"best safe bid, m = {found.pairs}"
+    for units, name, look in (
+        (
+            rival,
+            found.rival_name,
+            {"facecolor": style.tint(ax, style.colour(1)), "edgecolor": style.colour(1)},
+        ),
+        (own, own_bid, {"facecolor": "none", "edgecolor": style.colour(0), "hatch": "///"}),
+    ):
+        heights = [style.drawable(units[at]) for at in order]
+        ax.bar(edges[:-1], heights, np.diff(edges), align="edge", label=name, lw=1.2, **look)
+    # Past this, the rare large rounds and the frequent small ones cannot both be seen on plain axes.
+    logarithmic = max(*rival, *own) > 30 and edges[-1] > 30
+    if logarithmic:
+        ax.set(xscale="log", yscale="log", xlim=(edges[1] / 3, edges[-1]), ylim=(0.5, None))
+    else:
+        for axis in (ax.xaxis, ax.yaxis):
+            style.group_thousands(axis, whole=True)
+    scale = " (log scale)" if logarithmic else ""
+    layout.label(ax, f"rounds, from the richest down{scale}", f"units won in a round{scale}")
+    ratio = (
+        "only the rival wins"
+        if found.ratio is None
+        else f"the rival wins {float(found.ratio):.3f} times as much"
+    )
+    layout.title(ax, f"Found instance: {ratio}", _MADE_UP)
+    layout.legend(ax)
+    return ax
+
+
+@style.styled
+def plot_distribution(distribution: Distribution, *, seed: int = 0, ax: Axes | None = None) -> Axes:
+    """Draw how far each rival bid is ahead along one random history.
+
+    No learner can know which will end on top.
+    """
+    if not isinstance(distribution, RoundDistribution | TwoScenarios | ContextScenarios):
+        raise InputError(
+            f"distribution: found {quote(distribution)}, expected that of search_regret or a scenario"
+        )
+    ax, rng = style.axes(ax), np.random.default_rng(seed)
+    if isinstance(distribution, RoundDistribution):
+        _draw_race(ax, distribution, rng)
+        forced = distribution.regret
+    else:
+        _draw_scenarios(ax, distribution, rng)
+        forced = distribution.bayes_regret()
+    ax.axhline(0, color=style.ink(), lw=0.8)
+    style.group_thousands(ax.xaxis, whole=True)
+    layout.title(
+        ax,
+        f"Chance picks the best bid, so every learner's regret is at least {style.brief(forced)}",
+        _MADE_UP,
+    )
+    layout.legend(ax)
+    return ax
+
+
+def _wins(values: Valuation, history: History, bid: Strategy) -> "np.typing.NDArray[np.float64]":
+    return np.array([style.drawable(outcome.value) for outcome in backtest(values, history, bid).outcomes])
+
+
+def _draw_race(ax: Axes, distribution: RoundDistribution, rng: np.random.Generator) -> None:
+    """The bids that are most often best in hindsight, each against the best mean."""
+    values, history, horizon = distribution.values, distribution.history, distribution.horizon
+    chances = np.array(distribution.chances, dtype=float)
+
+    def best_for(counts: list[int]) -> Strategy:
+        held = (
+            auction.repeated(times) for auction, times in zip(history.rounds, counts, strict=True) if times
+        )
+        return best_safe(values, History(held, rules=history.rules), distribution.pairs).strategy
+
+    winners = [best_for(counts) for counts in rng.multinomial(horizon, chances, 200).tolist()]
+    marks = np.unique(np.linspace(0, horizon, _POINTS).round().astype(int))
+    counts = np.cumsum([rng.multinomial(gap, chances) for gap in np.diff(marks, prepend=0)], axis=0)
+    mean = _wins(values, history, best_safe(values, history, distribution.pairs).strategy) @ chances
+    for number, bid in enumerate(
+        sorted(dict.fromkeys(winners), key=winners.count, reverse=True)[:_MOST_BIDS]
+    ):
+        demands = ", ".join(style.brief(style.drawable(demand)) for demand in bid.demands)
+        name = f"demand {demands}: best in {winners.count(bid) / len(winners):.0%} of histories"
+        ahead = counts @ _wins(values, history, bid) - marks * mean
+        ax.plot(marks, ahead, color=style.colour(number), ls=style.DASHES[number], label=name)
+    layout.label(ax, "rounds of one random history", "value won beyond the best mean")
+
+
+def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios, rng: np.random.Generator) -> None:
+    """The lead of bidding for all units over bidding for half, which the two scenarios share for long."""
+    start = 0
+    for epoch in instance.epochs:
+        marks = np.unique(np.linspace(0, epoch.horizon, _POINTS).round().astype(int))
+        half, whole = (style.drawable(epoch.values.total(epoch.values.units // parts)) for parts in (2, 1))
+        for scenario in (1, 2):
+            cheap = float(Fraction(1) - epoch.dear_chance(scenario))
+            mean, spread = marks * (cheap * whole - half), whole * np.sqrt(marks * cheap * (1 - cheap))
+            drawn = np.cumsum(rng.binomial(np.diff(marks, prepend=0), cheap)) * whole - marks * half
+            name = f"scenario {scenario}: one history, and the mean ± one deviation" if not start else None
+            ax.fill_between(
+                start + marks, mean - spread, mean + spread, color=style.colour(scenario - 1), alpha=0.2, lw=0
+            )
+            ax.plot(
+                start + marks,
+                drawn,
+                color=style.colour(scenario - 1),
+                ls=style.DASHES[scenario - 1],
+                label=name,
+            )
+        start += epoch.horizon
+    layout.label(ax, "rounds", "lead of bidding for all units over half")

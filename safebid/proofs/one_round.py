@@ -1,0 +1,211 @@
+"""The theorems about a single round.
+
+Each holds in every round of a history, and so for any number of them.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from safebid.proofs.auction import Auction, Bid, Rival, beats, pair_ends, single_pair
+from safebid.proofs.terms import (
+    Real,
+    Truth,
+    all_of,
+    any_of,
+    choose,
+    equal,
+    implies,
+    negated,
+    same,
+    times,
+    total,
+)
+from safebid.proofs.theorem import Part, one_round_theorem
+from safebid.proofs.worlds import World
+
+_A_LITTLE_MORE = Fraction(101, 100)
+
+
+def _sorting_gives(units: int, bid: Bid, auction: Auction) -> Truth:
+    """The auction's definition: with these units ours, each accepted bid is ahead of each rejected one."""
+    return all_of(
+        [
+            *(beats(price, rival) for price in bid[:units] for rival in auction[:units]),
+            *(negated(beats(price, rival)) for price in bid[units:] for rival in auction[units:]),
+        ]
+    )
+
+
+def _pairs_alone(world: World, bid: Bid) -> Iterator[tuple[Truth, Bid]]:
+    """For each demand, whether a pair of the bid ends there, and that pair on its own."""
+    for demand, (price, ends) in enumerate(zip(bid, pair_ends(bid), strict=True), 1):
+        yield ends, single_pair(price, demand, world.units)
+
+
+def no_overbid(world: World, bid: Bid, slack: Fraction = Fraction(1), shift: Real = 0) -> Truth:
+    """That no pair's price is above `slack` × the safe price of its demand."""
+    return all_of(
+        implies(ends, price <= times(slack, world.buyer.safe_price(demand, shift)))
+        for demand, (price, ends) in enumerate(zip(bid, pair_ends(bid), strict=True), 1)
+    )
+
+
+@one_round_theorem()
+def payments(world: World) -> Iterator[Part]:
+    """Sorting all bids and charging the last accepted one gives the units and the price of Lemma A.1: a pair
+    that is cut short pays its own price, and a filled one the lesser of that and the next competing bid."""
+    bid, auction = world.bid(), world.auctions[0]
+    result, filled = world.clear(bid, auction), pair_ends(bid)
+    allocations = [_sorting_gives(units, bid, auction) for units in range(world.units + 1)]
+    yield Part(True, any_of(allocations), any_of(allocations[1:]))
+    for units in range(1, world.units + 1):
+        price, own = result.price(units), bid[units - 1]
+        accepted = [*bid[:units], *(rival.price for rival in auction[units:])]
+        is_last_accepted = all_of(
+            [*(price <= each for each in accepted), any_of(price >= each for each in accepted)]
+        )
+        lemma = [result.wins_exactly(units), is_last_accepted, any_of([filled[units - 1], equal(price, own)])]
+        yield Part(allocations[units], all_of(lemma), equal(price, own))
+
+
+@one_round_theorem()
+def monotone(world: World) -> Iterator[Part]:
+    """Lowering the bid on any units never wins more units, and a bid that kept its RoI still keeps it."""
+    high, low = world.bid("high"), world.bid("low")
+    before, after = (world.clear(bid, world.auctions[0]) for bid in (high, low))
+    lowered = all_of(lower <= higher for lower, higher in zip(low, high, strict=True))
+    yield Part(lowered, all_of(map(implies, after.won, before.won)), all_of(map(same, after.won, before.won)))
+    yield Part(all_of([lowered, before.keeps_rules]), after.keeps_rules, after.surplus >= before.surplus)
+
+
+def _safe_exactly_without_overbids(world: World) -> Iterator[Part]:
+    bid = world.bid()
+    keeps_rules = world.clear(bid, world.auctions[0]).keeps_rules
+    yield Part(
+        no_overbid(world, bid, _A_LITTLE_MORE), implies(no_overbid(world, bid), keeps_rules), keeps_rules
+    )
+    broken_if_above, broken_if_at = [], []
+    for demand, (price, ends) in enumerate(zip(bid, pair_ends(bid), strict=True), 1):
+        # Rivals leave just this pair's demand, so that it wins all of it and sets the price.
+        witness = [Rival(0)] * demand + [Rival(bid[0] + 1)] * (world.units + 1 - demand)
+        broken, limit = negated(world.clear(bid, witness).keeps_rules), world.buyer.safe_price(demand)
+        broken_if_above.append(implies(all_of([ends, price > limit]), broken))
+        broken_if_at.append(implies(all_of([ends, price >= limit]), broken))
+    yield Part(True, all_of(broken_if_above), all_of(broken_if_at))
+
+
+@one_round_theorem()
+def safe_class(world: World) -> Iterator[Part]:
+    """A bid keeps its RoI against all competing bids if and only if no pair's price exceeds w_Q."""
+    return _safe_exactly_without_overbids(world)
+
+
+def _raising_never_loses(world: World, name: str) -> Iterator[Part]:
+    bid = world.bid(name)
+    raised: list[Real] = [0]
+    for demand, ends in reversed(list(enumerate(pair_ends(bid), 1))):
+        raised.insert(0, choose(ends, world.buyer.safe_price(demand), raised[0]))
+    before, after = (world.clear(each, world.auctions[0]) for each in (bid, raised[:-1]))
+    wins_no_less = all_of(map(implies, before.won, after.won))
+    yield Part(
+        no_overbid(world, bid), all_of([wins_no_less, after.keeps_rules]), equal(after.value, before.value)
+    )
+
+
+@one_round_theorem()
+def undominated(world: World) -> Iterator[Part]:
+    """Raising each price of a safe bid to w_Q keeps its RoI, and never wins fewer units."""
+    return _raising_never_loses(world, "b")
+
+
+def _value_is_a_sum(world: World, name: str) -> Iterator[Part]:
+    bid, auction = world.bid(name), world.auctions[0]
+    by_units = total(
+        choose(beats(price, rival), v)
+        for price, rival, v in zip(bid, auction, world.buyer.values, strict=False)
+    )
+    value = world.clear(bid, auction).value
+    for units in range(world.units + 1):
+        worth = world.buyer.totals[units]
+        all_or_nothing = pair_ends(bid)[units - 1] if 0 < units < world.units else True
+        yield Part(
+            _sorting_gives(units, bid, auction),
+            all_of([equal(by_units, worth), equal(value, worth)]),
+            all_or_nothing,
+        )
+
+
+@one_round_theorem()
+def decomposition(world: World) -> Iterator[Part]:
+    """The value that sorting gives a bid is a sum over its pairs: each wins those of its own units k for
+    which its price beats the k-th lowest winning competing bid."""
+    return _value_is_a_sum(world, "b")
+
+
+@one_round_theorem()
+def max_of_pairs(world: World) -> Iterator[Part]:
+    """A bid wins a unit if and only if one of its pairs wins it alone.
+
+    So its value is the greatest of theirs.
+    """
+    bid, auction = world.bid(), world.auctions[0]
+    won = world.clear(bid, auction).won
+    alone = [(ends, world.clear(pair, auction).won) for ends, pair in _pairs_alone(world, bid)]
+    by_some = [any_of(all_of([ends, wins[unit]]) for ends, wins in alone) for unit in range(world.units)]
+    by_each = all_of(implies(all_of([ends, won[0]]), wins[0]) for ends, wins in alone)
+    yield Part(True, all_of(map(same, won, by_some)), by_each)
+
+
+@one_round_theorem()
+def upper_bound(world: World) -> Iterator[Part]:
+    """No bid that keeps its RoI wins more than the per-round bound, and M safe pairs attain it."""
+    auction, buyer = world.auctions[0], world.buyer
+    result, bound = world.clear(world.bid(), auction), world.upper_bound()
+    for units in range(1, world.units + 1):
+        given = all_of([result.keeps_rules, result.wins_exactly(units)])
+        yield Part(given, buyer.totals[units] <= bound, buyer.totals[units] < bound)
+    every_pair = [buyer.safe_price(demand) for demand in range(1, world.units + 1)]
+    last_pair = single_pair(every_pair[-1], world.units, world.units)
+    attained, by_one_pair = (equal(world.clear(bid, auction).value, bound) for bid in (every_pair, last_pair))
+    yield Part(True, attained, by_one_pair)
+
+
+@one_round_theorem(any_ties=True)
+def ties(world: World) -> Iterator[Part]:
+    """Whichever ties are won and lost, the same bids are safe, raising them to w_Q never loses, and the value
+    is a sum over the pairs."""
+    yield from _safe_exactly_without_overbids(world)
+    yield from _raising_never_loses(world, "low")
+    yield from _value_is_a_sum(world, "any")
+
+
+@one_round_theorem()
+def feasible_dag(world: World) -> Iterator[Part]:
+    """A bid keeps its RoI in a round if and only if each of its pairs does when it is bid alone."""
+    bid, auction = world.bid(), world.auctions[0]
+    keeps_rules = world.clear(bid, auction).keeps_rules
+    alone = [(ends, world.clear(pair, auction).keeps_rules) for ends, pair in _pairs_alone(world, bid)]
+    for ends, keeps in alone:
+        yield Part(all_of([keeps_rules, ends]), keeps, no_overbid(world, bid))
+    yield Part(all_of(implies(ends, keeps) for ends, keeps in alone), keeps_rules, no_overbid(world, bid))
+
+
+@one_round_theorem(any_budget=True)
+def budget_cap(world: World) -> Iterator[Part]:
+    """For any budget B, a bid keeps both it and its RoI against all competing bids if and only if no pair's
+    price exceeds the lesser of w_Q and B ÷ Q."""
+    return _safe_exactly_without_overbids(world)
+
+
+@one_round_theorem()
+def period_guarantee(world: World) -> Iterator[Part]:
+    """A bid for at most M units whose prices are raised by δ ≥ 0 loses at most M δ in a round.
+
+    So with δ = the
+    period's surplus ÷ M, that surplus stays at 0 or more, by induction over any number of rounds."""
+    bid, shift = world.bid(), world.number("delta")
+    result = world.clear(bid, world.auctions[0])
+    for units in range(1, world.units + 1):
+        loss = times(units * (1 + world.rules.roi), result.price(units)) - world.buyer.totals[units]
+        given = all_of([no_overbid(world, bid, shift=shift), result.wins_exactly(units)])
+        yield Part(given, loss <= times(units, shift), times(_A_LITTLE_MORE, loss) <= times(units, shift))

@@ -1,0 +1,130 @@
+"""What an attempt at a proof comes to."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.findings import Counterexample
+from safebid.markets.files.instance_file import instance_to_json
+from uniform_price import InputError, Rules
+from uniform_price.display import Row, Tabular, counted
+from uniform_price.files import FilePath, write_text
+
+
+@dataclass(frozen=True, repr=False)
+class Proof(Tabular):
+    """`verdict` is proved, refuted or unknown, for all real values and bids up to the sizes given.
+
+    `rounds` is None where any number will do. `reason` says why a statement is not proved. An `erratum` is
+    known to be false. `scripts` are the SMT-LIB queries: a statement is proved if all are unsatisfiable.
+    """
+
+    id: str
+    statement: str
+    verdict: str
+    units: int | None
+    rounds: int | None
+    pairs: int | None
+    rules: Rules = field(default_factory=Rules)
+    reason: str | None = None
+    problem: Counterexample | None = None
+    erratum: bool = False
+    seconds: float = field(default=0.0, compare=False)
+    scripts: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def counterexample(self) -> Case | None:
+        """A case on which the statement is false, as the ordinary code has confirmed."""
+        return self.problem.case if self.problem else None
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether it is proved or, if it is an erratum, settled either way: small sizes may not show the error."""
+        return self.verdict == "proved" or (self.erratum and self.verdict == "refuted")
+
+    @property
+    def scope(self) -> str:
+        """The instances that the verdict is about, in words."""
+        if self.units is None or self.pairs is None:
+            return "no size"
+        rules = "" if self.rules == Rules() else f", under {self.rules}"
+        if self.rounds is None:
+            return f"up to {counted(self.units, 'unit')}, any number of rounds and pairs{rules}"
+        sizes = counted(self.units, "unit"), counted(self.rounds, "round"), counted(self.pairs, "pair")
+        return f"up to {sizes[0]}, {sizes[1]} and {sizes[2]}{rules}"
+
+    def export(self, folder: FilePath) -> list[Path]:
+        """Save the queries as SMT-LIB files, for any other solver to check."""
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot make the folder ({error.strerror})") from error
+        paths = [Path(folder, f"{self.id}-{number}.smt2") for number in range(1, len(self.scripts) + 1)]
+        for path, text in zip(paths, self.scripts, strict=True):
+            write_text(path, text, sync=False)
+        return paths
+
+    def rows(self) -> Iterator[Row]:
+        yield {"claim": self.id, "verdict": self.verdict, "for": self.scope}
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("id", "verdict", "units", "rounds", "pairs", "statement", "reason", "seconds")
+        problem = self.problem and {
+            "replay": self.problem.replay(f"{self.id}.json"),
+            "instance": instance_to_json(self.problem.case),
+        }
+        return {
+            **{key: getattr(self, key) for key in keys},
+            "rules": self.rules.to_dict(),
+            "counterexample": problem,
+        }
+
+    def _ending(self) -> str:
+        return f": {self.counterexample!r}" if self.problem else f": {self.reason}" if self.reason else ""
+
+    def _caption(self) -> str:
+        return f"{self.statement} {self.verdict.capitalize()}{self._ending()}"
+
+    def __repr__(self) -> str:
+        scope = f" for {self.scope}" if self.units and not self.problem else ""
+        return f"<{self.id} {self.verdict}{scope}{self._ending()}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Proofs(Tabular):
+    """Index it by a claim's id. `not_provable` has the other claims of `verify`, each with the reason."""
+
+    proofs: tuple[Proof, ...]
+    not_provable: Mapping[str, str]
+
+    def __getitem__(self, name: str) -> Proof:
+        return {proof.id: proof for proof in self.proofs}[name]
+
+    def __iter__(self) -> Iterator[Proof]:
+        return iter(self.proofs)
+
+    @property
+    def passed(self) -> bool:
+        return all(proof.as_expected for proof in self.proofs)
+
+    @property
+    def tally(self) -> str:
+        verdicts = Counter(proof.verdict for proof in self.proofs)
+        return ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in ("proved", "refuted", "unknown"))
+
+    def rows(self) -> Iterator[Row]:
+        for proof in self.proofs:
+            yield from proof.rows()
+
+    def to_dict(self) -> dict[str, Any]:
+        claims = [proof.to_dict() for proof in self.proofs]
+        return {"claims": claims, "not_provable": dict(self.not_provable), "passed": self.passed}
+
+    def _caption(self) -> str:
+        return f"{self.tally}. A proof covers all real values and bids, up to its sizes only."
+
+    def __repr__(self) -> str:
+        return f"<Proofs: {self.tally}>"

@@ -1,0 +1,153 @@
+"""The theorems about whole histories. They are proved up to a number of rounds."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from safebid.proofs.auction import at_most_pairs, pair_ends
+from safebid.proofs.terms import Real, Truth, all_of, equal, implies, maximum, times, total
+from safebid.proofs.theorem import Part, theorem
+from safebid.proofs.worlds import Size, World
+
+
+def feasible_rival(world: World, pairs: int) -> tuple[Truth, Real]:
+    """An unknown bid: that it has at most `pairs` pairs and keeps the rules in every round, and its value.
+
+    The order of the rounds changes no optimum, so they are taken in order of what it wins. That spares the
+    solver most of its work.
+    """
+    bid = world.bid(f"b{pairs}")
+    results = [world.clear(bid, auction) for auction in world.auctions]
+    richest_first = (all_of(map(implies, later.won, earlier.won)) for earlier, later in pairwise(results))
+    feasible = all_of(
+        [at_most_pairs(bid, pairs), *(result.keeps_rules for result in results), *richest_first]
+    )
+    return feasible, total(result.value for result in results)
+
+
+def _at_most(given: Truth, richer: Real, factor: Fraction | int, own: Real, too_little: Fraction) -> Part:
+    return Part(given, richer <= times(factor, own), richer <= times(too_little, own))
+
+
+def _pair_counts(world: World) -> range:
+    return range(1, world.size.pairs + 1)
+
+
+def _few_and_many(world: World) -> Iterator[tuple[int, int]]:
+    counts = _pair_counts(world)
+    return combinations(counts, 2) if len(counts) > 1 else iter([(1, 1)])
+
+
+@theorem(Size(6, 4, 2), sharp_at=Size(4, 4, 1))
+def richness_safety(world: World) -> Iterator[Part]:
+    """No RoI-feasible bid wins more than twice as much as the best safe bid with as many pairs."""
+    for pairs in _pair_counts(world):
+        yield _at_most(*feasible_rival(world, pairs), 2, world.safe(pairs), Fraction(17, 10))
+
+
+@theorem(Size(5, 4, 3), sharp_at=Size(3, 3, 2))
+def richness_pairs(world: World) -> Iterator[Part]:
+    """Safe bids with m' pairs win at most m'/m times as much as those with m."""
+    world.rounds_in_any_order()
+    for few, many in _few_and_many(world):
+        yield _at_most(True, world.safe(many), Fraction(many, few), world.safe(few), Fraction(8, 5))
+
+
+@theorem(Size(5, 4, 3), sharp_at=Size(4, 4, 2))
+def richness_both(world: World) -> Iterator[Part]:
+    """Feasible bids with m' pairs win at most 2m'/m times as much as safe bids with m."""
+    for few, many in _few_and_many(world):
+        yield _at_most(
+            *feasible_rival(world, many), Fraction(2 * many, few), world.safe(few), Fraction(19, 10)
+        )
+
+
+@theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 2))
+def richness_feasible(world: World) -> Iterator[Part]:
+    """Feasible bids with m' pairs win at most m'/m times as much as those with m."""
+    for few, many in _few_and_many(world):
+        yield _at_most(
+            *feasible_rival(world, many), Fraction(many, few), world.feasible(few), Fraction(13, 10)
+        )
+
+
+@theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 3))
+def concave(world: World) -> Iterator[Part]:
+    """Each further pair adds no more than the one before, to the safe and to the feasible optimum."""
+    world.rounds_in_any_order()
+    counts = _pair_counts(world)
+    for optimum in (world.safe, world.feasible):
+        yield Part(True, optimum(1) >= 0, optimum(1) > 0)
+        for pairs in counts[:-1]:
+            gain, next_gain = optimum(pairs) - optimum(pairs - 1), optimum(pairs + 1) - optimum(pairs)
+            yield _at_most(True, next_gain, 1, gain, Fraction(9, 10) if pairs > 1 else Fraction(1, 4))
+
+
+@theorem(Size(6, 5, 1), sharp_at=Size(2, 2, 1))
+def harmonic(world: World) -> Iterator[Part]:
+    """With M units, the per-round bound is at most 1 + 1/2 + … + 1/M times the best single safe pair."""
+    world.rounds_in_any_order()
+    for units in range(1, world.units + 1):
+        number = sum(Fraction(1, unit) for unit in range(1, units + 1))
+        yield _at_most(
+            _only(world, units), world.upper_bound(), number, world.safe(1), number - Fraction(1, 100)
+        )
+
+
+@theorem(Size(5, 5, 1), sharp_at=Size(3, 3, 1))
+def one_pair(world: World) -> Iterator[Part]:
+    """With M units, no feasible single pair wins more than 2 − 1/M times as much as the best safe one."""
+    feasible, value = feasible_rival(world, 1)
+    for units in range(1, world.units + 1):
+        limit = 2 - Fraction(1, units)
+        yield _at_most(
+            all_of([feasible, _only(world, units)]), value, limit, world.safe(1), limit - Fraction(1, 100)
+        )
+
+
+def _only(world: World, units: int) -> Truth:
+    """That no later unit has any value."""
+    return all_of(value <= 0 for value in world.buyer.values[units:])
+
+
+def _shifted_play(world: World, units: int, window: int) -> tuple[Truth, list[Real]]:
+    """That each round's bid is undominated under the shift of Section 6.2, and the surplus of each round."""
+    rules_of_play = [_only(world, units), world.buyer.values[units - 1] > 0]
+    surpluses: list[Real] = []
+    for number, auction in enumerate(world.auctions, 1):
+        bid, shift = world.bid(f"b{number}"), times(Fraction(1, units), total(surpluses[-(window - 1) :]))
+        prices = [maximum([0, world.buyer.safe_price(demand, shift)]) for demand in range(1, units + 1)]
+        at_those = (
+            implies(ends, equal(own, price))
+            for ends, own, price in zip(pair_ends(bid), bid, prices, strict=False)
+        )
+        rules_of_play += [*at_those, *(price <= 0 for price in bid[units:]), bid[0] >= prices[-1]]
+        rules_of_play.append(at_most_pairs(bid, world.size.pairs))
+        surpluses.append(world.clear(bid, auction).surplus)
+    return all_of(rules_of_play), surpluses
+
+
+def _windows(world: World) -> Iterator[tuple[int, Truth, list[Real]]]:
+    """Shifted play for each number of units and each window. A longer window than the run changes nothing."""
+    for units in range(1, world.units + 1):
+        for window in range(2, max(world.size.rounds, 2) + 1):
+            yield window, *_shifted_play(world, units, window)
+
+
+@theorem(Size(1, 3, 1), sharp_at=Size(1, 3, 1), erratum=True)
+def sliding_window(world: World) -> Iterator[Part]:
+    """Raising every price by the surplus of the last rounds ÷ M keeps the RoI over every sliding window."""
+    for window, played, surpluses in _windows(world):
+        sums = [total(surpluses[max(end - window, 0) : end]) for end in range(1, len(surpluses) + 1)]
+        each_round = all_of(surplus >= 0 for surplus in surpluses)
+        yield Part(
+            played, all_of(each >= 0 for each in sums), each_round, f"learn --learner hedge --window {window}"
+        )
+
+
+@theorem(Size(2, 4, 2), sharp_at=Size(1, 2, 1))
+def window_run(world: World) -> Iterator[Part]:
+    """With a sliding window of any length, the run as a whole is never in deficit."""
+    for _, played, surpluses in _windows(world):
+        so_far = (total(surpluses[:end]) >= 0 for end in range(1, len(surpluses) + 1))
+        yield Part(played, all_of(so_far), all_of(surplus >= 0 for surplus in surpluses))

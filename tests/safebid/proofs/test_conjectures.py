@@ -1,0 +1,102 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import safebid as sb
+
+TRUE = {
+    "five thirds": lambda c: 3 * c.feasible[1] <= 5 * c.safe[1],
+    "a decimal": lambda c: c.feasible[1] <= np.float64(1.667) * c.safe[1],
+    "a chain": lambda c: c.safe[1] <= c.safe[2] <= c.feasible[2] <= c.upper_bound < math.inf,
+    "min and max": lambda c: min(c.feasible[2], c.upper_bound) >= max(c.safe[:2]),
+    "a guarded ratio": lambda c: c.safe[1] == 0 or c.feasible[1] / c.safe[1] - 1 < 1,
+    "a conditional": lambda c: c.safe[1] == c.upper_bound if c.history.length == 1 else True,
+    "the units": lambda c: c.feasible[1] <= (2 - Fraction(1, c.values.units)) * c.safe[1],
+    "the pairs": lambda c: c.best_safe.value == c.safe[-1] <= c.pairs * c.safe[1],
+    "a quotient": lambda c: abs(c.safe[1] - c.feasible[1]) / 2 <= c.values.total(3) * 3,
+}
+FALSE = {
+    "just under five thirds": lambda c: c.feasible[1] <= 1.666 * c.safe[1],
+    "equality": lambda c: c.feasible[2] == c.safe[2],
+    "inequality": lambda c: c.feasible[1] != c.safe[1],
+    "and": lambda c: c.safe[1] >= 0 and c.safe[2] <= c.safe[1],
+    "or": lambda c: c.history.length > 2 or c.safe[1] == c.upper_bound,
+    "a constant": lambda c: c.safe[1] <= 1000,
+    "fewer units": lambda c: c.values.units == 3,
+    "fewer pairs": lambda c: len(c.safe) == 3,
+    "a type test": lambda c: not isinstance(c.upper_bound, Fraction),
+}
+REFUSED = {
+    r"Fraction\(5, 3\)": lambda c: c.feasible[1] <= 5 / 3 * c.safe[1],
+    "product of two unknowns": lambda c: c.safe[1] * c.safe[2] >= 0,
+    "divides by zero": lambda c: c.feasible[1] / c.safe[1] <= 2,
+    "made into a float": lambda c: math.sqrt(c.safe[1]) >= 0,
+    "a key or text": lambda c: len({c.safe[1], c.safe[2]}) <= 2,
+    "case.cumulative": lambda c: c.cumulative[1] >= 0,
+    "case.history.rounds": lambda c: len(c.history.rounds) < 9,
+    "returned None": lambda c: None,
+    "on unknowns": lambda c: sb.harmonic_bound(c.values) >= 1,
+}
+
+
+@pytest.mark.parametrize("name", TRUE)
+def test_a_true_conjecture_is_proved(name):
+    assert sb.prove(TRUE[name], units=3, rounds=3, pairs=2).verdict == "proved"
+
+
+@pytest.mark.parametrize("name", FALSE)
+def test_a_false_conjecture_gets_a_small_counterexample(name):
+    proof = sb.prove(FALSE[name], units=3, rounds=3, pairs=2)
+    case = proof.counterexample
+    assert proof.verdict == "refuted"
+    assert not FALSE[name](sb.Case(case.values, case.history, case.pairs))
+    assert case.values.units <= 3 and case.history.length <= 3 and case.pairs <= 2
+    assert all(value.denominator == 1 and value <= 10**5 for value, _ in case.values.steps)
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_what_has_no_exact_meaning_is_refused(message):
+    with pytest.raises(sb.InputError, match=message):
+        sb.prove(REFUSED[message], units=2, rounds=2)
+
+
+def test_a_refusal_cannot_be_swallowed():
+    def forgiving(case):
+        try:
+            return float(case.safe[1]) < 0
+        except Exception:
+            return True
+
+    with pytest.raises(sb.InputError, match="made into a float"):
+        sb.prove(forgiving)
+
+
+def test_a_time_limit_is_never_a_proof():
+    assert sb.prove(TRUE["five thirds"], time_limit=1e-9).verdict == "unknown"
+
+
+@pytest.mark.parametrize("decide", [sb.prove, sb.check_conjecture])
+def test_an_exception_names_the_case(decide):
+    with pytest.raises(IndexError, match=r"raised this on <Case Valuation") as raised:
+        decide(lambda c: [True, True][c.values.units])
+    assert raised.value.case.values.units > 1
+
+
+@pytest.mark.parametrize(
+    "conjecture",
+    [
+        lambda c: c.feasible[1] <= 1.7 * c.safe[1],
+        lambda c: c.upper_bound <= 3 * c.safe[1],
+        lambda c: c.feasible[2] <= 1.35 * c.safe[2],
+    ],
+)
+def test_checking_finds_near_misses(conjecture):
+    assert not conjecture(sb.check_conjecture(conjecture).counterexample)
+
+
+def test_a_case_has_the_cumulative_optimum_and_any_number_of_pairs():
+    # The second round loses 1, which the first has earned.
+    case = sb.Case([4], [[1, 1], [9, 5]], 1)
+    assert (case.safe, case.cumulative, case.feasible[3]) == ([0, 4], [0, 8], 4)

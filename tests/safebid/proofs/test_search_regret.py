@@ -1,0 +1,101 @@
+import json
+import math
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings, strategies as st
+
+import safebid as sb
+from bounds.distributions import forced_regret
+from tests import generators
+
+NEARLY_FLAT = sb.Valuation([Fraction(1000 - step, 1000) for step in range(10)])
+
+
+@pytest.fixture(scope="module")
+def found():
+    return sb.search_regret(NEARLY_FLAT, 1, 1_000, time_limit=None)
+
+
+@settings(max_examples=30)
+@given(generators.instances(units=4, most=3), st.integers(1, 2))
+def test_the_sum_equals_solving_every_history(instance, pairs):
+    values, history, rules = instance
+    history, horizon = history.replace(rules=rules.replace(ties=rules.ties.replace("index", "lose"))), 3
+    hindsight = sum(
+        math.prod(Fraction(each.repeat, history.length) for each in drawn)
+        * sb.best_safe(values, [each.repeated(1) for each in drawn], pairs, history.rules).value
+        for drawn in product(history.rounds, repeat=horizon)
+    )
+    expected = hindsight - horizon * sb.best_safe(values, history, pairs).value / history.length
+    assert forced_regret(values, history, pairs, horizon, None) == (
+        pytest.approx(float(expected), abs=1e-7),
+        0,
+    )
+
+
+def test_a_sample_agrees_with_the_sum():
+    history = sb.History([sb.Round([(0.998, 5)], 5), sb.Round([(0.5, 10)], 10)])
+    exact, _ = forced_regret(NEARLY_FLAT, history, 1, 1_000, None)
+    sampled, error = forced_regret(NEARLY_FLAT, history, 1, 1_000, np.random.default_rng(0), most_outcomes=0)
+    assert abs(sampled - exact) < 4 * error < 1
+    assert exact == pytest.approx(56.9, abs=0.8)  # as an independent prototype sampled it, ± 0.4
+
+
+def test_it_forces_far_more_than_the_papers_instance(found):
+    assert found.regret - 3 * found.error > 55
+
+
+@pytest.mark.parametrize("kind", [sb.Hedge, sb.AdaHedge, sb.FollowTheLeader])
+def test_learners_do_suffer_it(kind):
+    found = sb.search_regret(NEARLY_FLAT, 1, 60, time_limit=None)
+    regrets = [
+        sb.simulate(kind(NEARLY_FLAT, 1, seed=seed), found, record=False).expected_regret
+        for seed in range(100)
+    ]
+    error = np.std(regrets) / 10
+    assert np.mean(regrets) + 3 * error > found.regret > 8 * error
+
+
+def test_a_flat_valuation_forces_nothing():
+    assert sb.search_regret("5x9", 1, 100).regret == 0
+
+
+@pytest.mark.parametrize("name", ["found", "two", "contexts"])
+def test_a_distribution_saves_opens_replays_draws_and_prints(name, found, command, tmp_path):
+    made = {"found": found, "two": sb.two_scenarios(4, 50), "contexts": sb.context_scenarios(4, 60, 3)}[name]
+    sb.write_instance(made, tmp_path / "saved.json")
+    assert sb.read_distribution(tmp_path / "saved.json") == made
+    assert (
+        command(made.replay("saved.json").removeprefix("safebid ") + " --json").json["rounds"] == made.horizon
+    )
+    assert "found a distribution" in command("solve saved.json", code=2).err
+    assert "chance" in made.to_latex() and "value or price" in made.to_latex()
+    assert "regret is at least" in " ".join(sb.plot_distribution(made).get_title("left").split())
+
+
+def test_simulate_takes_the_scenarios_and_repeats_with_the_learners_seed():
+    instance = sb.context_scenarios(4, 60, 3)
+    first, second = (
+        sb.simulate(sb.AdversarialContexts(instance.contexts, 1, seed=0), instance) for _ in range(2)
+    )
+    assert first.steps == second.steps
+    assert (first.rounds, len(first.faced), first.origin) == (60, 3, "synthetic")
+
+
+@pytest.mark.parametrize(
+    "change", [{"kind": "other"}, {"horizon": 0}, {"regret": "much"}, {"rounds": []}, {"version": 2}]
+)
+def test_a_damaged_distribution_file_is_refused(change, found, tmp_path):
+    sb.write_instance(found, path := tmp_path / "saved.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(sb.InputError, match=r"saved\.json"):
+        sb.read_distribution(path)
+
+
+def test_the_command_gives_the_regret_and_its_error(command):
+    printed = command("search regret --values 6,4 --rounds 1 --json").json
+    # With chances p and 1 − p, hindsight wins 6p + 10(1 − p) and the best mean is max(6, 10(1 − p)): p = 2/5.
+    assert (printed["regret"], printed["error"]) == (pytest.approx(2.4), 0)
