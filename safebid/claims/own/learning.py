@@ -15,9 +15,10 @@ from safebid.claims.harness.findings import OWN
 from safebid.claims.paper.adaptive import covering_paths
 from safebid.claims.paper.online import SMALL_BIDDERS, testing_histories
 from safebid.claims.twins import proof_terms, trials
+from safebid.claims.twins.adahedge import AdaHedgeTwin
 from safebid.claims.twins.auction import surplus
 from safebid.claims.twins.dag import ListedDag
-from safebid.claims.twins.learners import AdaHedgeTwin, BanditTwin, Exp3PTwin, HedgeTwin, UniformTwin
+from safebid.claims.twins.learners import BanditTwin, Exp3PTwin, HedgeTwin, UniformTwin
 from safebid.claims.twins.side_by_side import compare_lotteries
 from safebid.learners import AdaHedge, Adversary, Bandit, Exp3P, Hedge, Learner, Run, Uniform
 from uniform_price import Round

@@ -13,17 +13,9 @@ from safebid.claims.harness.confidence import Draws
 from safebid.claims.harness.findings import OWN
 from safebid.claims.paper.adaptive import covering_paths
 from safebid.claims.twins import trials
+from safebid.claims.twins.adahedge import AdaHedgeTwin, PriceTwin
 from safebid.claims.twins.dag import ListedDag
-from safebid.claims.twins.learners import (
-    AdaHedgeTwin,
-    BanditTwin,
-    Exp3PTwin,
-    HedgeTwin,
-    PriceTwin,
-    Twin,
-    Twins,
-    UniformTwin,
-)
+from safebid.claims.twins.learners import BanditTwin, Exp3PTwin, HedgeTwin, Twin, Twins, UniformTwin
 from safebid.claims.twins.side_by_side import (
     LOTTERY_MOVES,
     best_fixed_value,

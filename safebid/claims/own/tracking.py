@@ -12,9 +12,10 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import trials
+from safebid.claims.twins.adahedge import TrackerTwin
 from safebid.claims.twins.auction import averages, safe_prices
 from safebid.claims.twins.dag import ListedDag
-from safebid.claims.twins.learners import TrackerTwin, Twins
+from safebid.claims.twins.learners import Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
 from safebid.learners import Paced, Tracker, Uniform, simulate
 from uniform_price import Strategy, Valuation, backtest

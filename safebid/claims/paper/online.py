@@ -144,7 +144,7 @@ def regret_bandit(check: Check) -> None:
     )
     settings = [(Valuation([1, 0.95]), 1, 500), (Valuation([1, 0.98, 0.96]), 2, 3_000)]
     if check.thorough:
-        settings.append((Valuation([1, 0.98, 0.96, 0.94]), 3, 20_000))
+        settings.append((Valuation([1, 0.98, 0.96, 0.94]), 3, 30_000))
     for values, pairs, length in settings:
         pool = [trials.cheap_round(values), trials.dear_round(values)]
         held = [int(played % 20 == 0) for played in range(length)]
