@@ -97,6 +97,8 @@ def _print(result: "Verification", files: dict[str, str]) -> None:
     for name, file in files.items():
         if problem := result[name].problem:
             output.say(f"Replay the counterexample to {name}: {problem.replay(shlex.quote(file))}")
+    if trivial := [each.id for each in result if each.verdict == "holds" and each.informative == 0]:
+        output.say(f"No informative case in your data, so it is no evidence for: {', '.join(trivial)}")
     for reason in dict.fromkeys(result.skipped.values()):
         names = ", ".join(name for name, why in result.skipped.items() if why == reason)
         output.say(f"Not checked on your data ({reason}): {names}")

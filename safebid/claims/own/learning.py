@@ -105,7 +105,7 @@ def regret_adahedge(check: Check) -> None:
     check.note("The expectation is exact: it comes from the lottery of each round.")
 
     def within_the_bound(case: Case, twin: AdaHedgeTwin | None) -> tuple[Run, float]:
-        learner = AdaHedge(case.values, case.pairs, seed=check.seed())
+        learner = AdaHedge(case.values, case.pairs, precision=0, seed=check.seed())
         run, first_value = (
             trials.play(check, "adahedge", learner, twin, case.history),
             float(case.values.average(1)),

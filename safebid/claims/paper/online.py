@@ -53,7 +53,8 @@ def _close_race(later_value: Fraction | int) -> Case:
 def hedge_on(check: Check, case: Case, *, beside_twin: bool = True) -> tuple[Run, float]:
     """Run Algorithm 1, and give the bound of Theorem 4.3 in the case's currency."""
     twin = HedgeTwin(ListedDag.of(case), case.history.length) if beside_twin else None
-    run = trials.play(check, "hedge", Hedge(case.values, case.pairs, seed=check.seed()), twin, case.history)
+    learner = Hedge(case.values, case.pairs, precision=0, seed=check.seed())  # the paper's DAG, never a grid
+    run = trials.play(check, "hedge", learner, twin, case.history)
     pairs = min(case.pairs, case.values.units)
     bound = float(case.values.average(1)) * hedge_bound(case.values.units, pairs, run.rounds)
     return run, max(bound, TOLERANCE * float(run.best_fixed))  # with one unit, rounding error exceeds 0

@@ -71,6 +71,17 @@ def test_your_own_instance_may_say_nothing_without_failing():
     assert (verification["concave"].verdict, verification["concave"].informative) == ("holds", 0)
 
 
+def test_the_command_names_the_claims_that_your_data_says_nothing_about(command, tmp_path):
+    (tmp_path / "bids.csv").write_text("round,price,supply\n1,5,1\n")
+    assert "no evidence for: concave" in command("verify concave --instance bids.csv --values 6").out
+
+
+def test_a_bound_for_the_papers_dag_is_not_tried_on_a_grid():
+    instance = sb.Instance(sb.Valuation("6x1,4x99999"), sb.History([sb.Round([(5, 7)], 9)]))
+    verification = sb.verify(["regret-full", "regret-adahedge", "concave"], instance=instance)
+    assert list(verification.skipped) == ["regret-full", "regret-adahedge"]
+
+
 def test_a_case_is_informative_at_most_once_and_its_bids_count_in_its_place():
     check, case = Check("counts", SharedCases(0, False)), case_sources.one_pair_family(2)
     check.consider(case)
