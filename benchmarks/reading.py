@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import pandas
 
 import safebid as sb
 from safebid.markets.tables.archives import Unpacker, folder_files
@@ -35,12 +34,14 @@ def bid_table(rows: int, reader: str) -> Callable[[], object]:
         for number, prices in enumerate(cents.astype(int) / 100):
             bids = zip(prices.tolist(), rng.integers(1, 120_000, 80).tolist(), strict=True)
             file.writelines(f"{number},{price},{units},2400000\n" for price, units in bids)
-    return lambda: pandas.read_csv("bids.csv") if reader == "pandas" else sb.read_history("bids.csv")
+    return lambda: _by_pandas(Path("bids.csv")) if reader == "pandas" else sb.read_history("bids.csv")
 
 
 def curves(days: int, reader: str) -> Callable[[], str]:
     """From daily curve files to the best safe bid with four pairs, or only through `pandas.read_csv`."""
     origin = write_days(Path("curves"), days)
+    # Reading one day first keeps the imports out of the measurement.
+    (_by_pandas if reader == "pandas" else sb.read_history)(next(Path("curves").iterdir()))
 
     def solve() -> str:
         history = sb.read_history("curves")
@@ -49,10 +50,16 @@ def curves(days: int, reader: str) -> Callable[[], str]:
 
     def read() -> str:
         for path in Path("curves").iterdir():
-            pandas.read_csv(path)
+            _by_pandas(path)
         return ""
 
     return read if reader == "pandas" else solve
+
+
+def _by_pandas(path: Path) -> object:
+    import pandas  # here, so that it adds nothing to the memory of safebid's own tasks
+
+    return pandas.read_csv(path)
 
 
 def write_days(folder: Path, days: int) -> str:
