@@ -78,8 +78,12 @@ def read_instance(
         selection=Selection.of(since, until, half_hours, hours, weekdays),
         progress=progress,
     )
-    names, instances = _instances(open_sources(sources, _HISTORIES, reading), reading, reconstruction, seed)
-    instance = combine(instances, reading) if instances else None
+    try:
+        parts = open_sources(sources, _HISTORIES, reading)
+        names, instances = _instances(parts, reading, reconstruction, seed)
+        instance = combine(instances, reading) if instances else None
+    except MemoryError:
+        raise InputError("sources: ran out of memory while reading; pass fewer or smaller files") from None
     if instance is None or not instance.history.length:
         _refuse_empty(names, reading)
     return instance

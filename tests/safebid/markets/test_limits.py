@@ -3,6 +3,7 @@
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import openpyxl
@@ -11,7 +12,7 @@ import pytest
 
 from safebid.markets import read_history, synthetic_market, write_instance
 from safebid.markets.files import instance_file
-from safebid.markets.tables import delimited, workbook
+from safebid.markets.tables import assembly, delimited, workbook
 from tests.safebid.markets.spreadsheets import save
 from uniform_price import History, InputError, Round, limits
 
@@ -33,6 +34,18 @@ def test_rows_are_read_up_to_the_limit_and_refused_past_it(lower, form):
     lower(limits, "ROWS", 3)
     with pytest.raises(InputError, match="4 rows, and the limit is 3"):
         read_history(source)
+
+
+def test_a_table_that_is_not_regular_has_a_lower_limit(lower, file):
+    lower(assembly, "SINGLE_ROWS", 2)
+    with pytest.raises(InputError, match="3 rows that have to be read one by one, and the limit is 2"):
+        read_history(file("price,supply\n1,1\n\n2,1\n"))
+
+
+def test_running_out_of_memory_is_put_down_to_the_files(monkeypatch, file):
+    monkeypatch.setattr(assembly, "text_table", Mock(side_effect=MemoryError))
+    with pytest.raises(InputError, match="ran out of memory while reading; pass fewer or smaller files"):
+        read_history(file("price,supply\n1,1\n"))
 
 
 def test_a_large_file_is_refused(lower, file):
