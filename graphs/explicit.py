@@ -93,8 +93,24 @@ def _edge_weights(
     scale = math.lcm(*(value.denominator for value, _ in values.steps))
     worth = [int(v * scale) * block for v, units in values.steps for _ in range(min(units // block, blocks))]
     worth += [0] * (blocks - len(worth))
+    ladder, faced = _bids_faced(history, rules, block, blocks)
+    rivals = [sorted(tally) for tally in faced]
+    beaten = [list(accumulate((faced[k][bid] for bid in bids), initial=0)) for k, bids in enumerate(rivals)]
+    weight = {}
+    for demand, price in prices.items():
+        place, total = bisect_left(ladder, (price, True)), 0
+        for k in reversed(range(demand // block)):
+            rounds_won = beaten[k][bisect_left(rivals[k], place)]
+            total += worth[k] * rounds_won
+            weight[k * block, demand] = Fraction(total, scale)
+    return weight
+
+
+def _bids_faced(
+    history: History, rules: Rules, block: int, blocks: int
+) -> tuple[list[tuple[Fraction, bool]], list[Counter[int]]]:
+    """All competing bids on one rising ladder, and how often each of our blocks of units faces each rung."""
     listed = [_rising_bids(auction, rules) for auction in history.rounds]
-    # Every competing bid gets its place on one ladder, and faced[k] counts the places met by block k.
     ladder = sorted({bid for steps in listed for bid, _ in steps})
     places = {bid: place for place, bid in enumerate(ladder)}
     faced: list[Counter[int]] = [Counter() for _ in range(blocks)]
@@ -102,15 +118,7 @@ def _edge_weights(
         placed = [(places[bid], quantity // block) for bid, quantity in steps]
         for tally, place in zip(faced, (place for place, size in placed for _ in range(size)), strict=False):
             tally[place] += auction.repeat
-    rivals = [sorted(tally) for tally in faced]
-    beaten = [list(accumulate((faced[k][bid] for bid in bids), initial=0)) for k, bids in enumerate(rivals)]
-    weight = {}
-    for demand, price in prices.items():
-        place, total = bisect_left(ladder, (price, True)), 0
-        for k in reversed(range(demand // block)):
-            total += worth[k] * beaten[k][bisect_left(rivals[k], place)]
-            weight[k * block, demand] = Fraction(total, scale)
-    return weight
+    return ladder, faced
 
 
 def _rising_bids(auction: Round, rules: Rules) -> list[tuple[tuple[Fraction, bool], int]]:

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from graphs.pushing import PathDistribution, edge_mask, path_edges
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 
 class Lottery(Protocol):
@@ -38,8 +38,9 @@ class CoveringPaths:
     @classmethod
     def of(cls, lots: int, pairs: int) -> "CoveringPaths":
         mask = edge_mask(lots, pairs)
-        uses = mask.astype(float)
+        uses = mask.astype(float)  # how many of the paths use each edge: first, each edge's own
         for layer in range(1, pairs):
+            # The paths of this layer's edges j → j' also use the edge l − 1 → j, and 0 → 1 → … → l − 1.
             leaving = mask[layer].sum(axis=1)
             uses[layer - 1, layer - 1] += leaving
             for earlier in range(layer - 1):
@@ -57,7 +58,8 @@ class CoveringPaths:
         return self[int(rng.integers(len(self)))]
 
     def probability(self, path: list[int]) -> float:
-        return (path[:-2] == list(range(1, len(path) - 1))) / len(self)
+        is_covering = path[:-2] == list(range(1, len(path) - 1))
+        return 1 / len(self) if is_covering else 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 
 @lru_cache(maxsize=4)
@@ -26,16 +26,20 @@ def _no_edge(nodes: int) -> Array:
     return np.where(_is_edge(nodes), 0.0, -np.inf)
 
 
-# A term this far below its row's largest, in logarithms, is dropped. A kernel is shared only between layers
-# that differ by less than the second figure, so nothing dropped can come back into play.
+# A term this far below its row's largest, in logarithms, is dropped. Layers share their exponentials only if
+# they differ by less than the second figure, so nothing that was dropped can come back into play.
 _NEGLIGIBLE, _REUSABLE = 600, 500
 
 
 class _Layer(NamedTuple):
-    """The paper's φ for one pair: from j it goes to j' with chance kernel[j, j'] × boost[j'] ÷ total[j]."""
+    """The paper's φ for one pair: from j it goes to j' with the chance edge[j, j'] × onward[j'] ÷ total[j].
 
-    kernel: Array
-    boost: Array
+    `edge` is exp(rate × score), `onward` the paper's Γ of the next layer, and `total` that of this one.
+    `stop` is the term of the edge into d. Each row may be scaled by any factor, since only the ratios matter.
+    """
+
+    edge: Array
+    onward: Array
     stop: Array
     total: Array
 
@@ -44,6 +48,7 @@ class _Layer(NamedTuple):
 class PathDistribution:
     """Paths with probability proportional to exp(rate × sum of their scores), as a Markov chain.
 
+    Claims B.1 to B.3: drawing edge after edge by φ gives each path just the chance that Hedge gives it.
     `log_total` is the logarithm of the sum of those terms over all paths.
 
     >>> uniform = PathDistribution.of(np.zeros((1, 4, 4)), 1.0, pairs=2)
@@ -56,128 +61,130 @@ class PathDistribution:
 
     @classmethod
     def of(cls, scores: Array, rate: float, pairs: int, exits: Array | None = None) -> "PathDistribution":
-        """Push weights from d back to s, in logarithms so that no score is too large.
-
-        Exponentials are the main cost, so layers with the same scores share one matrix of them if they can.
-        """
-        nodes = scores.shape[-1]
-        if (
-            len(scores) == 1
-            and exits is None
-            and pairs > 1
-            and (plain := cls._plainly(scores[0], rate, pairs))
-        ):
-            return plain
-        ones = np.ones(nodes)
-        onward = np.zeros(nodes) if exits is None else rate * exits[pairs - 1]
-        shared_from = None
-        layers = []
-        for layer in reversed(range(pairs)):
-            if layer and shared_from is not None and abs(drift := onward - shared_from).max() < _REUSABLE:
-                boost = np.exp(drift)
-            else:
-                # Only the source is in layer 0, and it may not stop: the empty strategy is not a path.
-                stop = -np.inf if not layer else 0.0 if exits is None else rate * exits[layer - 1]
-                kernel, peak = _kernel(
-                    scores[layer % len(scores), : nodes if layer else 1], rate, onward, stop
-                )
-                boost, stopping = ones, np.exp(stop - peak)
-                shared_from = onward if len(scores) == 1 and exits is None else None
-            total = kernel @ boost + stopping
-            layers.append(_Layer(kernel, boost, stopping, total))
-            onward = peak + np.log(total)
-        return cls(layers[::-1], float(onward[0]))
+        """Push the weights from d back to s: in plain floats where they hold it, or else in logarithms."""
+        layers_agree = len(scores) == 1 and exits is None
+        plain = cls._plainly(scores[0], rate, pairs) if layers_agree and pairs > 1 else None
+        return plain or cls._in_logarithms(scores, rate, pairs, exits)
 
     @classmethod
     def _plainly(cls, scores: Array, rate: float, pairs: int) -> "PathDistribution | None":
-        """The recursion for Γ as Algorithm 1 has it, without logarithms. None if floats cannot hold it."""
+        """The recursion for Γ as Algorithm 1 has it. None if floats cannot hold it."""
         if scores.min() < 0 or rate * scores.max() > _REUSABLE:
             return None
-        kernel = np.exp(rate * scores, out=np.zeros(scores.shape), where=_is_edge(len(scores)))
+        edge = np.exp(rate * scores, out=np.zeros(scores.shape), where=_is_edge(len(scores)))
         stop = gamma = np.ones(len(scores))
         layers = []
         with np.errstate(over="ignore", invalid="ignore"):
             for _ in range(pairs - 1):
-                layers.append(_Layer(kernel, gamma, stop, kernel @ gamma + 1))
+                layers.append(_Layer(edge, gamma, stop, edge @ gamma + 1))
                 gamma = layers[-1].total
-            layers.append(_Layer(kernel[:1], gamma, np.zeros(1), kernel[:1] @ gamma))
+            layers.append(_Layer(edge[:1], gamma, np.zeros(1), edge[:1] @ gamma))  # the source may not stop
         log_total = math.log(layers[-1].total[0])
         return cls(layers[::-1], log_total) if log_total < _REUSABLE else None
 
+    @classmethod
+    def _in_logarithms(
+        cls, scores: Array, rate: float, pairs: int, exits: Array | None
+    ) -> "PathDistribution":
+        """The same recursion on ln Γ, so that no score is too large.
+
+        Exponentials are the main cost. So where all layers have the same scores, one matrix of them serves
+        again for as long as ln Γ stays near the one that it was made for.
+        """
+        nodes = scores.shape[-1]
+        ones = np.ones(nodes)
+        log_gamma = np.zeros(nodes) if exits is None else rate * exits[pairs - 1]
+        made_for = None
+        layers = []
+        for layer in reversed(range(pairs)):
+            if layer and made_for is not None and abs(drift := log_gamma - made_for).max() < _REUSABLE:
+                onward = np.exp(drift)
+            else:
+                # Only the source is in layer 0, and it may not stop: the empty strategy is not a path.
+                log_stop = -np.inf if not layer else 0.0 if exits is None else rate * exits[layer - 1]
+                own_scores = scores[layer % len(scores), : nodes if layer else 1]
+                edge, log_scale = _scaled_exponentials(own_scores, rate, log_gamma, log_stop)
+                onward, stop = ones, np.exp(log_stop - log_scale)
+                made_for = log_gamma if len(scores) == 1 and exits is None else None
+            total = edge @ onward + stop
+            layers.append(_Layer(edge, onward, stop, total))
+            log_gamma = log_scale + np.log(total)
+        return cls(layers[::-1], float(log_gamma[0]))
+
     def sample(self, rng: np.random.Generator) -> list[int]:
         path = [0]
-        for kernel, boost, stop, _ in self.layers:
-            reached = (kernel[path[-1]] * boost).cumsum()
-            node = int(reached.searchsorted(rng.random() * (reached[-1] + stop[path[-1]]), side="right"))
-            if node == len(reached):
+        for layer in self.layers:
+            so_far = (layer.edge[path[-1]] * layer.onward).cumsum()
+            drawn = rng.random() * (so_far[-1] + layer.stop[path[-1]])
+            node = int(so_far.searchsorted(drawn, side="right"))
+            if node == len(so_far):  # the edge into d
                 break
             path.append(node)
         return path[1:]
 
     def probability(self, path: list[int]) -> float:
         chance = 1.0
-        for (kernel, boost, stop, total), tail, head in zip(
-            self.layers, [0, *path], [*path, None], strict=False
-        ):
-            chance *= (stop[tail] if head is None else kernel[tail, head] * boost[head]) / total[tail]
+        for layer, tail, head in zip(self.layers, [0, *path], [*path, None], strict=False):
+            term = layer.stop[tail] if head is None else layer.edge[tail, head] * layer.onward[head]
+            chance *= term / layer.total[tail]
         return float(chance)
 
     @cached_property
-    def _reach(self) -> list[Array]:
+    def _chances_to_be_at(self) -> list[Array]:
         """The chance to be at each node after 0, 1, … pairs."""
-        reach = [np.ones(1)]
-        for kernel, boost, _, total in self.layers:
-            reach.append((reach[-1] / total) @ kernel * boost)
-        return reach
+        at = [np.ones(1)]
+        for layer in self.layers:
+            at.append((at[-1] / layer.total) @ layer.edge * layer.onward)
+        return at
 
     def chances(self, path: list[int]) -> Array:
         """The `marginals` of one path's edges, without the work for all the others."""
-        steps = zip(self.layers, self._reach, [0, *path], path, strict=False)
+        steps = zip(self.layers, self._chances_to_be_at, [0, *path], path, strict=False)
         return np.array(
-            [
-                reach[i] / total[i] * boost[j] * kernel[i, j]
-                for (kernel, boost, _, total), reach, i, j in steps
-            ]
+            [at[i] / layer.total[i] * layer.onward[j] * layer.edge[i, j] for layer, at, i, j in steps]
         )
 
     @cached_property
     def marginals(self) -> Array:
         """The chance that the path uses each edge, laid out like scores with one matrix per layer."""
-        nodes = len(self.layers[0].boost)
+        nodes = len(self.layers[0].onward)
         marginals = np.zeros((len(self.layers), nodes, nodes))
-        for used, (kernel, boost, _, total), reach in zip(marginals, self.layers, self._reach, strict=False):
-            np.multiply(kernel, boost, out=used[: len(kernel)])
-            used[: len(kernel)] *= (reach / total)[:, None]
+        for matrix, layer, at in zip(marginals, self.layers, self._chances_to_be_at, strict=False):
+            rows = matrix[: len(layer.edge)]  # the first layer has only the source's
+            np.multiply(layer.edge, layer.onward, out=rows)
+            rows *= (at / layer.total)[:, None]
         return marginals
 
     @property
     def exit_marginals(self) -> Array:
-        """The chance that the path uses each edge into d."""
-        early = [
-            reach * stop / total
-            for reach, (_, _, stop, total) in zip(self._reach[1:], self.layers[1:], strict=False)
-        ]
-        return np.array([*early, self._reach[-1]])
+        """The chance that the path uses each edge into d. After the last pair it always does."""
+        later = zip(self._chances_to_be_at[1:], self.layers[1:], strict=False)
+        return np.array([*(at * layer.stop / layer.total for at, layer in later), self._chances_to_be_at[-1]])
 
     def mean(self, weights: Array) -> float:
         """The expected weight of the path, for weights that all layers share."""
         mean, weighted, made_from = 0.0, weights, None
-        for (kernel, boost, _, total), reach in zip(self.layers, self._reach, strict=False):
-            if kernel is not made_from:
-                weighted, made_from = kernel * weights[: len(kernel)], kernel
-            mean += (reach / total) @ (weighted @ boost)
+        for layer, at in zip(self.layers, self._chances_to_be_at, strict=False):
+            if layer.edge is not made_from:  # layers that share their exponentials share this product too
+                weighted, made_from = layer.edge * weights[: len(layer.edge)], layer.edge
+            mean += (at / layer.total) @ (weighted @ layer.onward)
         return float(mean)
 
 
-def _kernel(scores: Array, rate: float, onward: Array, stop: float | Array) -> tuple[Array, Array]:
-    """exp(rate × score + onward − peak) on the edges, and the peak of each row. It works in one buffer."""
-    kernel = rate * scores
-    kernel += _no_edge(len(onward))[: len(scores)]
-    kernel += onward
-    peak = np.maximum(kernel.max(axis=1), stop)
-    kernel -= peak[:, None]
-    np.exp(kernel, out=kernel, where=kernel > -_NEGLIGIBLE)
-    return np.maximum(kernel, 0, out=kernel), peak
+def _scaled_exponentials(
+    scores: Array, rate: float, log_gamma: Array, log_stop: float | Array
+) -> tuple[Array, Array]:
+    """exp(rate × score) × Γ on the edges, divided by each row's largest term, and the logarithm of that term.
+
+    It works in one buffer, since a new array costs as much as the arithmetic.
+    """
+    terms = rate * scores
+    terms += _no_edge(len(log_gamma))[: len(scores)]
+    terms += log_gamma
+    largest = np.maximum(terms.max(axis=1), log_stop)
+    terms -= largest[:, None]
+    np.exp(terms, out=terms, where=terms > -_NEGLIGIBLE)
+    return np.maximum(terms, 0, out=terms), largest  # the negligible terms are still negative logarithms
 
 
 def heaviest_path(scores: Array, pairs: int) -> list[int]:

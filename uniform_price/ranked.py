@@ -14,8 +14,6 @@ from uniform_price.prices import INT64_SAFE, Array, PriceList, integers
 from uniform_price.round import Round
 from uniform_price.rules import Rules
 
-__all__ = ["INT64_SAFE", "Array", "RankedBids", "integers"]
-
 _UNNAMED = -1
 
 

@@ -11,7 +11,7 @@ Steps: TypeAlias = str | Iterable[Amount | Sequence[Any]]
 
 
 def entries(given: Steps, name: str, widest: int = 2) -> Iterator[tuple[str, Sequence[Any]]]:
-    """Each entry as a sequence of at least (level, units), with the words that locate it in an error."""
+    """Each entry as a sequence of at least (amount, units), with the words that locate it in an error."""
     if isinstance(given, str):
         given = parse_steps(given, name)
     if not isinstance(given, list | tuple):
@@ -37,13 +37,13 @@ def falling_steps(given: Steps, name: str) -> tuple[tuple[Fraction, int], ...]:
     """Steps that must never rise. Equal neighbours merge, and steps at 0 are dropped."""
     steps: list[tuple[Fraction, int]] = []
     for where, entry in entries(given, name):
-        level, units = amount(entry[0], where), count(entry[1], f"{where}, units")
-        if steps and level > steps[-1][0]:
+        number, units = amount(entry[0], where), count(entry[1], f"{where}, units")
+        if steps and number > steps[-1][0]:
             raise InputError(
-                f"{where}: found {show(level)}, which rises above the one before it; "
+                f"{where}: found {show(number)}, which rises above the one before it; "
                 f"expected {name} from highest to lowest"
             )
-        if steps and level == steps[-1][0]:
+        if steps and number == steps[-1][0]:
             units += steps.pop()[1]
-        steps.append((level, units))
+        steps.append((number, units))
     return tuple(step for step in steps if step[0])

@@ -15,9 +15,9 @@ LISTED_ROUNDS = 20
 
 def print_rounds(run: "Run") -> None:
     """Every round of a short run. Of a longer one, those of its first deficit, if it has one."""
-    from safebid.learners.games.spans import spans
+    from safebid.learners.games.windows import windows
 
-    each, noun = list(spans(run)), "period" if run.learner.period else "window"
+    each, noun = list(windows(run)), "period" if run.learner.period else "window"
     first, last = 1, run.rounds
     if run.rounds > LISTED_ROUNDS:
         deficit = next((span for span in each if span.in_deficit), None)

@@ -13,7 +13,7 @@ from safebid.plots import layout, style
 from uniform_price import InputError
 from uniform_price.display import cell_text
 from uniform_price.errors import quote
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 Runs: TypeAlias = Run | Sequence[Run]
 

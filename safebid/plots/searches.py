@@ -72,13 +72,13 @@ def plot_distribution(distribution: Distribution, *, seed: int = 0, ax: Axes | N
         _draw_race(ax, distribution, rng)
         forced = distribution.regret
     else:
-        _draw_scenarios(ax, distribution, rng)
+        _draw_scenarios(ax, distribution)
         forced = distribution.bayes_regret()
     ax.axhline(0, color=style.ink(), lw=0.8)
     style.group_thousands(ax.xaxis, whole=True)
     layout.title(
         ax,
-        f"Chance picks the best bid, so every learner's regret is at least {style.brief(forced)}",
+        f"Chance picks the best bid, so every learner's expected regret is at least {style.brief(forced)}",
         _MADE_UP,
     )
     layout.legend(ax)
@@ -114,8 +114,8 @@ def _draw_race(ax: Axes, distribution: RoundDistribution, rng: np.random.Generat
     layout.label(ax, "rounds of one random history", "value won beyond the best mean")
 
 
-def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios, rng: np.random.Generator) -> None:
-    """The lead of bidding for all units over bidding for half, which the two scenarios share for long."""
+def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios) -> None:
+    """The lead of bidding for all units over half, in which the two scenarios overlap to the end."""
     start = 0
     for epoch in instance.epochs:
         marks = np.unique(np.linspace(0, epoch.horizon, _POINTS).round().astype(int))
@@ -123,17 +123,16 @@ def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios, rng: np
         for scenario in (1, 2):
             cheap = float(Fraction(1) - epoch.dear_chance(scenario))
             mean, spread = marks * (cheap * whole - half), whole * np.sqrt(marks * cheap * (1 - cheap))
-            drawn = np.cumsum(rng.binomial(np.diff(marks, prepend=0), cheap)) * whole - marks * half
-            name = f"scenario {scenario}: one history, and the mean ± one deviation" if not start else None
+            name = f"scenario {scenario}: mean ± one deviation" if not start else None
             ax.fill_between(
                 start + marks, mean - spread, mean + spread, color=style.colour(scenario - 1), alpha=0.2, lw=0
             )
             ax.plot(
                 start + marks,
-                drawn,
+                mean,
                 color=style.colour(scenario - 1),
                 ls=style.DASHES[scenario - 1],
                 label=name,
             )
         start += epoch.horizon
-    layout.label(ax, "rounds", "lead of bidding for all units over half")
+    layout.label(ax, "rounds", "lead of all units over half")

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from safebid.learners import Run
-from safebid.learners.games.spans import Span, spans
+from safebid.learners.games.windows import Window, windows
 from safebid.plots import layout, style
 from safebid.plots.regret import plot_regret
 from uniform_price.display import counted
@@ -16,7 +16,7 @@ _MOST_MARKED, _MOST_SHADED = 40, 300
 def plot_surplus(run: Run, *, ax: Axes | None = None) -> Axes:
     """Draw each round's surplus and the total of its window or period, and shade those in deficit."""
     require_type("run", run, Run)
-    each = list(spans(run))
+    each = list(windows(run))
     noun = "period" if run.learner.period else "window" if run.learner.window else "round"
     rounds = [span.last for span in each]
     few = len(each) <= _MOST_MARKED
@@ -45,7 +45,7 @@ def plot_surplus(run: Run, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _mark_deficits(ax: Axes, deficits: list[Span], name: str) -> None:
+def _mark_deficits(ax: Axes, deficits: list[Window], name: str) -> None:
     if not deficits:
         return
     stretches: list[list[int]] = []

@@ -13,7 +13,7 @@ from safebid.studies.exponents import Fit, fit_power
 from safebid.studies.study import Draws, Record, Study, bidder
 from uniform_price import History
 from uniform_price.display import Row
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 # Named one by one, so that a new learner changes neither the study's numbers nor its saved simulations.
 LEARNERS = {

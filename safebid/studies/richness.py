@@ -8,7 +8,7 @@ from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History
 from uniform_price.display import Row
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 PAIRS = range(1, 11)
 RATIOS = {

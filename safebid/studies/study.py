@@ -11,7 +11,7 @@ import numpy as np
 
 from uniform_price import History, Instance, Valuation
 from uniform_price.display import Row, Tabular, counted
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

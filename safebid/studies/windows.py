@@ -11,7 +11,7 @@ from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History, Instance
 from uniform_price.display import Row
-from uniform_price.ranked import Array
+from uniform_price.prices import Array
 from uniform_price.replay import realised_roi
 
 ROUNDS = 200

@@ -38,7 +38,8 @@ class Account:
     @property
     def deficits(self) -> int:
         """An unfinished period counts as it stands."""
-        return self._ended_in_deficit + (self.period is not None and self.carried < 0)
+        unfinished = self.period is not None and self.carried < 0
+        return self._ended_in_deficit + 1 if unfinished else self._ended_in_deficit
 
     def continued(self) -> "Account":
         """A copy that goes on from here, and counts only later deficits."""
@@ -47,6 +48,7 @@ class Account:
         return copy
 
     def add(self, surplus: Fraction) -> None:
+        """Enter one round. It ends a window, and may end a period."""
         self.carried += surplus
         self._rounds += 1
         if self.window is None:

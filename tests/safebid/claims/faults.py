@@ -143,7 +143,7 @@ GRAPHS_AND_ORACLES = {
 
 WEIGHT_PUSHING = {
     "a wrong chance to stop early": (
-        "graphs.pushing:PathDistribution.of",
+        "graphs.pushing:PathDistribution._in_logarithms",
         "-np.inf if not layer else 0.0",
         "-np.inf if not layer else -1.0",
         "hedge-equivalence",
@@ -155,21 +155,21 @@ WEIGHT_PUSHING = {
         "hedge-equivalence",
     ),
     "a shared kernel without its correction": (
-        "graphs.pushing:PathDistribution.of",
+        "graphs.pushing:PathDistribution._in_logarithms",
         "np.exp(drift)",
         "ones",
         "hedge-equivalence",
     ),
     "a sampler that ignores the later layers": (
         "graphs.pushing:PathDistribution.sample",
-        " * boost",
+        " * layer.onward",
         "",
         "hedge-equivalence",
     ),
     "a sampler that stops too seldom": (
         "graphs.pushing:PathDistribution.sample",
-        "stop[path[-1]]",
-        "stop[path[-1]] / 2",
+        "layer.stop[path[-1]]",
+        "layer.stop[path[-1]] / 2",
         "hedge-equivalence",
     ),
     "exploration that misses a covering path": (

@@ -9,7 +9,7 @@ from safebid.learners.games.run import Run
 from uniform_price import InputError
 
 
-class Span(NamedTuple):
+class Window(NamedTuple):
     """The window or period that reaches from round `first` to round `last`, whose own `surplus` is given.
 
     A period is `in_deficit` only where it ends, or where the run does.
@@ -22,8 +22,8 @@ class Span(NamedTuple):
     in_deficit: bool
 
 
-def spans(run: Run) -> Iterator[Span]:
-    """One span for each round. For a learner with neither a window nor a period, it is that round alone."""
+def windows(run: Run) -> Iterator[Window]:
+    """One for each round. For a learner with neither a window nor a period, it is that round alone."""
     if not run.steps:
         raise InputError("run: found no record of its rounds; simulate with record=True")
     window, period = run.learner.window, run.learner.period
@@ -36,4 +36,4 @@ def spans(run: Run) -> Iterator[Span]:
         account.add(surplus)
         first = last - (last - 1) % period if period else int(max(last - (window or 1) + 1, 1))
         ended = not period or last % period == 0 or last == run.rounds
-        yield Span(first, last, surplus, total, ended and total < 0)
+        yield Window(first, last, surplus, total, ended and total < 0)

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import safebid as sb
-from safebid.learners.games.spans import spans
+from safebid.learners.games.windows import windows
 
 
 class Overbidder(sb.Learner):
@@ -28,6 +28,6 @@ def test_each_round_has_the_total_of_its_window_or_period(window, period, firsts
     learner.window, learner.period = window, period
     dear, free = sb.Round([9, 1], 2), sb.Round([], 2)
     run = sb.simulate(learner, sb.History([dear, free, dear, dear, dear]))
-    found = list(spans(run))
+    found = list(windows(run))
     assert ([span.first for span in found], [span.total for span in found]) == (firsts, totals)
     assert [span.last for span in found if span.in_deficit] == deficits
