@@ -1,6 +1,5 @@
 """Auctions in NumPy arrays and pandas frames."""
 
-import datetime as dt
 import re
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,15 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from safebid.markets.files.grouping import YEAR_AND_PART
 from safebid.markets.files.layouts import BIDS
 from safebid.markets.files.reading import Reading
-from safebid.markets.tables.columns import Cell, Column
+from safebid.markets.tables.clocks import clock_of, split_ranges
+from safebid.markets.tables.columns import Cell, Column, as_text
 from safebid.markets.tables.dates import holds_dates
 from safebid.markets.tables.frames import NamedColumns, array_cells, cells_of, is_frame, widened
 from safebid.markets.tables.headers import Search
 from safebid.markets.tables.options import located
 from uniform_price import History, InputError, Round, Valuation, limits
 from uniform_price.exact import amount, common_denominator
+
+_FOR_DATES = ("date", "start", "period")
 
 
 def is_matrix(frame: Any) -> bool:
@@ -34,40 +37,41 @@ def named_columns(frame: Any, search: Search) -> NamedColumns:
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
         headings = [heading for heading, _ in columns]
-        if any(heading == name and index.equals(type(index)(column)) for heading, column in columns):
+        if any(heading == name and index.array.equals(column.array) for heading, column in columns):
             continue
         is_known = any(layout.fields([str(name)]) for layout in search.layouts)
-        if wants_times and (times := _times(index)) is not None:
-            if heading := _time_heading(name, times, headings):
-                columns.append((heading, times))
+        index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+        fields = _fields_for_times(index) if wants_times else ()
+        if fields and (heading := _time_heading(name, fields, headings)):
+            columns.append((heading, index))
         elif is_known and str(name) not in headings:
             columns.append((str(name), index))
-        elif wants_times and not index.is_unique and (name is not None or index.dtype.kind not in "iu"):
+        elif wants_times and (name is not None or index.dtype.kind not in "iu" or frame.index.nlevels > 1):
             columns.append(("index" if name is None else f"index {name}", index))  # to be named as ignored
     return columns
 
 
-def _times(index: Any) -> Any:
-    """An index of dates, times, periods or intervals, or None if it holds anything else."""
-    if hasattr(index, "to_timestamp"):
-        return index.to_timestamp()
-    if index.dtype.kind in "mM":
-        return index
-    if index.dtype.kind != "O" or not len(index):
-        return None
-    sample = cells_of(index.array[:200])
+def _fields_for_times(index: Any) -> tuple[str, ...]:
+    """The fields that an index could fill if it holds times of some kind, the most fitting first."""
+    if index.dtype.kind == "M":
+        return _FOR_DATES
+    if index.dtype.kind not in "mO" or not len(index):
+        return ()
+    sample = [as_text(cell) for cell in cells_of(index.array[:200])]
     rows = np.arange(len(sample))
-    return index if isinstance(index[0], dt.time) or holds_dates(Column("", "", sample, rows, rows)) else None
+    if holds_dates(Column("", "", sample, rows, rows)):
+        return _FOR_DATES
+    if index.dtype.kind == "m" or all(":" in start and clock_of(start) for start, _ in split_ranges(sample)):
+        return ("start", "time")
+    return ("round", "period") if all(map(YEAR_AND_PART.fullmatch, sample)) else ()
 
 
-def _time_heading(name: object, times: Any, headings: list[str]) -> str | None:
+def _time_heading(name: object, fields: tuple[str, ...], headings: list[str]) -> str | None:
     """The heading under which an index of times is read: its own if that fits, or else one that is free."""
     taken, own = BIDS.fields(headings).keys(), BIDS.fields([str(name)]).keys()
     if own and own <= {"round", "date", "time", "start", "end", "period", "hour"} and not own & taken:
         return str(name)
-    is_time_of_day = len(times) and isinstance(times[0], dt.time | dt.timedelta)
-    free = ("start", "time") if is_time_of_day else ("date", "start", "period")
-    return next((heading for heading in free if heading not in taken), None)
+    return next((field for field in fields if field not in taken), None)
 
 
 def matrix_history(source: Any, name: str, reading: Reading) -> History:

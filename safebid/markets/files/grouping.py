@@ -28,7 +28,7 @@ from safebid.markets.tables.options import TableOptions, listed
 REPEATED = "repeated hour"
 
 _WHOLE = re.compile(r"(-?\d{1,30})(?:[.,]0{1,2})?", re.ASCII)
-_YEAR_AND_PART = re.compile(r"\d{4}[-/ ](?:W?\d\d|Q\d)", re.ASCII)
+YEAR_AND_PART = re.compile(r"\d{4}[-/ ](?:W?\d\d|Q\d)", re.ASCII)
 # Rows that differ in one of these are never one auction. The longest span comes first.
 _SEPARATING = (
     "year",
@@ -111,7 +111,7 @@ def _name_ranks(column: Column) -> tuple[Indices, list[str]]:
     keys: Sequence[int | str] = [int(match[1]) for match in map(_WHOLE.fullmatch, names) if match]
     if len(keys) == len(names):
         names = list(map(str, keys))
-    elif all(map(_YEAR_AND_PART.fullmatch, names)):
+    elif all(map(YEAR_AND_PART.fullmatch, names)):
         keys = names
     else:
         appearance = {name: at for at, name in enumerate(dict.fromkeys(names))}

@@ -245,6 +245,7 @@ INDEXES = {
     "date and hour": pd.MultiIndex.from_arrays([STAMPS.date, STAMPS.hour], names=["when", "hour"]),
     "date and time": pd.MultiIndex.from_arrays([STAMPS.date, STAMPS.time]),
     "date and offset": pd.MultiIndex.from_arrays([STAMPS.normalize(), STAMPS - STAMPS.normalize()]),
+    "date and range": pd.MultiIndex.from_arrays([STAMPS.date, ["23:00-24:00", "0:00-1:00", "1:00-2:00"]]),
     "time and bid": pd.MultiIndex.from_arrays([STAMPS, [0, 0, 0]]),
 }
 
@@ -269,6 +270,11 @@ def test_an_index_of_days_or_months_gives_dates(index):
     assert history.labels == ("2025-01-01", "2025-02-01", "2025-03-01")
 
 
+def test_an_index_of_months_in_text_names_the_rounds():
+    frame = pd.DataFrame({"price": [2, 1]}, index=["2025-01", "2024-12"])
+    assert read_history(frame, supply=1).labels == ("2024-12", "2025-01")
+
+
 def test_an_index_of_hours_counts_beside_a_column_of_days():
     frame = pd.DataFrame({"price": [1, 2, 3], "date": STAMPS.date}, index=STAMPS)
     assert read_history(frame, supply=1).times == tuple(STAMPS)
@@ -277,6 +283,17 @@ def test_an_index_of_hours_counts_beside_a_column_of_days():
 def test_an_index_that_may_name_the_auctions_is_not_ignored_silently():
     frame = pd.DataFrame({"price": [1, 2, 3]}, index=pd.Index(["a", "a", "b"], name="tender"))
     assert "ignored the column 'index tender'" in read_history(frame, supply=1).notes[0]
+    stacked = pd.concat([pd.DataFrame({"price": [1, 2]})] * 2, keys=[1, 2])
+    assert "ignored the columns 'index', 'index'" in read_history(stacked, supply=1).notes[0]
+    assert len(read_history(stacked.rename_axis(["auction", None]), supply=1)) == 2
+
+
+@pytest.mark.parametrize("keys", [range(3), STAMPS, STAMPS.to_period("h")])
+def test_an_index_may_repeat_a_column(keys):
+    frame = pd.DataFrame({"round": keys, "price": [1, 2, 3]}, index=pd.Index(keys, name="round"))
+    history = read_history(frame, supply=1)
+    assert in_order(history, 3)
+    assert not any("ignored" in note for note in history.notes)
 
 
 WEEK = [dt.datetime(2025, 6, 2) + dt.timedelta(minutes=30 * at) for at in range(7 * 48)]
