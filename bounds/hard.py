@@ -111,7 +111,7 @@ def hard_instance(
     pairs: int = 1,
     rival_pairs: int | None = None,
     *,
-    delta: Amount,
+    delta: Amount = "1/10",
     base: int | None = None,
     units: int | None = None,
 ) -> HardInstance:
@@ -120,8 +120,8 @@ def hard_instance(
     `safety` pits as many feasible pairs against them, `pairs` more safe pairs, and `both` more feasible
     pairs. `base` is N, by default the least that the paper allows.
 
-    `one-pair` is this project's own: one feasible pair against one safe pair, for any number of `units` M.
-    Its limit is 2 − 1/M, which no instance of M units exceeds.
+    `one-pair` is this project's own: one feasible pair against one safe pair, for any number of `units` M,
+    by default 4. Its limit is 2 − 1/M, which no instance of M units exceeds.
 
     >>> hard = hard_instance("safety", 2, delta="1/2")
     >>> hard.values.units, hard.ratio, hard.limit
@@ -129,8 +129,9 @@ def hard_instance(
     """
     require_choice("kind", kind, KINDS)
     if kind == "one-pair":
-        if pairs != 1 or rival_pairs not in (None, 1) or base is not None or units is None:
-            raise InputError("one-pair: expected a number of units, one pair on both sides, and no base N")
+        if pairs != 1 or rival_pairs not in (None, 1) or base is not None:
+            raise InputError("one-pair: expected one pair on both sides, and no base N")
+        units = 4 if units is None else units
         return _one_pair_instance(count(units, "units", least=2), _checked_delta(delta))
     if units is not None:
         raise InputError(f"units: found {units}, expected them only for 'one-pair'; the others take a base N")

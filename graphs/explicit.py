@@ -14,6 +14,7 @@ from graphs.counting import count_edges, count_paths
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, limits, literal
 from uniform_price.convert import (
     HistoryLike,
+    HoldsStrategy,
     StrategyLike,
     ValuationLike,
     as_history,
@@ -152,8 +153,10 @@ def all_paths(dag: nx.DiGraph[Node]) -> Iterator[list[Node]]:
     return iter(nx.all_simple_paths(dag, SOURCE, SINK))
 
 
-def path_value(dag: nx.DiGraph[Node], path: Sequence[Node]) -> Fraction:
-    """The weight of a path, which is the value of its strategy."""
+def path_value(dag: nx.DiGraph[Node], path: Sequence[Node] | Strategy | HoldsStrategy) -> Fraction:
+    """The weight of a path, which is the value of its strategy. A bid or a solution stands for its path."""
+    if isinstance(path, str | Strategy) or hasattr(path, "strategy"):
+        path = strategy_to_path(dag, path)
     require_path(dag, path)
     return sum((_exact(dag.edges[edge], "weight") for edge in pairwise(path)), Fraction(0))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from uniform_price.convert import StrategyLike, ValuationLike, as_strategy, as_valuation
+from uniform_price.convert import RoundLike, StrategyLike, ValuationLike, as_round, as_strategy, as_valuation
 from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError, require_type
 from uniform_price.exact import count
@@ -42,18 +42,18 @@ class Outcome(Tabular):
 
 
 def clear(
-    values: ValuationLike, auction: Round, strategy: StrategyLike, rules: Rules | None = None
+    values: ValuationLike, auction: RoundLike, strategy: StrategyLike, rules: Rules | None = None
 ) -> Outcome:
     """Clear one auction for one bidder.
 
     Lemma A.1: the price is the K-th highest bid, which is our lowest winning bid or else the lowest
-    competing bid that still wins.
+    competing bid that still wins. A plain row of competing bids sells as many units as it has bids.
 
     >>> clear([6, 4, 3, 1, 1], Round("4x2,2x2", supply=5), "5x2,3x3")
     Outcome(units=3, price=Fraction(3, 1), value=Fraction(13, 1))
     """
     values, strategy, rules = as_valuation(values), as_strategy(strategy), rules or _PAPER
-    require_type("auction", auction, Round)
+    auction = as_round(auction)
     require_type("rules", rules, Rules)
     units = demand = 0
     lowest_winning = None

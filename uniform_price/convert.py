@@ -5,6 +5,7 @@ from typing import Any, Protocol, TypeAlias
 
 from uniform_price.errors import InputError, quote
 from uniform_price.history import History, Instance
+from uniform_price.matrix import row_round
 from uniform_price.round import Round
 from uniform_price.steps import Steps
 from uniform_price.strategy import Strategy
@@ -20,6 +21,7 @@ class HoldsStrategy(Protocol):
 
 ValuationLike: TypeAlias = Valuation | Steps
 StrategyLike: TypeAlias = Strategy | HoldsStrategy | Steps
+RoundLike: TypeAlias = Round | Steps
 HistoryLike: TypeAlias = History | Instance | Round | Iterable[Any]
 
 
@@ -46,13 +48,21 @@ def as_strategy(given: StrategyLike) -> Strategy:
     return Strategy(steps)
 
 
+def as_round(given: RoundLike) -> Round:
+    """A round as it is, or the one in a row of competing bids, which sells one unit for each bid."""
+    if isinstance(given, Round):
+        return given
+    _require_steps("auction", given, "a Round")
+    return row_round(given, None, "auction")
+
+
 def as_history(given: HistoryLike) -> History:
     """A history as it is, that of an instance, or one made from a round or from rows of competing bids."""
     if isinstance(given, History):
         return given
     if isinstance(given, Instance):
         return given.history
-    return History([given] if isinstance(given, Round) else given)
+    return History(given)
 
 
 def _require_steps(name: str, given: object, kind: str) -> None:

@@ -12,7 +12,7 @@ from itertools import accumulate, chain, repeat
 from typing import TYPE_CHECKING, Any, overload
 
 from uniform_price import limits
-from uniform_price.display import Row, Tabular
+from uniform_price.display import Row, Tabular, counted
 from uniform_price.errors import InputError, quote, require_choice, require_type
 from uniform_price.exact import show
 from uniform_price.frozen import set_fields, unchecked
@@ -56,7 +56,7 @@ class History(Tabular):
 
     def __init__(
         self,
-        rounds: Iterable[Any],
+        rounds: Round | Iterable[Any],
         *,
         rules: Rules | None = None,
         origin: str = "given",
@@ -234,18 +234,20 @@ class History(Tabular):
     def __getitem__(self, key: int) -> Round: ...
 
     @overload
-    def __getitem__(self, key: slice | str | dt.date) -> "History": ...
+    def __getitem__(self, key: slice | str | dt.date | Sequence[int]) -> "History": ...
 
-    def __getitem__(self, key: int | slice | str | dt.date) -> "Round | History":
+    def __getitem__(self, key: int | slice | str | dt.date | Sequence[int]) -> "Round | History":
         """One auction, as `history[0]`, or some, as `history[:200]` or `history["2023-01":"2023-03"]`.
 
-        A single position counts repeats, as `len` does. A slice of positions counts a repeated round once,
-        and a slice of dates includes both its ends.
+        A single position counts repeats, as `len` does. A slice, a list of positions or a mask counts a
+        repeated round once, and a slice of dates includes both its ends.
         """
         if isinstance(key, str | dt.date):
             key = slice(key, key)
+        if isinstance(key, Iterable) and getattr(key, "ndim", None) != 0:
+            return self.select(_positions(key, len(self.labels))).replace(notes=())
         if not isinstance(key, slice):
-            return self._auction(operator.index(key))
+            return self._auction(operator.index(key))  # type: ignore[arg-type]
         if all(end is None or hasattr(end, "__index__") for end in (key.start, key.stop)):
             return self.select(range(len(self.labels))[key]).replace(notes=())
         if self.times is None:
@@ -278,8 +280,15 @@ class History(Tabular):
     def __iter__(self) -> Iterator[Round]:
         return self.each()
 
-    def __add__(self, later: "History") -> "History":
+    def __add__(self, later: "History | Round | list[Round]") -> "History":
+        """The later auctions after these. Rounds take the rules of the history that they join."""
+        if isinstance(later, Round | list):
+            later = History(later, rules=self.rules)
         return History.concatenate([self, later]) if isinstance(later, History) else NotImplemented
+
+    def __radd__(self, start: int) -> "History":
+        """`sum(histories)` starts from 0."""
+        return self if isinstance(start, int) and start == 0 else NotImplemented
 
     def rules_or(self, rules: Rules | None) -> Rules:
         """The rules given, or else the history's own."""
@@ -330,13 +339,29 @@ class History(Tabular):
             }
 
     def _caption(self) -> str:
-        return f"{show(self.length)} auctions" + ("" if self.origin == "given" else f", {self.origin} bids")
+        return counted(self.length, "auction") + ("" if self.origin == "given" else f", {self.origin} bids")
 
     def __repr__(self) -> str:
         return f"<History of {self._caption()}>"
 
 
-def _listed_rounds(given: Iterable[Any], supply: int | None) -> tuple[Round, ...]:
+def _positions(key: Iterable[Any], rounds: int) -> list[int]:
+    """The positions that a list of them, or a mask of True and False, picks among so many rounds."""
+    import numpy as np
+
+    listed = list(key)
+    try:
+        positions: list[int] = np.arange(rounds)[listed].tolist()
+    except IndexError:
+        raise IndexError(
+            f"found {quote(listed)}, expected positions or a mask for {counted(rounds, 'round')}"
+        ) from None
+    return positions
+
+
+def _listed_rounds(given: Round | Iterable[Any], supply: int | None) -> tuple[Round, ...]:
+    if isinstance(given, Round):
+        return (given,)
     if isinstance(given, History):
         return given.rounds
     if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping) or hasattr(given, "iloc"):

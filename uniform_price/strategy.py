@@ -41,9 +41,14 @@ class Strategy(Tabular):
         return tuple(price for price, _ in self.bids)
 
     @property
+    def quantities(self) -> tuple[int, ...]:
+        """q_1, q_2, …, the units that each pair adds."""
+        return tuple(quantity for _, quantity in self.bids)
+
+    @property
     def demands(self) -> tuple[int, ...]:
         """Q_1 < Q_2 < …, the total quantity up to each pair."""
-        return tuple(accumulate(quantity for _, quantity in self.bids))
+        return tuple(accumulate(self.quantities))
 
     def by_demand(self) -> list[tuple[Fraction, int]]:
         """The pairs (b_l, Q_l), as `from_demands` takes them."""

@@ -38,7 +38,7 @@ def hard(
     rival_pairs: Annotated[int | None, option("m'", "The pairs of the richer class.")] = None,
     delta: Annotated[str, option("D", "How close to the limit to come, in (0, 1/2].")] = "1/10",
     base: Annotated[int | None, option("N", "The paper's N.  [default: the least allowed]")] = None,
-    units: Annotated[int | None, option("M", "For one-pair: the number of units.")] = None,
+    units: Annotated[int | None, option("M", "For one-pair: the number of units, by default 4.")] = None,
     out: Out = None,
     plot: Plot = None,
     plot_limit: Annotated[str | None, option("FILE", "Draw the ratio as δ falls.")] = None,

@@ -23,7 +23,7 @@ _CURVE_POINTS, _MARKED_UNITS = 400, 30
 @style.styled
 def plot_bids(
     values: ValuationLike,
-    strategy: StrategyLike,
+    strategy: StrategyLike = (),
     history: HistoryLike | None = None,
     rules: Rules | None = None,
     *,
@@ -63,7 +63,8 @@ def plot_bids(
     ax.margins(y=0.08)
     ax.use_sticky_edges = False
     layout.label(ax, "units per auction" + " (log scale)" * logarithmic, "price per unit")
-    layout.title(ax, f"A bid with {counted(len(strategy), 'pair')}", [past.origin])
+    subject = f"A bid with {counted(len(strategy), 'pair')}" if strategy else "Safe prices, with no bid"
+    layout.title(ax, subject, [past.origin])
     layout.legend(ax)
     return ax
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from bounds import HardInstance, WorstCase, hard_instance
+from bounds import FoundInstance, HardInstance, WorstCase, hard_instance
 from safebid.plots import layout, style
+from safebid.plots.searches import plot_found_instance
 from uniform_price import InputError, backtest
 from uniform_price.errors import require_type
 from uniform_price.exact import Amount, show
@@ -18,11 +19,14 @@ _MADE_UP = ["synthetic"]
 
 
 @style.styled
-def plot_hard_instance(hard: HardInstance, *, ax: Axes | None = None) -> Axes:
+def plot_hard_instance(hard: HardInstance | FoundInstance, *, ax: Axes | None = None) -> Axes:
     """Draw the value that each of the two optima wins in each partition of the rounds.
 
-    Two panels under `ax` show why: the units that they win in a round, and the number of rounds.
+    Two panels under `ax` show why: the units that they win in a round, and the number of rounds. An
+    instance from `search_ratio` has no partitions, and gets the picture of `plot_found_instance`.
     """
+    if isinstance(hard, FoundInstance):
+        return plot_found_instance(hard, ax=ax)
     require_type("hard", hard, HardInstance)
     repeats = hard.history.repeats
     places = range(1, len(repeats) + 1)
@@ -65,14 +69,15 @@ def _label_powers_of_ten(ax: Axes) -> None:
 @style.styled
 def plot_tightness(
     kind: str,
-    pairs: int,
+    pairs: int = 1,
     rival_pairs: int | None = None,
     *,
     deltas: Iterable[Amount] = _DELTAS,
+    units: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Solve a hard instance for each δ, and draw its ratio as it approaches the limit."""
-    instances = [hard_instance(kind, pairs, rival_pairs, delta=delta) for delta in deltas]
+    instances = [hard_instance(kind, pairs, rival_pairs, delta=delta, units=units) for delta in deltas]
     if not instances:
         raise InputError("deltas: found none, expected at least one")
     instances.sort(key=lambda hard: hard.delta)
@@ -83,7 +88,7 @@ def plot_tightness(
     )
     ax.axhline(float(limit), color=style.ink(), ls="--", lw=1, label=f"limit {show(limit)}")
     promised = [float(limit - hard.delta) for hard in instances]
-    ax.plot(spots, promised, ":", color=style.colour(1), label="the paper's limit − δ")
+    ax.plot(spots, promised, ":", color=style.colour(1), label="limit − δ")
     ax.set_xscale("log")
     ax.invert_xaxis()
     layout.label(ax, "δ (log scale, falling to the right)", "richer ÷ safe optimum")

@@ -82,6 +82,10 @@ class Proof(Tabular):
             "counterexample": problem,
         }
 
+    def __bool__(self) -> bool:
+        """True only if proved, so that `assert prove(...)` fails on a refuted or undecided statement."""
+        return self.verdict == "proved"
+
     def _ending(self) -> str:
         return f": {self.counterexample!r}" if self.problem else f": {self.reason}" if self.reason else ""
 
@@ -105,6 +109,10 @@ class Proofs(Tabular):
 
     def __iter__(self) -> Iterator[Proof]:
         return iter(self.proofs)
+
+    def __bool__(self) -> bool:
+        """True only if all are proved. `passed` also accepts an erratum that is refuted."""
+        return bool(self.proofs) and all(self.proofs)
 
     @property
     def passed(self) -> bool:

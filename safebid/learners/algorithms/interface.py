@@ -160,6 +160,11 @@ class Learner(ABC):
         """What the user should know about the guarantees, in sentences."""
         return []
 
+    def __repr__(self) -> str:
+        if not hasattr(self, "values") or not hasattr(self, "pairs"):  # a subclass that skips __init__
+            return f"<{type(self).__name__}>"
+        return f"<{type(self).__name__} for {quote(self.values)}, m = {self.pairs}, {self.feedback} feedback>"
+
 
 class Adversary(ABC):
     """The rest of the market. It sees each bid only after it has fixed that round's own."""
@@ -170,3 +175,6 @@ class Adversary(ABC):
 
     def observe(self, strategy: Strategy) -> None:  # noqa: B027
         """See what the learner bid. An oblivious adversary ignores it."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} adversary>"
