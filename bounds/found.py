@@ -9,7 +9,7 @@ from typing import Any
 from bounds.listing import filled, round_rows, value_rows
 from oracles import Solution, best_feasible, best_safe, upper_bound
 from oracles.affordable import most_units
-from uniform_price import Instance, Valuation, backtest
+from uniform_price import Instance, Rules, Valuation, backtest
 from uniform_price.display import Row, counted
 from uniform_price.exact import exact_text, show
 
@@ -20,8 +20,8 @@ RIVALS = ("feasible", "safe", "bound")
 class FoundInstance(Instance):
     """An instance on which `pairs` safe pairs do badly against a `rival` class with `rival_pairs` pairs.
 
-    No instance of at most `units` units and `rounds` rounds has a ratio above `bound`, if that is not None:
-    the SMT solver has proved it. `stopped` says why a search ended early.
+    No instance in the `scope` of the search has a ratio above `bound`, if that is not None: the SMT solver
+    has proved it. `stopped` says why a search ended early.
     """
 
     values: Valuation
@@ -32,6 +32,16 @@ class FoundInstance(Instance):
     rounds: int
     bound: Fraction | None = None
     stopped: str | None = None
+    fixed_values: bool = False
+
+    @property
+    def scope(self) -> str:
+        """The instances that were searched, and that `bound` is about, in words."""
+        rules = self.history.rules
+        units = "these values and up to" if self.fixed_values else f"up to {counted(self.units, 'unit')} and"
+        lots = ", with supply and bids in whole lots" if rules.lot > 1 else ""
+        under = "" if rules == Rules() else f", under {rules}"
+        return f"{units} {counted(self.rounds, 'round')}{lots}{under}"
 
     @cached_property
     def own(self) -> Solution:
@@ -98,7 +108,7 @@ class FoundInstance(Instance):
             **{name: None if amount is None else exact_text(amount) for name, amount in amounts.items()},
             **{
                 name: getattr(self, name)
-                for name in ("units", "rounds", "pairs", "rival", "rival_pairs", "stopped")
+                for name in ("units", "rounds", "pairs", "rival", "rival_pairs", "scope", "stopped")
             },
             "values": str(self.values),
             "own": self.own.to_dict(),
@@ -107,9 +117,8 @@ class FoundInstance(Instance):
 
     def _caption(self) -> str:
         ratio = "unbounded" if self.ratio is None else f"{float(self.ratio):.4f}"
-        size = f"{counted(self.units, 'unit')} and {counted(self.rounds, 'round')}"
         bound = "no bound proved" if self.bound is None else f"at most {show(self.bound)} proved"
-        return f"{self.rival_name} ÷ best safe bid, m = {self.pairs}: {ratio}; {bound} for up to {size}"
+        return f"{self.rival_name} ÷ best safe bid, m = {self.pairs}: {ratio}; {bound} for {self.scope}"
 
     def __repr__(self) -> str:
         return f"<FoundInstance with {self._caption()}>"

@@ -67,10 +67,8 @@ def ratio(
             {**found.to_dict(), "instance": instance_to_json(found), "replay": replay}, found.history
         )
         return
-    size = f"{counted(found.units, 'unit')} and {counted(found.rounds, 'round')}"
-    _print_table(f"Hardest instance found with up to {size} (synthetic bids)", found, latex)
+    _print_table(f"Hardest instance found with {found.scope} (synthetic bids)", found, latex)
     rival_bid = f", bidding {found.richer.strategy}" if found.richer else ""
-    lots = " in whole lots" if found.history.rules.lot > 1 else ""
     output.print_facts(
         {
             f"best safe bid, m = {pairs}": f"{show(found.own.value)}, bidding {found.own.strategy or 'nothing'}",
@@ -78,7 +76,7 @@ def ratio(
             "ratio": "unbounded"
             if found.ratio is None
             else f"{float(found.ratio):.6f} = {exact_text(found.ratio)}",
-            f"no instance of this size{lots} exceeds": "nothing proved"
+            "no such instance exceeds": "nothing proved"
             if found.bound is None or found.gap is None
             else f"{show(found.bound)}, proved (gap {float(found.gap):.4f})",
             "replay": replay,

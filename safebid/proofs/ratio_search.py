@@ -41,7 +41,8 @@ def search_ratio(
     """The instance of at most `units` units and `rounds` rounds on which `pairs` safe pairs lose most.
 
     `rival` is feasible or safe, with `rival_pairs` pairs, or the per-round bound. `values` fixes the
-    valuation. The sizes default to 4 units and as many rounds. With a lot, everyone bids in whole lots.
+    valuation. The sizes default to 4 units and as many rounds. With a lot, the units, the supply and
+    all bids are whole lots.
 
     Where the SMT solver reaches, the result has a proven `bound` on every instance of this size. Otherwise a
     numerical search goes on, in `jobs` processes. At the time limit, or on Ctrl-C, the best instance so far
@@ -73,7 +74,9 @@ def search_ratio(
 
     def in_units(found: FoundInstance) -> FoundInstance:
         valuation, history = from_lots(found.values, found.history, rules)
-        return replace(found, values=fixed or valuation, history=history, units=units)
+        if fixed:
+            return replace(found, values=fixed, history=history, units=fixed.units, fixed_values=True)
+        return replace(found, values=valuation, history=history, units=lots * rules.lot)
 
     search = _Search(goal, space, count(seed, "seed", least=0), count(jobs, "jobs"), Deadline(time_limit))
     stopped = None
@@ -257,7 +260,8 @@ def _papers_instances(goal: _Goal, space: Space) -> Iterator[Instance]:
             for even in {base, base - base % 2} - {0}:
                 with suppress(InputError):  # it does not exist at this size
                     hard = hard_instance(kind, goal.pairs, rivals, delta=Fraction(base_times_delta, even))
-                    if hard.values.units <= space.units and space.rules.ties != "index":
+                    fits = hard.values.units <= space.units and hard.history.length <= space.rounds
+                    if fits and space.rules.ties != "index":
                         yield Instance(
                             hard.values, hard.history.replace(rules=space.rules, origin="synthetic")
                         )

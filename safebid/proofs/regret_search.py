@@ -15,11 +15,11 @@ import numpy as np
 from bounds.distributions import RoundDistribution, forced_regret, heaviest_weights
 from bounds.sketches import short_price
 from safebid.proofs.solver import Deadline
-from uniform_price import History, Round, Rules, Valuation, limits
+from uniform_price import History, InputError, Round, Rules, Valuation, limits
 from uniform_price.caps import SafeCap
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_type
-from uniform_price.exact import Amount, count, pair_count
+from uniform_price.exact import Amount, count, pair_count, show
 
 # For each demand that has a round, the chance that a round lets it be won.
 _Tails: TypeAlias = dict[int, float]
@@ -27,6 +27,8 @@ _Tails: TypeAlias = dict[int, float]
 _SAMPLES, _MOVES, _STARTS, _MOST_ROUNDS = 600, 700, 3, 16
 # A simpler distribution is preferred unless it forces less by more than this share.
 _NEGLIGIBLE = 0.01
+# Total values for which even the square of a regret, which its error needs, fits in a float.
+_SMALLEST, _LARGEST = Fraction(1, 10**100), 10**100
 
 
 def search_regret(
@@ -54,6 +56,11 @@ def search_regret(
     )
     require_type("rules", rules, Rules)
     limits.SIMULATED_ROUNDS.check(horizon, "use a shorter horizon")
+    if not _SMALLEST <= values.total(values.units) <= _LARGEST:
+        raise InputError(
+            f"values: found a total of {show(values.total(values.units))}, expected 1e-100 to 1e100, "
+            "as the regret is a float; use another currency unit"
+        )
     choosing, measuring = np.random.default_rng(count(seed, "seed", least=0)).spawn(2)
     search = _Search(values, pairs, horizon, rules, choosing)
     starts = sorted(search.starts(), key=search.promise, reverse=True)[:_STARTS]

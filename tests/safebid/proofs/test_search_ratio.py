@@ -33,6 +33,22 @@ def test_a_fixed_valuation_is_kept():
     assert (found.values, found.ratio) == (sb.Valuation([6, 4]), Fraction(4, 3))
 
 
+def test_a_bound_says_which_instances_it_covers():
+    # Part lots do beat the bound: one unit is for sale, and the only safe bid is 5.5.
+    found = sb.search_ratio(values=[10, 1], rules=sb.Rules(lot=2))
+    assert found.bound < 2
+    assert sb.best_feasible([10, 1], sb.History([[9], [1]]), 1, sb.Rules(lot=2)).value == 20
+    assert "for these values and up to 1 round, with supply and bids in whole lots" in repr(found)
+
+
+def test_a_part_lot_is_not_counted_in_the_size():
+    assert sb.search_ratio(units=3, rules=sb.Rules(lot=2)).units == 2
+
+
+def test_an_instance_of_the_paper_with_too_many_rounds_is_left_out():
+    assert sb.search_ratio(units=100, rounds=5, time_limit=1e-9).history.length <= 5
+
+
 def test_lost_ties_make_the_ratio_unbounded():
     found = sb.search_ratio(2, 2, rules=sb.Rules(ties="lose"))
     assert (found.ratio, found.bound, found.own.value) == (None, None, 0)

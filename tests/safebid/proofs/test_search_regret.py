@@ -59,6 +59,12 @@ def test_learners_do_suffer_it(kind):
     assert np.mean(regrets) + 3 * error > found.regret > 8 * error
 
 
+@pytest.mark.parametrize("values", ["1e400,9e399", "1e-400,9e-401"])
+def test_a_regret_that_no_float_holds_is_refused(values):
+    with pytest.raises(sb.InputError, match="another currency unit"):
+        sb.search_regret(values, rounds=10)
+
+
 def test_a_flat_valuation_forces_nothing():
     assert sb.search_regret("5x9", 1, 100).regret == 0
 
