@@ -19,7 +19,6 @@ from uniform_price.exact import power_of_ten_below
 _TOLERANCE = Fraction(1, 10**6)
 _MOST_REJECTIONS = 20
 # Partial bids that the search may try before a solver has branched, and after: seconds, and minutes.
-# minutes.
 _SHORT_SEARCH, _LONG_SEARCH = 10**7, 10**9
 
 

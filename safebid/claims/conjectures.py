@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+import numpy as np
+
 from bounds.sketches import Sketch, Space
 from safebid.claims.harness import case_sources
 from safebid.claims.harness.case import Case
@@ -102,8 +104,18 @@ def truth_on(conjecture: Callable[[Case], object], case: Case) -> bool:
         with suppress(AttributeError):
             error.case = case  # type: ignore[attr-defined]
         raise
+    return as_truth(answer)
+
+
+def as_truth(answer: object) -> bool:
+    """A conjecture's answer. To Python several answers together are true, even if each of them is false."""
     if answer is None:
         raise InputError("conjecture: it returned None, expected True or False")
+    listed = isinstance(answer, list | tuple | set) and any(isinstance(a, bool | np.bool_) for a in answer)
+    if listed or isinstance(answer, Iterator):
+        raise InputError(
+            f"conjecture: it returned a {type(answer).__name__}, expected True or False; use all() or any()"
+        )
     return bool(answer)
 
 

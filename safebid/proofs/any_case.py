@@ -25,6 +25,15 @@ class _Partly:
             "average or expand; check_conjecture can try anything else",
         )
 
+    def _needs_the_whole(self, *_: object) -> NoReturn:
+        """Python would answer by the object's identity, which says nothing of the case that it stands for."""
+        self._explorer.refuse(
+            f"{self._name} compared as a whole, or made into a key or text",
+            "compare its numbers, as in values.expand() == [6, 4], and remove any cache",
+        )
+
+    __eq__ = __hash__ = __str__ = __format__ = _needs_the_whole
+
     def _whole_number(self, unknown: Real, most: int) -> int:
         """An unknown from 1 to `most` as an ordinary integer, which makes a branch for each."""
         return next((each for each in range(most, 1, -1) if Unknown(self._explorer, unknown) == each), 1)
@@ -86,6 +95,10 @@ class _Optima(Sequence[Any]):
         if isinstance(pairs, slice) or pairs < 0:
             return list(self)[pairs]
         return Unknown(self._case._explorer, self._optimum(count(pairs, "pairs", least=0)))
+
+    def index(self, value: Any, *between: Any) -> int:  # type: ignore[override]
+        """Among the listed optima only, since those past the end never run out."""
+        return list(self).index(value, *between)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, list | _Optima) and list(self) == list(other)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 
 from bounds import random_instance
-from safebid.claims.conjectures import describe, truth_on, with_pairs_used
+from safebid.claims.conjectures import as_truth, describe, truth_on, with_pairs_used
 from safebid.claims.harness.case import Case, shrink
 from safebid.claims.harness.findings import Counterexample
 from safebid.proofs.any_case import AnyCase
@@ -32,13 +32,7 @@ def prove_conjecture(
     world, explorer = AllInstances(size, rules), Explorer()
     world.rounds_in_any_order()
     any_case = AnyCase(world, explorer)
-
-    def run() -> bool:
-        if (answer := conjecture(any_case)) is None:  # type: ignore[arg-type]
-            raise InputError("conjecture: it returned None, expected True or False")
-        return bool(answer)
-
-    branches = list(explorer.branches(run))
+    branches = list(explorer.branches(lambda: as_truth(conjecture(any_case))))  # type: ignore[arg-type]
 
     def reaches(chosen: list[Branch]) -> Truth:
         return all_of(

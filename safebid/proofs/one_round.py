@@ -201,8 +201,9 @@ def budget_cap(world: World) -> Iterator[Part]:
 def period_guarantee(world: World) -> Iterator[Part]:
     """A bid for at most M units whose prices are raised by δ ≥ 0 loses at most M δ in a round.
 
-    So with δ = the
-    period's surplus ÷ M, that surplus stays at 0 or more, by induction over any number of rounds."""
+    So with δ = the period's surplus ÷ M, that surplus stays at 0 or more, by induction over any number of
+    rounds.
+    """
     bid, shift = world.bid(), world.number("delta")
     result = world.clear(bid, world.auctions[0])
     for units in range(1, world.units + 1):

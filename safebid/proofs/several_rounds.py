@@ -47,7 +47,7 @@ def richness_safety(world: World) -> Iterator[Part]:
 
 @theorem(Size(5, 4, 3), sharp_at=Size(3, 3, 2))
 def richness_pairs(world: World) -> Iterator[Part]:
-    """Safe bids with m' pairs win at most m'/m times as much as those with m."""
+    """Safe bids with m' > m pairs win at most m'/m times as much as those with m."""
     world.rounds_in_any_order()
     for few, many in _few_and_many(world):
         yield _at_most(True, world.safe(many), Fraction(many, few), world.safe(few), Fraction(8, 5))
@@ -55,7 +55,7 @@ def richness_pairs(world: World) -> Iterator[Part]:
 
 @theorem(Size(5, 4, 3), sharp_at=Size(4, 4, 2))
 def richness_both(world: World) -> Iterator[Part]:
-    """Feasible bids with m' pairs win at most 2m'/m times as much as safe bids with m."""
+    """Feasible bids with m' > m pairs win at most 2m'/m times as much as safe bids with m."""
     for few, many in _few_and_many(world):
         yield _at_most(
             *feasible_rival(world, many), Fraction(2 * many, few), world.safe(few), Fraction(19, 10)
@@ -64,7 +64,7 @@ def richness_both(world: World) -> Iterator[Part]:
 
 @theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 2))
 def richness_feasible(world: World) -> Iterator[Part]:
-    """Feasible bids with m' pairs win at most m'/m times as much as those with m."""
+    """Feasible bids with m' > m pairs win at most m'/m times as much as those with m."""
     for few, many in _few_and_many(world):
         yield _at_most(
             *feasible_rival(world, many), Fraction(many, few), world.feasible(few), Fraction(13, 10)

@@ -35,7 +35,7 @@ class Explorer:
     """Decides each comparison of one run, and remembers which decisions are still to be tried."""
 
     def __init__(self) -> None:
-        self._planned: list[bool] = []
+        self._planned: list[tuple[object, bool]] = []  # each comparison in turn, and its answer
         self._assumed: list[Truth] = []
         self._decided: dict[object, bool] = {}
         self._refusal: Unsupported | None = None
@@ -53,13 +53,14 @@ class Explorer:
                 answer = error
             if self._refusal:  # even if the function caught it
                 raise self._refusal
+            if len(self._assumed) < len(self._planned):
+                self._refuse_memory()
             yield Branch(self._assumed, answer)
-            del self._planned[len(self._assumed) :]
-            while self._planned and not self._planned[-1]:
+            while self._planned and not self._planned[-1][1]:
                 self._planned.pop()
             if not self._planned:
                 return
-            self._planned[-1] = False
+            self._planned[-1] = self._planned[-1][0], False
 
     def decide(self, relation: str, difference: Real) -> bool:
         """Whether `difference` is at most 0 (relation ≤) or equal to it (=), in this run."""
@@ -73,10 +74,19 @@ class Explorer:
                     f"over {_MOST_COMPARISONS} comparisons in one run", "loop only over known numbers"
                 )
             if len(self._assumed) == len(self._planned):
-                self._planned.append(True)
-            self._decided[key] = self._planned[len(self._assumed)]
+                self._planned.append((key, True))
+            expected, self._decided[key] = self._planned[len(self._assumed)]
+            if key != expected:
+                self._refuse_memory()
             self._assumed.append(condition if self._decided[key] else negated(condition))
         return self._decided[key]
+
+    def _refuse_memory(self) -> NoReturn:
+        """The runs cover every case only if each one repeats the comparisons of the last, up to its turn."""
+        self.refuse(
+            "a function that takes another course when it is run again",
+            "let it depend on the case alone, with no cache, counter or random draw",
+        )
 
     def refuse(self, found: str, way_out: str) -> NoReturn:
         self._refusal = Unsupported(f"conjecture: found {found}, which cannot be proved exactly; {way_out}")

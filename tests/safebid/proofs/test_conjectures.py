@@ -1,3 +1,4 @@
+import functools
 import math
 from fractions import Fraction
 
@@ -36,6 +37,10 @@ REFUSED = {
     "a key or text": lambda c: len({c.safe[1], c.safe[2]}) <= 2,
     "case.cumulative": lambda c: c.cumulative[1] >= 0,
     "case.history.rounds": lambda c: len(c.history.rounds) < 9,
+    "case.values compared as a whole": lambda c: c.values != sb.Valuation([7, 3]),
+    "case.values .* made into a key": lambda c: c.values not in {sb.Valuation([7, 3])},
+    "case.values .* or text": lambda c: f"{c.values}" != "7,3",
+    "remove any cache": functools.cache(lambda c: c.safe[1] != 777),
     "returned None": lambda c: None,
     "on unknowns": lambda c: sb.harmonic_bound(c.values) >= 1,
 }
@@ -71,6 +76,32 @@ def test_a_refusal_cannot_be_swallowed():
 
     with pytest.raises(sb.InputError, match="made into a float"):
         sb.prove(forgiving)
+
+
+@pytest.mark.parametrize("rest", [lambda c: True, lambda c: c.safe[1] >= 0])
+def test_a_function_that_remembers_an_answer_is_refused(rest):
+    memory = {}
+
+    def remembering(case):
+        if id(case) not in memory:
+            memory[id(case)] = case.safe[1] <= 10**6
+        return memory[id(case)] and rest(case)
+
+    with pytest.raises(sb.InputError, match="another course when it is run again"):
+        sb.prove(remembering, units=1, rounds=1)
+
+
+@pytest.mark.parametrize("decide", [sb.prove, sb.check_conjecture])
+@pytest.mark.parametrize("gather", [list, tuple, iter])
+def test_several_answers_are_not_taken_for_true(decide, gather):
+    with pytest.raises(sb.InputError, match=r"use all\(\) or any\(\)"):
+        decide(lambda c: gather(c.safe[m] < 0 for m in (1, 2)), units=1)
+
+
+def test_looking_for_a_value_ends_with_the_listed_optima():
+    assert sb.prove(lambda c: c.safe.index(c.safe[-1]) <= c.pairs, units=2, rounds=2).verdict == "proved"
+    with pytest.raises(ValueError, match="not in list"):
+        sb.prove(lambda c: c.safe.index(c.upper_bound) >= 0, units=2, rounds=2)
 
 
 def test_a_time_limit_is_never_a_proof():
