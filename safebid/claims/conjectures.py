@@ -30,7 +30,7 @@ def check_conjecture(
     seed: int = 0,
     thorough: bool = False,
 ) -> Finding:
-    """Try a function that says whether a statement is true of a `Case`, and search for a case where it is not.
+    """Try a function that says whether a statement is true of a `Case`, and search for one where it is not.
 
     It tries the claims' instances and ladders like the paper's hard ones, and then climbs from the nearest
     misses. The finding is `refuted`, with a small `counterexample`, or `holds`, which is only evidence:

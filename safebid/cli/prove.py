@@ -88,9 +88,8 @@ def _print(result: "Proofs", files: dict[str, str]) -> None:
         if proof.reason and proof.id not in result.not_provable:
             output.say(f"{proof.id} is not proved: {proof.reason}.")
         if proof.problem and proof.id in files:
-            output.say(
-                f"Replay the counterexample to {proof.id}: {proof.problem.replay(shlex.quote(files[proof.id]))}"
-            )
+            command = proof.problem.replay(shlex.quote(files[proof.id]))
+            output.say(f"Replay the counterexample to {proof.id}: {command}")
     for reason in dict.fromkeys(result.not_provable.values()):
         names = ", ".join(name for name, why in result.not_provable.items() if why == reason)
         output.say(f"Left to verify ({reason}): {names}")

@@ -68,10 +68,11 @@ def ratio(
         )
         return
     _print_table(f"Hardest instance found with {found.scope} (synthetic bids)", found, latex)
+    own_bid = found.own.strategy or "nothing"
     rival_bid = f", bidding {found.richer.strategy}" if found.richer else ""
     output.print_facts(
         {
-            f"best safe bid, m = {pairs}": f"{show(found.own.value)}, bidding {found.own.strategy or 'nothing'}",
+            f"best safe bid, m = {pairs}": f"{show(found.own.value)}, bidding {own_bid}",
             found.rival_name: f"{show(found.rival_value)}{rival_bid}",
             "ratio": "unbounded"
             if found.ratio is None

@@ -96,7 +96,7 @@ class _Optima(Sequence[Any]):
             return list(self)[pairs]
         return Unknown(self._case._explorer, self._optimum(count(pairs, "pairs", least=0)))
 
-    def index(self, value: Any, *between: Any) -> int:  # type: ignore[override]
+    def index(self, value: Any, *between: Any) -> int:
         """Among the listed optima only, since those past the end never run out."""
         return list(self).index(value, *between)
 

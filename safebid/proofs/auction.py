@@ -2,7 +2,7 @@
 
 A round is its M + 1 lowest winning competing bids β_1 ≤ … ≤ β_(M+1), since no other can meet a bid for M
 units. A smaller supply is a very high bid, a missing bid is 0, and a unit that is not valued is worth 0. A
-bid is a price for each of the M units, with 0 where it asks for none. So every size includes the smaller ones.
+bid is a price for each of the M units, with 0 where it asks for none. So a size includes the smaller ones.
 """
 
 from collections.abc import Iterator, Sequence
@@ -58,7 +58,9 @@ def at_most_pairs(bid: Bid, pairs: int) -> Truth:
     more_than: list[Truth] = [False] * (pairs + 1)
     for ends in pair_ends(bid):
         one_fewer = [True, *more_than]
-        more_than = [any_of([was, all_of([ends, fewer])]) for was, fewer in zip(more_than, one_fewer, strict=False)]
+        more_than = [
+            any_of([was, all_of([ends, fewer])]) for was, fewer in zip(more_than, one_fewer, strict=False)
+        ]
     return negated(more_than[pairs])
 
 
@@ -80,7 +82,7 @@ class Buyer:
         self.totals: list[Real] = [0, *accumulate(values, lambda before, value: total([before, value]))]
 
     def can_pay(self, price: Real, units: int, *, with_room: bool = False) -> Truth:
-        """Whether winning these units at this price keeps the rules, or even a slightly higher price would."""
+        """Whether winning these units at this price keeps the rules, or even a slightly higher one would."""
         payment = times(units, price)
         slacks = [self.totals[units] - times(1 + self.rules.roi, payment)]
         if self.budget is not None:
@@ -128,7 +130,7 @@ class Result:
 
     @cached_property
     def keeps_rules(self) -> Truth:
-        """Whether the RoI and the budget hold. The price is the lesser of two, so either may be the one to fit."""
+        """Whether the RoI and the budget hold. The price is the lesser of two, so either may fit."""
         return all_of(
             implies(
                 self.wins_exactly(units),

@@ -27,7 +27,7 @@ _SPOT_CHECKS = 100
 def prove_conjecture(
     conjecture: Callable[[Case], object], size: Size, rules: Rules, deadline: Deadline
 ) -> Proof:
-    """Run the function on unknowns, and ask the solver for a case that takes it to False or to an exception."""
+    """Run the function on unknowns, and ask the solver for a case on which it is false or raises."""
     size.check(with_optima=True)
     world, explorer = AllInstances(size, rules), Explorer()
     world.rounds_in_any_order()
@@ -91,7 +91,7 @@ def _case(model: Model, size: Size, rules: Rules) -> Case:
 
 
 def _spot_checks(size: Size, rules: Rules) -> list[Case]:
-    """Real cases for a proved conjecture, in case it tells them from unknowns, as `isinstance` or `is` can."""
+    """Real cases for a proved conjecture, in case it tells them from unknowns, as `isinstance` can."""
     rng, cases = Random(0), []
     for seed in range(_SPOT_CHECKS):
         units, rounds, pairs = (rng.randint(1, most) for most in (size.units, size.rounds, size.pairs))

@@ -12,9 +12,14 @@ from safebid.proofs.terms import Real, Truth, all_of, any_of, choose, implies, m
 
 
 class Optimum:
-    """The best value with at most m pairs. `can_beat(Q, rival)` says if a pair for Q units may outbid a rival."""
+    """The best value with at most m pairs.
 
-    def __init__(self, buyer: Buyer, auctions: Sequence[Auction], can_beat: Callable[[int, Rival], Truth]) -> None:
+    `can_beat(Q, rival)` says whether a pair for Q units may outbid a rival.
+    """
+
+    def __init__(
+        self, buyer: Buyer, auctions: Sequence[Auction], can_beat: Callable[[int, Rival], Truth]
+    ) -> None:
         self._units = buyer.units
         # [Q][k]: what unit k + 1 wins over all rounds in a pair that brings the demand to Q.
         self._gains = [
@@ -48,7 +53,7 @@ def safe_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
 
 
 def feasible_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
-    """A feasible pair must keep the rules in these rounds. Of the prices that beat a rival, the lowest is tried."""
+    """A feasible pair must keep the rules in these rounds. It beats a rival at the lowest price that does."""
 
     def can_beat(demand: int, rival: Rival) -> Truth:
         return all_of(_keeps_rules(buyer, rival, demand, auction) for auction in auctions)

@@ -40,7 +40,7 @@ def search_regret(
     seed: int = 0,
     time_limit: Amount | None = 60,
 ) -> RoundDistribution:
-    """A distribution on which no learner with `pairs` safe pairs can keep its regret over `rounds` rounds low.
+    """A distribution on which every learner with `pairs` safe pairs has much regret in `rounds` rounds.
 
     The figure is a full sum where the distribution is small. Otherwise it is measured on draws that had no
     part in the search. At the time limit, or on Ctrl-C, the best distribution so far is measured.

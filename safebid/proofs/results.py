@@ -42,7 +42,7 @@ class Proof(Tabular):
 
     @property
     def as_expected(self) -> bool:
-        """Whether it is proved or, if it is an erratum, settled either way: small sizes may not show the error."""
+        """Whether it is proved or, if it is an erratum, settled either way: a small size may hide it."""
         return self.verdict == "proved" or (self.erratum and self.verdict == "refuted")
 
     @property

@@ -63,7 +63,7 @@ class _Writer:
         if node.operator != "max":
             self.lines.append(f"(define-fun {name} () {sort} {body})")
             return name
-        # A maximum is at least each of its terms, and at most one of them. That fixes it, and assumes nothing.
+        # A maximum is at least each of its terms, and at most one of them. That assumes nothing.
         self.lines.append(f"(declare-const {name} Real)")
         self.lines += (f"(assert (>= {name} {operand}))" for operand in operands)
         self.lines.append(f"(assert (or {' '.join(f'(<= {name} {operand})' for operand in operands)}))")

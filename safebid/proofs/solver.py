@@ -26,7 +26,9 @@ class Deadline:
     """The moment at which a time limit in seconds ends. None sets no limit."""
 
     def __init__(self, time_limit: Amount | None) -> None:
-        seconds = math.inf if time_limit is None else approximate(amount(time_limit, "time limit", positive=True))
+        seconds = (
+            math.inf if time_limit is None else approximate(amount(time_limit, "time limit", positive=True))
+        )
         self._end = time.monotonic() + seconds
 
     @property
@@ -59,7 +61,7 @@ class Query:
         return self._read_model() if answer == self._z3.sat else None
 
     def rounded(self, model: Model, names: Sequence[str]) -> Model:
-        """Another model, in which each of these numbers in turn has as few digits as could quickly be found."""
+        """Another model, in which each of these numbers in turn has as few digits as are quick to find."""
         self._solver.set(rlimit=_ROUNDING_EFFORT)
         for position, name in enumerate(name for name in names if name in model):
             unknown = self._z3.Real(name, self._solver.ctx)
@@ -91,7 +93,9 @@ class Query:
         found, model = self._solver.model(), {}
         for unknown in (each for each in found.decls() if not each.name().startswith(SUBTERM)):
             value = found[unknown]
-            model[unknown.name()] = self._z3.is_true(value) if self._z3.is_bool(value) else value.as_fraction()
+            model[unknown.name()] = (
+                self._z3.is_true(value) if self._z3.is_bool(value) else value.as_fraction()
+            )
         return model
 
 
@@ -100,5 +104,7 @@ def _simple_numbers(number: Fraction, *, first: bool) -> Iterator[Fraction]:
     near = [Fraction(1)] if first else []
     for digits in range(_MOST_DIGITS):
         scaled = number * 10**digits
-        near += (Fraction(whole, 10**digits) for whole in (round(scaled), math.floor(scaled), math.ceil(scaled)))
+        near += (
+            Fraction(whole, 10**digits) for whole in (round(scaled), math.floor(scaled), math.ceil(scaled))
+        )
     yield from dict.fromkeys([*near, number])

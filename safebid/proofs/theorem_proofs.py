@@ -52,7 +52,7 @@ def prove_theorem(theorem: Theorem, size: Size, rules: Rules, deadline: Deadline
 
 
 def _modelled(theorem: Theorem, rules: Rules) -> Rules:
-    """Under index ties each competing bid wins or loses its tie as it likes, which covers the other two rules."""
+    """Under index ties each competing bid may win or lose its tie, which covers the other two rules."""
     return rules.replace(ties="index", bidder=1) if theorem.any_ties else rules
 
 
@@ -75,7 +75,7 @@ def _refuted(proof: Proof, theorem: Theorem, number: int, model: Model, world: A
 
 
 def _why_not_sharp(theorem: Theorem, deadline: Deadline) -> str | None:
-    """Each part's stronger conclusion must fail on an instance, where the ordinary code agrees with the model."""
+    """Each part's stronger conclusion must fail on an instance, and the ordinary code must agree."""
     world = AllInstances(theorem.sharp_at, _modelled(theorem, Rules()), any_budget=theorem.any_budget)
     for number, part in enumerate(theorem.body(world)):
         if part.too_strong is True:

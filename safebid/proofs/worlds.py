@@ -106,7 +106,7 @@ class World(ABC):
         return self._falling(name)
 
     def rounds_in_any_order(self) -> None:
-        """For a statement that ignores the order of the rounds: take them by their lowest bid, to save work."""
+        """For a statement that ignores the order of the rounds: sort them by lowest bid, to save work."""
         self._facts += (earlier[0].price <= later[0].price for earlier, later in pairwise(self.auctions))
 
     @property
