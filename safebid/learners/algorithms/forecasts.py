@@ -4,9 +4,11 @@ A forecast is a set of weighted price scenarios. Each simple method guesses the 
 guess each error that it has made before. The methods are pooled by how likely they found what then happened.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from functools import cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,8 @@ _RECENT_PRICES, _RECENT_MOVES = 10, 40  # half-lives, in auctions
 _LONGEST_CYCLE = 100  # a day of quarter-hours fits
 # The pool's weights average over about this many auctions, and none falls so low that it cannot come back.
 _POOL_MEMORY, _LEAST_WEIGHT = 100, 1e-3
+# Equally likely values of a standard normal variable, and the most that one deviation adds to a logarithm.
+_BELL, _WIDEST_SPREAD = np.array([NormalDist().inv_cdf((rank + 0.5) / 400) for rank in range(400)]), 2.0
 
 
 class Forecast(NamedTuple):
@@ -85,6 +89,14 @@ class Forecaster:
         return Forecast(
             np.exp(np.concatenate([each.logs for each in made])) - offset, np.concatenate(chances)
         )
+
+    def after_pause(self, missed: float) -> Forecast:
+        """The forecast when about this many prices were missed: a random walk from the last one."""
+        offset, _ = self._scenarios(None)
+        logs = np.log(np.array(self._prices) + offset)
+        usual_move = float(np.sqrt(np.square(np.diff(logs)).mean()))
+        spread = min(usual_move * math.sqrt(missed), _WIDEST_SPREAD)
+        return Forecast(np.exp(logs[-1] + spread * _BELL) - offset, np.full(len(_BELL), 1 / len(_BELL)))
 
     def add(self, price: float, reference: float | None = None, *, judge: bool = True) -> None:
         """Learn the next price. `reference` is the one that was known before it.

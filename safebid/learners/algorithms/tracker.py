@@ -27,6 +27,8 @@ from uniform_price.prices import Array
 
 # After this long without an auction, the last clearing price says less than the reference does.
 LONG_GAP = dt.timedelta(days=10)
+# Without a reference, a gap of this many usual waits widens the forecast.
+_PAUSE = 10
 
 # The chance given to prices that no forecast expects. It is small, so that only spare pairs go to them.
 _SURPRISE = 1e-3
@@ -88,6 +90,7 @@ class Tracker(PathLearner):
         self._price_rises: deque[Array] = deque(maxlen=CURVES_KEPT)
         self._time: dt.datetime | None = None
         self._last_time: dt.datetime | None = None
+        self._waits: deque[dt.timedelta] = deque(maxlen=_JUDGED)
         self._one_valuation = True
         self._master = Master(2)
         self._hedge: AdaHedge | None = None
@@ -117,10 +120,19 @@ class Tracker(PathLearner):
         """Scenarios for the coming clearing price, or None before any price is known."""
         reference = self._reference_price()
         after_gap = bool(self._time and self._last_time and self._time - self._last_time > LONG_GAP)
+        if after_gap and reference is None and (missed := self._missed_auctions()) >= _PAUSE:
+            return self._forecaster.after_pause(missed)
         forecast = self._forecaster.forecast(reference, after_gap=after_gap)
         if forecast is None and reference is not None:
             return Forecast(np.array([reference]), np.ones(1))
         return forecast
+
+    def _missed_auctions(self) -> float:
+        """How many of the usual waits between auctions the present one is as long as."""
+        waited = sum(self._waits, dt.timedelta())
+        if not (waited and self._time and self._last_time):
+            return 0.0
+        return (self._time - self._last_time) * len(self._waits) / waited
 
     def _reference_price(self) -> float | None:
         """The last reference price before the coming auction, unless the series ended long before it."""
@@ -185,6 +197,8 @@ class Tracker(PathLearner):
             if self._price_rises:
                 self._price_rises.append(_price_rise(self.nodes, auction))
         self._forecaster.add(min(approximate(price), _PRICE_RANGE), self._reference_price(), judge=judge)
+        if self._time and self._last_time:
+            self._waits.append(abs(self._time - self._last_time))
         self._time, self._last_time = None, self._time or self._last_time
 
     def _bound(self, rounds: int) -> float | None:

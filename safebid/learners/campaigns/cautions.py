@@ -22,9 +22,8 @@ def cautions(
     terms: Terms, values: Valuation, results: Sequence[Result], supply: int | None, date: dt.datetime | None
 ) -> Iterator[str]:
     """Warnings about a bid for the auction at `date`, or else today."""
-    date = date or dt.datetime.now()
     yield from _stale_history(results, date, terms)
-    yield from _stale_reference(terms, date)
+    yield from _stale_reference(terms, date or dt.datetime.now())
     top = SafeCap(values, terms.rules)(terms.rules.lot)
     if (latest := [result.price for result in results[-_LATEST:]]) and median(latest) > top:
         yield (
@@ -40,7 +39,8 @@ def cautions(
         )
 
 
-def _stale_history(results: Sequence[Result], date: dt.datetime, terms: Terms) -> Iterator[str]:
+def _stale_history(results: Sequence[Result], due: dt.datetime | None, terms: Terms) -> Iterator[str]:
+    date = due or dt.datetime.now()
     times = [result.time for result in results[-RECENT:] if result.time]
     if not results or results[-1].time is None:
         return
@@ -48,6 +48,8 @@ def _stale_history(results: Sequence[Result], date: dt.datetime, terms: Terms) -
     usual_wait = dt.timedelta(median([(after - before).days for before, after in pairwise(days)] or [0]))
     if (age := date - max(times)) > max(LONG_GAP, 2 * usual_wait):
         remedy = "Add a newer report" + ("." if terms.reference else ", or a --reference price.")
+        if due is None and terms.reference is None:
+            remedy += " The bid takes the last price as current; with --date it allows for the gap."
         yield f"The history is stale: it ends on {days[-1]}, {age.days:,} days before {date.date()}. {remedy}"
 
 

@@ -4,8 +4,8 @@ import datetime as dt
 import json
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 from safebid.learners.algorithms.forecasts import MEMORY
@@ -18,38 +18,37 @@ from uniform_price.times import label_time
 
 
 class Seen(NamedTuple):
-    """An auction with a result, read just far enough to place it. `line` is its object in the file."""
+    """An auction with a result, read just far enough to place it. `line` is its text in the file.
 
+    `reported` is that of its entry, and None for an auction from a report.
+    """
+
+    line: str
     price: Fraction
     time: dt.datetime | None
-    line: dict[str, Any]
-
-    @property
-    def is_recorded(self) -> bool:
-        return "units" in self.line
-
-    @property
-    def supply(self) -> int | None:
-        supply = self.line.get("auction", self.line).get("supply")
-        return None if supply is None else int(supply)
+    supply: int | None
+    price_without_us: Fraction | None = None  # known where the competing bids are
+    repeat: int = 1
+    reported: int | None = None
+    as_of: dt.datetime | None = None
 
     def auction(self) -> Round | None:
         """The competing bids, if they are known."""
-        bids = self.line.get("auction") if self.is_recorded else self.line
-        return None if bids is None else round_from_json(bids, "auction").repeated(1)
+        if self.price_without_us is None:
+            return None
+        document = json.loads(self.line)
+        return round_from_json(document.get("auction", document), "auction").repeated(1)
 
 
 def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     """The last auctions, oldest first. One that was recorded stands in for the same auction in a report."""
     left_out = max(len(ledger.past_lines) - most, 0) if most else 0
-    reported = [_reported(json.loads(line)) for line in ledger.past_lines[left_out:]]
-    recorded = list(_recorded(ledger, most))[::-1]
+    reported = [_reported(line) for line in ledger.past_lines[left_out:]]
+    newest_first = filter(None, map(_recorded, reversed(ledger.entry_lines)))
+    recorded = list(islice(newest_first, most))[::-1]
     merged = reported + recorded if ledger.version == 1 else _merged(reported, recorded, left_out)
-    each: list[Seen] = []
-    for seen in reversed(merged):
-        repeat = int(seen.line.get("repeat", 1))
-        each += [seen] * (min(repeat, most - len(each)) if most else repeat)
-    return each[::-1]
+    written_out = (seen for seen in reversed(merged) for _ in range(seen.repeat))
+    return list(islice(written_out, most))[::-1]
 
 
 def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
@@ -57,43 +56,48 @@ def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
     with_curves = [
         position
         for position, seen in enumerate(auctions)
-        if ("auction" in seen.line if seen.is_recorded else has_true_bids(ledger.origin))
+        if seen.price_without_us is not None and (seen.reported is not None or has_true_bids(ledger.origin))
     ]
     curves = {position: auctions[position].auction() for position in with_curves[-CURVES_KEPT:]}
     return [
         Result(
-            _price_without_us(seen.line["auction"]) if "auction" in seen.line else seen.price,
-            seen.time or label_time(seen.line.get("as_of")),
+            seen.price if seen.price_without_us is None else seen.price_without_us,
+            seen.time or seen.as_of,
             curves.get(position),
         )
         for position, seen in enumerate(auctions)
     ]
 
 
-def _price_without_us(auction: dict[str, Any]) -> Fraction:
-    """The clearing price of a round as it is written, with its bids from highest to lowest."""
+def _clearing_price(auction: dict[str, Any]) -> Fraction:
+    """The price of a round as it is written, with its bids from highest to lowest."""
     left = int(auction["supply"])
-    for price, quantity, *_ in auction["bids"]:
-        if (left := left - int(quantity)) <= 0:
-            return Fraction(price)
+    for bid in auction["bids"]:
+        if (left := left - int(bid[1])) <= 0:
+            return Fraction(bid[0])
     return Fraction(0)
 
 
-def _reported(line: dict[str, Any]) -> Seen:
-    return Seen(_price_without_us(line), label_time(line.get("label")), line)
+def _reported(line: str) -> Seen:
+    auction = json.loads(line)
+    price, time = _clearing_price(auction), label_time(auction.get("label"))
+    return Seen(line, price, time, int(auction["supply"]), price, int(auction.get("repeat", 1)))
 
 
-def _recorded(ledger: Ledger, most: int | None) -> Iterator[Seen]:
-    """Newest first."""
-    found = 0
-    for line in map(json.loads, reversed(ledger.entry_lines)):
-        if found == most:
-            return
-        if "price" in line:
-            found += 1
-            yield Seen(
-                Fraction(line["price"]), label_time(line.get("label")) or label_time(line.get("date")), line
-            )
+def _recorded(line: str) -> Seen | None:
+    """None for a skipped auction."""
+    if "price" not in (entry := json.loads(line)):
+        return None
+    supply = entry.get("auction", entry).get("supply")
+    return Seen(
+        line,
+        Fraction(entry["price"]),
+        label_time(entry.get("label")) or label_time(entry.get("date")),
+        supply and int(supply),
+        _clearing_price(entry["auction"]) if "auction" in entry else None,
+        reported=entry.get("reported", 0),
+        as_of=label_time(entry.get("as_of")),
+    )
 
 
 def _merged(reported: list[Seen], recorded: list[Seen], left_out: int) -> list[Seen]:
@@ -106,13 +110,10 @@ def _merged(reported: list[Seen], recorded: list[Seen], left_out: int) -> list[S
     twins: set[int] = set()
     placed, place = [], 0
     for entry in recorded:
-        known = entry.line["reported"] - left_out  # its own auction came after these
+        known = (entry.reported or 0) - left_out  # its own auction came after these
         if entry.time and len(times) == len(reported):
-            same_day = [at for at in by_day[entry.time.date()] if at not in twins]
-            matches = [at for at in same_day if times[at] == entry.time] or same_day
-            same_price = [at for at in matches if reported[at].price == entry.price]
-            is_certain = len(matches) == 1 and (times[matches[0]] == entry.time or len(same_day) == 1)
-            matches = same_price or (matches if is_certain else [])
+            same_day = {at: reported[at] for at in by_day[entry.time.date()] if at not in twins}
+            matches = _twins_on_its_day(entry, same_day)
             place = max(place, bisect_right(times, entry.time))
         else:
             place = max(place, known)
@@ -125,6 +126,18 @@ def _merged(reported: list[Seen], recorded: list[Seen], left_out: int) -> list[S
     return [seen for _, seen in sorted(placed, key=lambda each: each[0])]
 
 
+def _twins_on_its_day(entry: Seen, same_day: dict[int, Seen]) -> list[int]:
+    """The reported auctions that an entry may be: by its time or else its day, and among several by price."""
+    candidates = [at for at, seen in same_day.items() if seen.time == entry.time]
+    if not candidates and entry.time and entry.time.time() == dt.time():
+        candidates = list(same_day)
+    elif not candidates:
+        candidates = [at for at, seen in same_day.items() if seen.time and seen.time.time() == dt.time()]
+    return (
+        candidates if len(candidates) == 1 else [at for at in candidates if same_day[at].price == entry.price]
+    )
+
+
 def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
     """The auctions of a report that come after the campaign's past."""
     if not ledger.past_lines:
@@ -134,9 +147,7 @@ def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
         return _after_overlap(list(ledger.past.rounds), list(report.rounds))
     times = report.times
     # Several auctions can share a date. Those of the last one that the past has are known by their prices.
-    known = [
-        seen.price for seen in map(_reported, map(json.loads, ledger.past_lines[-100:])) if seen.time == last
-    ]
+    known = [seen.price for seen in map(_reported, ledger.past_lines[-100:]) if seen.time == last]
     newer = []
     for position in sorted(range(len(times)), key=times.__getitem__):
         if times[position] == last and (price := report.clearing_prices[position]) in known:

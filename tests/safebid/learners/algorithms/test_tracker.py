@@ -110,3 +110,20 @@ def test_its_share_of_the_best_fixed_bid_on_eex(pairs, shuffled, share):
     if shuffled:
         history = history.select(random.Random(0).sample(range(len(history)), len(history)))
     assert sb.simulate(sb.Tracker("95x50000,88x100000,75x150000", pairs), history).share >= share
+
+
+@pytest.mark.skipif("SAFEBID_JEPX_DIR" not in os.environ, reason="needs JEPX's curves of June 2024")
+@pytest.mark.parametrize(("pairs", "share"), [(4, 1.04), (1, 1.1)])
+def test_its_share_of_the_best_fixed_bid_on_jepx(pairs, share):
+    history = sb.read_history(*Path(os.environ["SAFEBID_JEPX_DIR"]).glob("spot_bid_curves_202406*"))
+    learner = sb.Tracker("30x10000,15x20000,8x40000,4x80000", pairs)
+    assert sb.simulate(learner, history, record=False).share >= share
+
+
+def test_after_a_long_pause_the_forecast_widens_as_a_random_walk_does():
+    learner, widths = sb.Tracker(VALUES, 2), []
+    sb.simulate(learner, market(walk(0)))
+    for days in (1, 100):
+        learner.announce(DAYS[-1] + dt.timedelta(days))
+        widths.append(np.diff(learner.forecast().quantiles(np.array([0.16, 0.84])))[0] / 2)
+    assert widths == pytest.approx([1, 10], rel=0.3)
