@@ -68,6 +68,28 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
         )
         for name in ("adahedge", "bandit")
     },
+    **{
+        f"grid, 3 × 10^9 units, {shape}{'' if tick else ', no tick'}": (
+            ("learning.grid_rounds", shape, tick),
+            "300 lots",
+            ("learning.grid_rounds", None, tick),
+        )
+        for shape in ("3 steps", "1,000 steps", "no flat start")
+        for tick in ("0.01", None)
+    },
+    **{
+        f"tracker, {market}, m = {pairs}": (("learning.tracker_share", market, pairs), "", None)
+        for market in ("EEX", "shuffled EEX", "JEPX")
+        for pairs in (1, 4)
+    },
+    **{
+        f"campaign next, {entries:,} entries": (
+            ("learning.campaign_next", entries),
+            "5,000 entries",
+            ("learning.campaign_next", 5_000),
+        )
+        for entries in (100, 1_000)
+    },
     "ILP safe, M = 45, T = 200, m = 1": (
         ("program", "safe", 45, 200, 1),
         "m = 10",

@@ -56,7 +56,7 @@ def _show(ledger: "Ledger", json: bool, headline: str, warnings: list[str] | Non
         _print_ledger(ledger)
     if ledger.open_bid and ledger.withdrawn:
         output.note(
-            f"The bid {str(ledger.open_bid.strategy) or 'for nothing'} was made for other values, "
+            f"The bid {str(ledger.open_bid.strategy) or 'for nothing'} was made for other values or totals, "
             "so it is withdrawn. "
             "If you have submitted it, record its result before you ask for the next bid."
         )

@@ -40,9 +40,10 @@ class Forecast(NamedTuple):
         places = np.searchsorted(np.cumsum(self.chances[order]), shares)
         return np.asarray(np.maximum(self.prices[order][places.clip(max=len(order) - 1)], 0))
 
-    def chance_at_most(self, rising: Array) -> Array:
-        """For each of some rising prices, the chance that the price is no higher."""
-        first_above = np.searchsorted(rising, self.prices * (1 - 1e-12))  # a tie survives rounding
+    def chance_at_most(self, rising: Array, *, strictly: bool = False) -> Array:
+        """For each of some rising prices, the chance that the price is no higher or, if `strictly`, lower."""
+        nudge = 1e-12 if strictly else -1e-12  # so that rounding does not decide a tie
+        first_above = np.searchsorted(rising, self.prices * (1 + nudge))
         return np.cumsum(np.bincount(first_above, self.chances, len(rising) + 1))[:-1]
 
 

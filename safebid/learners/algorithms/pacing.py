@@ -45,8 +45,8 @@ class Pace:
         >>> Pace(Totals(units=20), horizon=10).cut(Strategy("4x3"), Valuation([6, 4, 2]), Rules())
         Strategy('5x2')
         """
-        if not strategy:
-            return strategy
+        if not strategy or not self.totals.allow(self.units, self.payment):
+            return Strategy()
         cap, lot, asked = SafeCap(values, rules), rules.lot, strategy.demands[-1]
         if self.totals.units is not None:
             asked = min(asked, max(int(_MOST_ROUNDS_AT_ONCE * self._shares[0]) // lot * lot, lot))

@@ -165,9 +165,8 @@ class Tracker(PathLearner):
         if (forecast := self.forecast()) is None:
             return np.asarray(anywhere)
         outbids = np.minimum.accumulate(nodes.prices / self._price_rise())
-        return np.asarray(
-            (1 - _SURPRISE) * forecast.chance_at_most(outbids[::-1])[::-1] + _SURPRISE * anywhere
-        )
+        wins = forecast.chance_at_most(outbids[::-1], strictly=nodes.rules.loses_tie(rival=0))[::-1]
+        return np.asarray((1 - _SURPRISE) * wins + _SURPRISE * anywhere)
 
     def _price_rise(self) -> Array | float:
         """For each node, the factor by which winning most of its demand has lately raised the price."""

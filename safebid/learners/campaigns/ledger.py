@@ -132,8 +132,16 @@ class Ledger(Tabular):
         return undone.with_open_bid(last.reopened())
 
     def with_open_bid(self, bid: Entry | None) -> "Ledger":
-        """With this bid open: pending if it was made for the values that hold, and otherwise withdrawn."""
-        return replace(self, open_bid=bid, withdrawn=bid is not None and not self._has_current_values(bid))
+        """With this bid open: pending if it fits the values and the totals, and otherwise withdrawn."""
+        fits = bid is None or (self._has_current_values(bid) and self._is_within_totals(bid.strategy))
+        return replace(self, open_bid=bid, withdrawn=not fits)
+
+    def _is_within_totals(self, strategy: Strategy) -> bool:
+        totals = self.terms.totals
+        return totals is None or all(
+            totals.allow(self.units + demand, self.payment + price * demand)
+            for price, demand in strategy.by_demand()
+        )
 
     def _has_current_values(self, bid: Entry) -> bool:
         try:

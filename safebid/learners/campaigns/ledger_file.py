@@ -165,12 +165,7 @@ def _with_open_bid(ledger: Ledger, document: dict[str, Any], where: str) -> Ledg
             return ledger
         bid = ledger.stamped(entry_from_json(made | {"skipped": True}))
         _require_safe(ledger, bid)
-        ledger = ledger.with_open_bid(bid)
-        if ledger.terms.totals and not _is_within_totals(ledger, bid):
-            raise InputError(
-                f"bids: found {quote(str(bid.strategy))}, expected a bid that cannot pass the totals"
-            )
-    return ledger
+    return ledger.with_open_bid(bid)
 
 
 def _object(document: dict[str, Any], key: str) -> dict[str, Any]:
@@ -185,11 +180,3 @@ def _require_safe(ledger: Ledger, entry: Entry) -> None:
         raise InputError(
             f"bids: found {quote(str(entry.strategy))}, expected a bid that is safe for the values"
         )
-
-
-def _is_within_totals(ledger: Ledger, bid: Entry) -> bool:
-    totals = ledger.terms.totals or Totals()
-    return all(
-        totals.allow(ledger.units + demand, ledger.payment + price * demand)
-        for price, demand in bid.strategy.by_demand()
-    )

@@ -127,3 +127,9 @@ def test_after_a_long_pause_the_forecast_widens_as_a_random_walk_does():
         learner.announce(DAYS[-1] + dt.timedelta(days))
         widths.append(np.diff(learner.forecast().quantiles(np.array([0.16, 0.84])))[0] / 2)
     assert widths == pytest.approx([1, 10], rel=0.3)
+
+
+@pytest.mark.parametrize(("ties", "bid"), [("win", "5x2"), ("lose", "6x1")])
+def test_it_bids_the_expected_price_only_if_it_wins_ties(ties, bid):
+    history = sb.History([sb.Round("5x9", 9, repeat=20)], rules=sb.Rules(ties=ties))
+    assert sb.simulate(sb.Tracker([6, 4, 2], 1), history).steps[-1].strategy == sb.Strategy(bid)

@@ -183,7 +183,6 @@ def test_a_file_of_version_2_opens_whole(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"total_units": "9000"', '"total_units": "600"', "cannot pass the totals"),
         ('"5x500,-2x1000"', '"1x500,-20x1000"', "safe"),
         ('"values": "95x500"', '"values": "90x500"', "entry 1"),
         ('"price": "81.5"', '"price": "99"', "entry 1"),
@@ -197,6 +196,16 @@ def test_an_edited_file_is_checked_in_full(tmp_path, old, new, message):
     (tmp_path / "c.json").write_text(text.replace(old, new))
     with pytest.raises(sb.InputError, match=message):
         sb.Campaign(tmp_path / "c.json").next()
+
+
+@pytest.mark.parametrize(("total", "demands"), [("1000", (500,)), ("100", ())])
+def test_a_total_that_is_lowered_in_the_file_withdraws_a_bid_that_could_pass_it(tmp_path, total, demands):
+    (tmp_path / "c.json").write_text((SAMPLES / "campaign-v2.json").read_text().replace("9000", total))
+    campaign = sb.Campaign(tmp_path / "c.json")
+    assert campaign.status().pending is None
+    assert campaign.next().demands in (demands, ())
+    campaign.undo(), campaign.undo()
+    assert campaign.status().pending is None
 
 
 @pytest.mark.parametrize("step", [lambda c: c.set_values(LOWER), lambda c: c.import_history(report([86], 9))])
