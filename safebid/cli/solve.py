@@ -116,7 +116,7 @@ def solve(
         output.say("Your values and the bid's quantities are per auction. The bid is fitted to the past.")
         output.say("For the next auction, run `safebid advise`, which follows the price.")
     if not solution.optimal:
-        output.note(f"The optimum is not proven: the gap is {solution.gap:.2%}.")
+        output.note(f"The optimum is not proven, since {solution.reason}. The gap is {solution.gap:.2%}.")
         raise typer.Exit(1)
 
 
