@@ -113,7 +113,7 @@ GRAPHS_AND_ORACLES = {
         "oracles.best:_by_arrays",
         'problem.kind == "safe"',
         "True",
-        "feasible-dag richness-safety",
+        "feasible-dag richness-safety one-pair",
     ),
     "a feasible cap that loses its tick": (
         "oracles.affordable:_limits",
@@ -288,6 +288,12 @@ LEARNERS = {
         "self._gap += gap",
         "self._gap = gap",
         "regret-tracker",
+    ),
+    "a grid that is too coarse": (
+        f"{ALGORITHMS}.grid:geometric_grid",
+        "(1 - precision) * dearer",
+        "(1 - precision) ** 2 * dearer",
+        "precision",
     ),
     "pacing that forgets what it has paid": (
         f"{ALGORITHMS}.pacing:Paced.observe",
