@@ -1,0 +1,1 @@
+"""Mutation testing, with `verify` and `prove` as the only judge. docs/verification.md has the method."""

@@ -1,0 +1,56 @@
+"""The code that is mutated, by area."""
+
+from fnmatch import fnmatch
+
+_LEARNERS = "safebid/learners/algorithms"
+HEURISTICS = "heuristics"
+
+# A pattern is a file, or a file and a function or class in it. The first area that matches has the mutant.
+AREAS = {
+    # These choose among bids that are all allowed, and no claim says which one they must choose.
+    HEURISTICS: [
+        f"{_LEARNERS}/forecasts.py",
+        *(f"{_LEARNERS}/tracker.py:{name}" for name in ("*forecast", "*_reference_price", "*_price_rise")),
+        *(f"{_LEARNERS}/tracker.py:{name}" for name in ("*_chances_to_win", "*_remember", "*catch_up", "")),
+        *(
+            f"{_LEARNERS}/pacing.py:Pace.{name}"
+            for name in ("cut", "_shares", "_demands_to_try", "_expected")
+        ),
+        *(f"{_LEARNERS}/pacing.py:{name}" for name in ("Pace._keeps_pace", "Pace._is_behind_plan", "")),
+        "oracles/totals.py:_some",
+    ],
+    "clearing": [
+        *(f"uniform_price/{name}.py" for name in ("clearing", "ranked", "replay")),
+        *(f"uniform_price/round.py:Round.{name}" for name in ("units_left", "highest", "step_at")),
+    ],
+    "caps": ["uniform_price/caps.py", "uniform_price/safety.py"],
+    "the DAG": [f"graphs/{name}.py" for name in ("arrays", "counting", "explicit", "longest")],
+    "weight pushing": ["graphs/pushing.py", "graphs/lotteries.py"],
+    "oracles": ["oracles/*.py"],
+    "learners": [
+        f"{_LEARNERS}/*.py",
+        *(f"safebid/learners/games/{name}.py" for name in ("hindsight", "run", "simulation")),
+    ],
+    "regret bounds": ["bounds/regret.py", "bounds/scenarios.py"],
+}
+
+# What only reads input, or shows or saves a result, is the business of the tests and not of the claims.
+_INPUT_FILES = [f"{_LEARNERS}/margins.py", f"{_LEARNERS}/reference.py"]
+_OUTPUT_FUNCTIONS = ["__repr__", "_caption", "rows", "to_dict", "to_latex", "_listed", "*notes", "write*"]
+
+
+def file_patterns() -> set[str]:
+    return {pattern.partition(":")[0] for patterns in AREAS.values() for pattern in patterns}
+
+
+def area_of(path: str, definition: str) -> str | None:
+    """The area of a place, or None if it is out of scope. `definition` is such as "SafeCap.ratio", or ""."""
+    names = definition.split(".")
+    if path in _INPUT_FILES or any(fnmatch(name, shown) for name in names for shown in _OUTPUT_FUNCTIONS):
+        return None
+    enclosing = [".".join(names[:depth]) for depth in range(1, len(names) + 1)]
+    places = [path, *(f"{path}:{name}" for name in enclosing)]
+    for area, patterns in AREAS.items():
+        if any(fnmatch(place, pattern) for place in places for pattern in patterns):
+            return area
+    return None
