@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 TESTS ?=
+MUTANTS ?=
 LOWEST := .venv-lowest
 
-.PHONY: verify test test-lowest bench notebooks record-release
+.PHONY: verify test test-lowest bench mutants notebooks record-release
 
 verify: $(VENV)/.installed
 	$(BIN)/safebid verify
@@ -24,6 +25,9 @@ test-lowest: $(LOWEST)/.installed
 bench: $(VENV)/.installed-test
 	$(BIN)/python -m benchmarks
 
+mutants: $(VENV)/.installed-mutants
+	$(BIN)/python -m mutation $(MUTANTS)
+
 notebooks: $(VENV)/.installed-test
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/refresh.py
 
@@ -39,6 +43,10 @@ $(VENV)/.installed: setup.cfg | $(BIN)/python
 
 $(VENV)/.installed-test: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-mutants: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[mutants]"
 	touch $@ $(VENV)/.installed
 
 # Each dependency is pinned to its lower bound on its own, so bounds that cannot hold together fail to install.

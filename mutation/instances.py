@@ -68,7 +68,7 @@ def some_bid(rng: Random, values: Valuation, rules: Rules) -> Strategy:
 
 
 def dated_market(seed: int, length: int) -> tuple[History, dict[dt.date, Fraction]]:
-    """Auctions whose price wanders and has a cycle, with one long pause, and a reference price for each day."""
+    """Auctions with a wandering price, a cycle and one long pause, and a reference price for each day."""
     rng, level, day = Random(seed), 60.0, dt.date(2024, 1, 1)
     rounds, reference = [], {}
     for position in range(length):

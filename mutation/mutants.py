@@ -52,7 +52,7 @@ def all_mutants(root: Path) -> list[Mutant]:
 
 
 def sample(mutants: list[Mutant], size: int, seed: int) -> list[Mutant]:
-    """Every mutant is as likely as any other. A larger sample of the same seed starts with the smaller one."""
+    """Every mutant is as likely as any other. A larger sample of one seed starts with the smaller one."""
     return Random(seed).sample(mutants, len(mutants))[:size]
 
 

@@ -1,7 +1,7 @@
 """What "a result" means: the public outputs of the code in scope, on seeded instances.
 
-A probe judges nothing. It lists results, and a mutant changes one if the list differs. Which of several equally
-good bids an oracle returns is no result; the value that it wins and the rules that it keeps are.
+A probe judges nothing. It lists results, and a mutant changes one if the list differs. Which of several
+equally good bids an oracle returns is no result; the value that it wins and the rules that it keeps are.
 """
 
 import math
