@@ -5,7 +5,7 @@ TESTS ?=
 MUTANTS ?=
 LOWEST := .venv-lowest
 
-.PHONY: verify test test-lowest bench mutants notebooks record-release
+.PHONY: verify test test-lowest bench docs figures mutants notebooks record-release
 
 verify: $(VENV)/.installed
 	$(BIN)/safebid verify
@@ -28,6 +28,13 @@ bench: $(VENV)/.installed-test
 mutants: $(VENV)/.installed-mutants
 	$(BIN)/python -m mutation $(MUTANTS)
 
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site . build/docs/html
+	@echo "The manual is in build/docs/html/index.html."
+
+figures: $(VENV)/.installed
+	$(BIN)/python docs/site/draw_figures.py
+
 notebooks: $(VENV)/.installed-test
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/refresh.py
 
@@ -47,6 +54,10 @@ $(VENV)/.installed-test: setup.cfg | $(BIN)/python
 
 $(VENV)/.installed-mutants: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[mutants]"
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-docs: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ $(VENV)/.installed
 
 # Each dependency is pinned to its lower bound on its own, so bounds that cannot hold together fail to install.

@@ -16,6 +16,7 @@ jobs:
           - { python: "3.11", target: test }
           - { python: "3.13", target: test }
           - { python: "3.11", target: test-lowest }
+          - { python: "3.11", target: docs }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

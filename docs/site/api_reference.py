@@ -1,0 +1,73 @@
+"""A Sphinx extension that documents every public name, and links the pages' mentions of one to its entry."""
+
+import importlib
+import inspect
+import re
+from typing import Any
+
+from docutils import nodes
+from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+from sphinx.util.typing import stringify_annotation
+
+import safebid
+
+CODE_OR_MARKUP = re.compile(r"(`[^`]*`)|([*|_\\])")
+PUBLIC_NAME = re.compile(r"(sb\.)?(?P<name>\w+)(\(.*\))?")
+MODULE_PREFIX = re.compile(r"~?(\w+\.)+")
+
+
+class PublicNames(SphinxDirective):
+    """`.. public-names:: graphs` documents everything in that package's `__all__`, classes first."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        entries = [
+            f".. autoclass:: safebid.{name}\n   :members:\n   :undoc-members:\n   :inherited-members: "
+            "BaseException, tuple\n"
+            if inspect.isclass(getattr(safebid, name))
+            else f".. autofunction:: safebid.{name}\n"
+            for name in sorted(importlib.import_module(self.arguments[0]).__all__)
+        ]
+        return self.parse_text_to_nodes("\n".join(entries))
+
+
+def escape_formulas(app: Sphinx, kind: str, name: str, target: Any, options: Any, lines: list[str]) -> None:
+    """Docstrings are plain text with `code` and examples, so the bars of |E| and the like are no markup."""
+    in_example = False
+    for index, line in enumerate(lines):
+        in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
+        if not in_example:
+            lines[index] = CODE_OR_MARKUP.sub(lambda found: found[1] or "\\" + found[2], line)
+
+
+def show_result_type(
+    app: Sphinx, kind: str, name: str, target: Any, options: Any, arguments: str | None, result: str | None
+) -> tuple[str | None, str | None] | None:
+    """Show what a function returns. Its arguments' types are left out, as most are long unions."""
+    if kind not in ("function", "method") or "return" not in getattr(target, "__annotations__", {}):
+        return None
+    return arguments, MODULE_PREFIX.sub("", stringify_annotation(target.__annotations__["return"]))
+
+
+def link_public_names(app: Sphinx, page: nodes.document) -> None:
+    """Link `sb.name` on any page, and a bare `name` on the API page, where it is never a command or an id."""
+    for code in list(page.findall(nodes.literal)):
+        found = PUBLIC_NAME.fullmatch(code.astext())
+        if not found or found["name"] not in safebid.__all__:
+            continue
+        if isinstance(code.parent, nodes.reference | pending_xref | nodes.title):
+            continue
+        if found[1] or app.env.docname == "docs/api":
+            link = pending_xref(refdomain="py", reftype="obj", reftarget=f"safebid.{found['name']}")
+            code.replace_self(link)
+            link += code
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("public-names", PublicNames)
+    app.connect("autodoc-process-docstring", escape_formulas)
+    app.connect("autodoc-process-signature", show_result_type)
+    app.connect("doctree-read", link_public_names)
