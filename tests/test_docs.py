@@ -9,15 +9,34 @@ import sys
 from pathlib import Path
 from pkgutil import resolve_name
 
+import matplotlib.pyplot as plt
 import pytest
 
 import safebid as sb
+from safebid import plots
+from safebid.claims.harness.findings import OWN
 from safebid.claims.runner import CLAIMS
+from safebid.proofs.prover import THEOREMS
+from tests.releases.surface import describe_command, root_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 RUNNABLE = [page for page in PAGES if re.search("^```(sh|pycon)$", page.read_text("utf-8"), re.MULTILINE)]
+
+
+def read(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def table_rows(text):
+    """The cells of each row in the text's tables, headers too."""
+    return [re.split(r" ?\| ?", line)[1:-1] for line in text.splitlines() if line.startswith("| ")]
+
+
+def default_size(theorem):
+    size = theorem.size
+    return [str(size.units), *(["any", "any"] if theorem.one_round else [str(size.rounds), str(size.pairs)])]
 
 
 def words(printed):
@@ -62,11 +81,11 @@ def test_the_public_names_are_those_of_the_packages_and_of_the_api_page():
     ]
     exported = {name: getattr(m, name) for m in map(importlib.import_module, packages) for name in m.__all__}
     assert {name: getattr(sb, name) for name in sb.__all__} == exported
-    assert set(exported) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    assert set(exported) <= set(re.findall(r"`(\w+)`", read("docs/api.md")))
 
 
 def test_the_map_names_every_claim_and_only_code_that_exists():
-    text = (ROOT / "docs" / "paper-map.md").read_text("utf-8")
+    text = read("docs/paper-map.md")
     assert all(f"`{name}`" in text for name in CLAIMS)
     rows = [line.split("|") for line in text.partition("## Definitions")[2].splitlines() if "`" in line]
     for name in (name for row in rows if len(row) == 6 for name in re.findall(r"`([\w.]+)`", row[3])):
@@ -74,7 +93,69 @@ def test_the_map_names_every_claim_and_only_code_that_exists():
 
 
 def test_the_sample_campaign_on_the_files_page_opens(tmp_path):
-    blocks = BLOCK.findall((ROOT / "docs" / "files.md").read_text("utf-8"))
+    blocks = BLOCK.findall(read("docs/files.md"))
     (text,) = (text for _, text in blocks if "safebid-campaign" in text)
     (tmp_path / "campaign.json").write_text(text)
     assert sb.Campaign(tmp_path / "campaign.json").status().payment == 500 * 92
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_that_are_shown_and_not_run_exist_with_their_options(page):
+    known = dict(describe_command(root_command(), "safebid"))
+    shown = "".join(text for language, text in BLOCK.findall(read(page)) if language in ("bash", "text"))
+    for name, rest in re.findall(r"^(safebid (?:search |campaign )?\w[\w-]*)(.*)", shown, re.M):
+        assert {name, *(f"{name} {option}" for option in re.findall(r" (--[\w-]+)", rest))} <= set(known)
+
+
+def test_the_gallery_draws_the_pictures_that_it_shows_with_every_plot_function(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = read("docs/gallery.md")
+    code = "\n".join(text for language, text in BLOCK.findall(page) if language == "python")
+    exec(code, {})
+    plt.close("all")
+    assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"\]\(figures/(.*)\)", page))
+    assert set(re.findall(r"sb\.(plot_\w+|save_figure)", code)) == set(plots.__all__)
+
+
+def test_every_picture_is_on_a_page():
+    shown = {name for page in PAGES for name in re.findall(r"\]\((?:docs/)?figures/(.*)\)", read(page))}
+    assert shown == {path.name for path in (ROOT / "docs" / "figures").iterdir()}
+
+
+def test_the_readme_and_the_site_lead_to_every_page():
+    for page in (ROOT / "docs").glob("*.md"):
+        assert f"](docs/{page.name})" in read("README.md")
+        assert f"file: docs/{page.stem}\n" in read("docs/site/contents.yml")
+
+
+def test_the_readme_counts_the_papers_claims_apart_from_ours():
+    papers = [claim for claim in CLAIMS.values() if claim.place != OWN]
+    holding = [claim for claim in papers if not claim.erratum]
+    assert f"{len(holding)} of the paper's {len(papers)} claims hold" in read("README.md")
+
+
+def test_the_proofs_page_gives_each_theorem_its_default_size():
+    rows = table_rows(read("docs/proofs.md").partition("## What is proved")[2].partition("\n## ")[0])[1:]
+    assert {row[0].strip("`"): row[2].split(", ") for row in rows} == {
+        name: default_size(theorem) for name, theorem in THEOREMS.items() if not theorem.erratum
+    }
+
+
+def test_the_readme_gives_each_proved_statement_its_default_size():
+    rows = table_rows(read("README.md").partition("what is proved")[2].partition("\n## ")[0])[1:]
+    stated = {
+        name: size
+        for paper, own, *size in rows
+        for name in re.findall(r"\b\w\.\d\b|\bG\b", paper) + re.findall(r"`(.*?)`", own)
+    }
+
+    def name_in_readme(name):
+        """Ours go by their ids, and the paper's by their first numbers, such as 5.6 for Lemmas 5.6, C.1."""
+        place = CLAIMS[name].place
+        return name if place == OWN else place.split()[1].rstrip(",")
+
+    assert stated == {
+        name_in_readme(name): default_size(theorem)
+        for name, theorem in THEOREMS.items()
+        if not theorem.erratum
+    }

@@ -1,6 +1,6 @@
 """Sphinx's settings for `make docs`.
 
-The source folder is the repository's root, so a link between pages is the same on the site and on a code host.
+The source folder is the repository's root, so links are the same on the site and on a code host.
 """
 
 import sys
