@@ -40,8 +40,8 @@ def default_size(theorem):
 
 
 def words(printed):
-    """Rounding errors differ from machine to machine."""
-    return re.sub(r"\S+ ≤ 1e-09", "≤ 1e-09", printed).split()
+    """Rounding errors differ from machine to machine, and with them the length of a table's rule."""
+    return re.sub(r"\S+ (?=≤ 1e-09)|─+", "", printed).split()
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)

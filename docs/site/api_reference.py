@@ -24,14 +24,18 @@ class PublicNames(SphinxDirective):
     required_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        entries = [
-            f".. autoclass:: safebid.{name}\n   :members:\n   :undoc-members:\n   :inherited-members: "
-            "BaseException, tuple\n"
-            if inspect.isclass(getattr(safebid, name))
-            else f".. autofunction:: safebid.{name}\n"
-            for name in sorted(importlib.import_module(self.arguments[0]).__all__)
-        ]
-        return self.parse_text_to_nodes("\n".join(entries))
+        names = sorted(importlib.import_module(self.arguments[0]).__all__)
+        return self.parse_text_to_nodes("\n\n".join(map(autodoc_entry, names)))
+
+
+def autodoc_entry(name: str) -> str:
+    """A class with a public parent links to it, and any other lists the members that it inherits."""
+    target = getattr(safebid, name)
+    if not inspect.isclass(target):
+        return f".. autofunction:: safebid.{name}"
+    has_public_parent = any(parent.__name__ in safebid.__all__ for parent in target.__mro__[1:])
+    inherited = ":show-inheritance:" if has_public_parent else ":inherited-members: BaseException, tuple"
+    return "\n   ".join([f".. autoclass:: safebid.{name}", ":members:", ":undoc-members:", inherited])
 
 
 def escape_formulas(app: Sphinx, kind: str, name: str, target: Any, options: Any, lines: list[str]) -> None:
