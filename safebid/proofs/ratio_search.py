@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
@@ -10,6 +10,7 @@ from random import Random
 from bounds import hard_instance
 from bounds.found import RIVALS, FoundInstance
 from bounds.sketches import Sketch, Space
+from safebid.processes import in_processes
 from safebid.proofs.ratio_bounds import RatioQuestion
 from safebid.proofs.solver import Deadline, OutOfTime
 from safebid.proofs.whole_lots import from_lots, in_lots
@@ -112,6 +113,22 @@ def _ratio(found: FoundInstance) -> Fraction | float:
     return math.inf if found.ratio is None else found.ratio
 
 
+@dataclass(frozen=True)
+class _Chain:
+    """One run of annealing, to be sent to another process. It keeps its number, as runs end in any order."""
+
+    goal: _Goal
+    space: Space
+    moves: int
+    seed: str
+    seconds: float
+
+    def __call__(self, numbered: tuple[int, Sketch]) -> tuple[int, tuple[float, Sketch]]:
+        number, start = numbered
+        rng = Random(f"{self.seed} {number}")
+        return number, self.space.climb(self.goal.score, start, self.moves, rng, self.seconds)
+
+
 class _Search:
     """`best` is the instance to report, and `_peak` the sketch that the numerical search goes on from."""
 
@@ -172,33 +189,27 @@ class _Search:
         yield self.best
 
     def _climb(self, patience: int, most_waves: float) -> Iterator[FoundInstance]:
-        """Half of each wave's chains start from the peak, and half from ladders."""
-        from joblib import Parallel, delayed
-
         idle, last_wave = 0, self._waves + most_waves
         while idle < patience and self._waves < last_wave and not self._settled:
             if not self._deadline.left:
                 raise OutOfTime
-            moves = _MOVES if self._waves else _MOVES // 4
-            others = (
-                self._starts[(self._waves * _CHAINS + at) % len(self._starts)] for at in range(_CHAINS // 2)
-            )
-            chains = (
-                delayed(self._space.climb)(
-                    self._goal.score,
-                    start,
-                    moves,
-                    Random(f"{self._seed} {self._waves} {chain}"),
-                    self._seconds_each,
-                )
-                for chain, start in enumerate([*[self._peak[1]] * (_CHAINS // 2), *others])
-            )
-            # Starting processes takes longer than the first wave does.
-            ends = Parallel(min(self._jobs, _CHAINS) if self._waves else 1)(list(chains))
-            score, sketch = max(ends, key=lambda end: end[0])
+            score, sketch = self._wave()
             idle = 0 if score > self._peak[0] + _FOR_TIDINESS else idle + 1
             self._waves += 1
             yield from self._offer_sketch(score, sketch)
+
+    def _wave(self) -> tuple[float, Sketch]:
+        """The best that several chains reach. Half of them start from the peak, and half from ladders."""
+        others = (
+            self._starts[(self._waves * _CHAINS + at) % len(self._starts)] for at in range(_CHAINS // 2)
+        )
+        starts = [*[self._peak[1]] * (_CHAINS // 2), *others]
+        # Starting processes takes longer than the first wave does.
+        moves, jobs = (_MOVES, self._jobs) if self._waves else (_MOVES // 4, 1)
+        chain = _Chain(self._goal, self._space, moves, f"{self._seed} {self._waves}", self._seconds_each)
+        with closing(in_processes(chain, list(enumerate(starts)), jobs, "use fewer jobs")) as finished:
+            ends = dict(finished)
+        return max((ends[number] for number in sorted(ends)), key=lambda end: end[0])
 
     @property
     def _seconds_each(self) -> float:
