@@ -69,7 +69,8 @@ def _print_bid(advice: "Advice") -> None:
     until = f" up to {days[1]}" if days else ""
     output.say(f"Bid for the next auction, from {output.about(advice.history)}{until}")
     output.say()
-    chances = [f"{chance:.0%}" for chance in expected.chances]
+    # A forecast is never certain, so rounding must not make it so.
+    chances = ["over 99%" if p > 0.99 else "under 1%" if p < 0.01 else f"{p:.0%}" for p in expected.chances]
     paced = advice.walk_forward.totals is not None
     output.print_sheet(advice.strategy, advice.history.rules, {"chance to win": chances}, paced=paced)
     output.say()

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from bounds.sketches import Space
 from safebid.claims.harness.case import Case
-from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
+from safebid.proofs.counterexamples import in_whole_numbers, with_repeats, with_ties_won
 from safebid.proofs.several_rounds import feasible_rival
 from safebid.proofs.solver import Deadline, Query
 from safebid.proofs.terms import Real, Truth, all_of, times
@@ -52,6 +52,10 @@ class RatioQuestion:
         found = OneInstance(
             query.rounded(model, world.names), world.size, world.rules, values=fixed and fixed.expand()
         )
-        history = found.history if world.rules == self.space.rules else found.named_history(self.space.rules)
+        history = (
+            found.history
+            if world.rules == self.space.rules
+            else with_ties_won(found.history, self.space.rules)
+        )
         case = with_repeats(Case(found.values, history, 1))
         return case if fixed else in_whole_numbers(case, lambda _: True)

@@ -11,6 +11,7 @@ from bounds import hard_instance
 from bounds.found import RIVALS, FoundInstance
 from bounds.sketches import Sketch, Space
 from safebid.processes import in_processes
+from safebid.proofs.counterexamples import with_ties_won
 from safebid.proofs.ratio_bounds import RatioQuestion
 from safebid.proofs.solver import Deadline, OutOfTime
 from safebid.proofs.whole_lots import from_lots, in_lots
@@ -271,8 +272,5 @@ def _papers_instances(goal: _Goal, space: Space) -> Iterator[Instance]:
             for even in {base, base - base % 2} - {0}:
                 with suppress(InputError):  # it does not exist at this size
                     hard = hard_instance(kind, goal.pairs, rivals, delta=Fraction(base_times_delta, even))
-                    fits = hard.values.units <= space.units and hard.history.length <= space.rounds
-                    if fits and space.rules.ties != "index":
-                        yield Instance(
-                            hard.values, hard.history.replace(rules=space.rules, origin="synthetic")
-                        )
+                    if hard.values.units <= space.units and hard.history.length <= space.rounds:
+                        yield Instance(hard.values, with_ties_won(hard.history, space.rules))

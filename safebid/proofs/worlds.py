@@ -196,11 +196,6 @@ class OneInstance(World):
     def history(self) -> History:
         return History(map(self.round, self.auctions), rules=self.rules, origin="synthetic")
 
-    def named_history(self, rules: Rules) -> History:
-        """The same rounds under index ties that are all won, which still need a bidder on each bid."""
-        rounds = (Round([(*bid, 1) for bid in each.bids], each.supply) for each in self.history.rounds)
-        return History(rounds, rules=rules, origin="synthetic")
-
     def clear(self, bid: Bid, auction: Auction) -> "_Cleared":
         return _Cleared(self, Strategy(_constants(bid)), self.round(auction))
 

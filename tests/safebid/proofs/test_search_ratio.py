@@ -115,3 +115,8 @@ def test_a_random_instance_has_the_size_asked_for_and_can_be_solved(units, round
     drawn = sb.random_instance(units, rounds, rules=rules, seed=seed)
     assert (drawn.values.units, drawn.history.length, drawn.history.origin) == (units, rounds, "synthetic")
     assert sb.best_safe(drawn.values, drawn.history, 2).value <= sb.upper_bound(drawn.values, drawn.history)
+
+
+def test_under_index_ties_it_still_starts_from_the_papers_instance():
+    found = sb.search_ratio(64, 64, 2, rules=sb.Rules(ties="index"), time_limit=0.01)
+    assert found.ratio >= sb.hard_instance("safety", 2, delta="1/2").ratio
