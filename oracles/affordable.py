@@ -56,10 +56,16 @@ def most_units(values: Valuation, history: History, rules: Rules) -> list[int]:
     A bid wins whole lots, or else all that is left after some competing bid. So r is rounded down to one of
     those numbers.
     """
+    affordable = affordable_units(values, history, rules)
+    if rules.lot == 1:
+        return [units for units, _ in affordable]
+    left_after, priority = history.ranked.units_left_after.item, history.ranked.priorities(rules).item
     most = []
-    for units, next_entry in affordable_units(values, history, rules):
-        if next_entry >= 0 and units % rules.lot:
-            units = max(units - units % rules.lot, history.ranked.units_left_after.item(next_entry))
+    for units, entry in affordable:
+        if entry >= 0 and units % rules.lot:
+            while left_after(entry) and priority(entry) == priority(entry + 1):  # no price parts these two
+                entry += 1
+            units = max(units - units % rules.lot, left_after(entry))
         most.append(units)
     return most
 

@@ -41,6 +41,9 @@ def test_the_bound_counts_only_units_that_whole_lots_can_win():
     # Three units are affordable at 8.5, but a bid wins two or four of them.
     assert upper_bound("10,10,6,6", History([Round("99x2,8.5x4", 6)]), Rules(lot=2)) == 20
     assert upper_bound("10,10,6,6", History([Round("99x3,8.5x3", 6)]), Rules(lot=2)) == 26
+    two_bidders = History([Round([(99, 2, 0), (8.5, 1, 0), (8.5, 3, 2)], 6)])
+    assert upper_bound("10,10,6,6", two_bidders, Rules(lot=2)) == 20
+    assert upper_bound("10,10,6,6", two_bidders, Rules(lot=2, ties="index", bidder=1)) == 26
 
 
 @settings(max_examples=40)
