@@ -16,7 +16,7 @@ from uniform_price.convert import (
     as_strategy,
     as_valuation,
 )
-from uniform_price.display import Row, Tabular
+from uniform_price.display import Row, Tabular, counted
 from uniform_price.exact import approximate, exact_text, show
 from uniform_price.history import History
 from uniform_price.rules import Rules
@@ -101,7 +101,7 @@ class Backtest(Tabular):
     def _caption(self) -> str:
         return (
             f"{self.strategy} ({self.classification}) over {self.history._caption()}: "
-            f"value {show(self.value)}, payment {show(self.payment)}, {show(self.violations)} violations"
+            f"value {show(self.value)}, payment {show(self.payment)}, {counted(self.violations, 'violation')}"
         )
 
     def __repr__(self) -> str:
@@ -114,7 +114,7 @@ def backtest(
     """Replay a strategy exactly, assuming that rivals would have bid as they did.
 
     >>> backtest([0.9, 0.5, 0.1], [[0.61, 0.59, 0.59], [0.59, 0.59, 0.59]], "0.6x3")
-    <Backtest of 0.6x3 (overbid) over 2 auctions: value 2.9, payment 3, 1 violations>
+    <Backtest of 0.6x3 (overbid) over 2 auctions: value 2.9, payment 3, 1 violation>
     """
     values, history, strategy = as_valuation(values), as_history(history), as_strategy(strategy)
     rules = history.rules_or(rules)

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from safebid.plots import style
@@ -35,6 +38,28 @@ def _wrapped(text: str, points: float, font_size: float) -> str:
     return "\n".join(lines).replace("\xa0", " ")
 
 
+class _TitleGuard(Artist):
+    """Hides our title where the user's own would be printed over it.
+
+    Axes have a left, a centre and a right title, so `set_title` need not replace the one that we set.
+    """
+
+    zorder = 0  # It has to be drawn before the titles.
+
+    def __init__(self, ax: Axes, heading: Text) -> None:
+        super().__init__()
+        self._ax, self._heading = ax, heading
+        self.set_in_layout(False)
+
+    def draw(self, renderer: RendererBase) -> None:
+        titles = {self._ax.get_title("left"), self._ax.get_title("center"), self._ax.get_title("right")}
+        titles -= {"", self._heading.get_text()}
+        texts = (child for child in self._ax.get_children() if isinstance(child, Text))
+        others = [text.get_window_extent(renderer) for text in texts if text.get_text() in titles]
+        if others and self._heading.get_window_extent(renderer).count_overlaps(others):
+            self._heading.set_text("")
+
+
 def title(ax: Axes, text: str, origins: Iterable[str] = ()) -> None:
     """Set a title, broken into lines that fit. It says so if any of the bids are not real ones."""
     made = " and ".join(sorted(set(origins) - {"given"}))
@@ -42,6 +67,7 @@ def title(ax: Axes, text: str, origins: Iterable[str] = ()) -> None:
     heading = ax.set_title(
         style.literal(_wrapped(noted, size_in_points(ax)[0], _font_size("axes.titlesize")))
     )
+    ax.add_artist(_TitleGuard(ax, heading))
     _give_way(ax, above=heading.get_window_extent().y1 + 3 - style.figure_of(ax).bbox.height)
 
 

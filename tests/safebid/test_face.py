@@ -108,3 +108,18 @@ def test_learners_and_adversaries_show_what_they_are():
     assert repr(sb.Bandit(VALUES, 2)) == "<Bandit for Valuation('6,4'), m = 2, bandit feedback>"
     assert repr(sb.RandomDraws(HISTORY)) == "<RandomDraws adversary>"
     assert repr(HISTORY) == "<History of 1 auction>"
+
+
+@pytest.mark.parametrize("place", ["left", "center"])
+def test_a_title_of_the_users_replaces_ours_and_is_not_printed_over_it(place):
+    ax = sb.plot_bids(VALUES, "5x2", ax=Figure().subplots())
+    ax.set_title(mine := "A title of my own, which is long enough to cross the axes", loc=place)
+    ax.figure.draw_without_rendering()
+    assert ax.get_title("left") + ax.get_title("center") == mine
+
+
+def test_our_title_stays_beside_the_letter_of_a_panel():
+    ax = sb.plot_bids(VALUES, "5x2", ax=Figure().subplots())
+    ax.set_title("(a)", loc="right")
+    ax.figure.draw_without_rendering()
+    assert ax.get_title("left") + ax.get_title("center") == "A bid with 1 pair"

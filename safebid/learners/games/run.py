@@ -16,7 +16,7 @@ from safebid.learners.algorithms.interface import Learner
 from safebid.learners.algorithms.pacing import Paced
 from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
-from uniform_price.display import Row, Tabular
+from uniform_price.display import Row, Tabular, counted
 from uniform_price.exact import approximate, count, exact_text, show
 from uniform_price.replay import realised_roi
 
@@ -223,7 +223,7 @@ class Run(Tabular):
         bids = "" if self.origin == "given" else f" of {self.origin} bids"
         return (
             f"{type(self.learner).__name__} over {show(self.rounds)} rounds{bids}: value {show(self.value)}, "
-            f"{self.share:.1%} of the best fixed safe bid, {show(self.violations)} violations"
+            f"{self.share:.1%} of the best fixed safe bid, {counted(self.violations, 'violation')}"
         )
 
     def __repr__(self) -> str:
