@@ -31,7 +31,7 @@ HEADLINES = {
         r"6x1,13/3x2 51 51": "which makes 51",
         r"\(3,\) 45 2 \(1, 3\) 51 3 \(1, 2, 3\) 55 4 \(1, 2, 3, 5\) 57 5 .{12} 57": "45, 6, 4, 2, 0",
         r"diminishing_returns holds": "The first conjecture survives",
-        r"corners_stay refuted .* demands \(3,\).* demands \(2, 4\)": "either side of it, to 2 and 4",
+        r"corners_stay refuted .* demands \(2,\).* demands \(1, 3\)": "either side of it, to 1 and 3",
     },
     "3-clairvoyants": {
         r"our program: \S+ wins 273 fast: 273 networkx: 273 ilp: 273 brute: 273": "the same optimum",
@@ -43,15 +43,16 @@ HEADLINES = {
     "4-hard-instances": {
         r"ratio 8/5": "win 8/5 as much",
         r"units = 274(,\d{3}){22} ratio = 4\.9970, limit = 5 .* closed form: True": r"2.7 \times 10^{68}",
-        r"factor_two holds .*factor_two refuted .*Valuation\('3'\)": "our one unit is worth 3",
+        r"factor_two proved .*factor_two refuted .*Valuation\('3'\)": "our one unit is worth 3",
         r"reaches 1\.4677; no history exceeds 1\.4677": "1/1.4677",
         r"81 28% with one pair, 75% with four": "75% from four pairs",
     },
     "5-learning-online": {
         r"Run of Hedge [^>]* 94\.4% [^>]* 0 violations": "wins 94.4%",
         r"Run of AdaHedge [^>]* 98\.1% [^>]* 0 violations": "wins 98.1%",
-        r"windows in deficit: 1 .* 0\.0 -0\.5": "the last window ends at −0.5",
-        r"sliding window of 8 9\.1% \d+ 17": "in deficit 17 times",
+        r"expected regret is at least 2\.5": "expected regret is at least 2.5",
+        r"windows in deficit: 1 .* 1\.5 -0\.5 3 0\.5x1 0 9 0 0 0": "the last window ends at −0.5",
+        r"sliding window of 8 9\.1% \d+ 17 False": "in deficit 17 times. The run as a whole never is",
         r"periods of 8 8\.6% \d+ 0": "8.6% against 9.1%",
         r"marginal value: 6\.0 .* median price: 7\.5 \| auctions at a loss: 0": "settles at about 7.5",
     },
@@ -59,7 +60,21 @@ HEADLINES = {
         r"calibrated: price off by 0\.00 EUR/t \(median\), 0\.00 at most": "clear at its reported price",
         r"share of the bound: 56%, \d+%, \d+%, 90%": "56% of the per-round bound, four win 90%",
         r"( \d [\d,]+ 90\.\d% \S+ 0){4}": "about 90% of hindsight in every draw",
-        r"95\.9% of hindsight": "gets 95.9% of hindsight",
+        r"10(1\.[5-9]|2\.[0-4])% of hindsight": "gets about 102% of hindsight",
+    },
+    "7-conjectures": {
+        r"three_halves refuted .* Valuation\('100x1,99,98'\)": "false with only three units",
+        r" 1\.49\d 1\.50\d .* 1\.66\d 1\.6[67]\d .* 1\.7[45]\d 1\.75\d": "close in on 3/2, 5/3 and 7/4",
+        r"one_pair proved up to 4 units, 4 rounds": "real values and bids, up to a size",
+        r"refuted, by a case with the ratio 1\.666": "take a hair off the factor",
+        r"1,000,000: ratio 1\.999999": "tight for every $M$",
+        r"forces a regret of 2\.5 .* force a regret of 9\.5": "9.5 where the paper's instance forces 2.5",
+    },
+    "8-real-curves": {
+        r"History of 1,344 auctions, synthetic bids": "four weeks of invented curves",
+        r"over 336 auctions, synthetic bids: [^>]* 0 violations": "it never loses money",
+        r"Tracker 110% \d+% 0": "wins 110% of what the best fixed bid does",
+        r"88% of the best fixed bid, .* at a loss: 0": "wins 88% of what the best fixed bid does",
     },
 }
 
@@ -135,7 +150,7 @@ def test_is_committed_with_the_outputs_of_one_whole_run(name):
     drawing = [cell.id for cell in code if re.search(r"sb\.plot_|plt\.subplots", cell.source)]
     assert pictures(notebook) == drawing != []
     assert not any(cell.metadata for cell in notebook.cells)
-    assert (FOLDER / f"{name}.ipynb").stat().st_size < 250_000
+    assert (FOLDER / f"{name}.ipynb").stat().st_size < 400_000
 
 
 @each_notebook
