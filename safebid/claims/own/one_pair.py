@@ -16,10 +16,7 @@ def one_pair(check: Check) -> None:
 
     def statement(case: Case) -> None:
         limit = 2 - Fraction(1, case.values.units)
-        if limit == 1:  # it would always be the closest call
-            check.require(case.feasible[1] == case.safe[1], "with one unit, a feasible pair wins more")
-        else:
-            check.at_most("feasible ÷ safe, against 2 − 1/M,", ratio(case.feasible[1], case.safe[1]), limit)
+        check.at_most("feasible ÷ safe ÷ (2 − 1/M)", ratio(case.feasible[1], case.safe[1]) / limit, 1)
         check.informative(case.feasible[1] > case.safe[1])
 
     check.for_all(check.cases.histories(), statement, "ratio")

@@ -123,7 +123,7 @@ GRAPHS_AND_ORACLES = {
     ),
     "a per-round bound that counts part lots": (
         "oracles.affordable:most_units",
-        "next_entry >= 0 and",
+        "entry >= 0 and",
         "False and",
         "upper-bound",
     ),
