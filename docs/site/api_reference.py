@@ -33,9 +33,17 @@ def autodoc_entry(name: str) -> str:
     target = getattr(safebid, name)
     if not inspect.isclass(target):
         return f".. autofunction:: safebid.{name}"
-    has_public_parent = any(parent.__name__ in safebid.__all__ for parent in target.__mro__[1:])
-    inherited = ":show-inheritance:" if has_public_parent else ":inherited-members: BaseException, tuple"
+    inherited = ":show-inheritance:" if public_parents(target) else ":inherited-members: BaseException, tuple"
     return "\n   ".join([f".. autoclass:: safebid.{name}", ":members:", ":undoc-members:", inherited])
+
+
+def public_parents(kind: type) -> list[str]:
+    return [parent.__name__ for parent in kind.__mro__[1:] if parent.__name__ in safebid.__all__]
+
+
+def show_public_parents(app: Sphinx, name: str, kind: type, options: Any, bases: list[Any]) -> None:
+    """The direct parent is often internal, and has no entry to link to."""
+    bases[:] = [f":class:`safebid.{parent}`" for parent in public_parents(kind)]
 
 
 def escape_formulas(app: Sphinx, kind: str, name: str, target: Any, options: Any, lines: list[str]) -> None:
@@ -74,4 +82,5 @@ def setup(app: Sphinx) -> None:
     app.add_directive("public-names", PublicNames)
     app.connect("autodoc-process-docstring", escape_formulas)
     app.connect("autodoc-process-signature", show_result_type)
+    app.connect("autodoc-process-bases", show_public_parents)
     app.connect("doctree-read", link_public_names)
