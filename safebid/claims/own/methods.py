@@ -1,6 +1,8 @@
 """The integer programs, and the bids that keep their RoI over several rounds."""
 
 from fractions import Fraction
+from itertools import cycle
+from typing import Any
 
 from oracles import Solution, best_cumulative, best_feasible, best_safe, ladder, lp_bound
 from safebid.claims.harness.case import Case
@@ -8,6 +10,7 @@ from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins.auction import surplus
+from safebid.claims.twins.programs import check_cut_short, check_parts
 from uniform_price import Outcome, Strategy, classify, literal
 
 
@@ -60,6 +63,34 @@ def integer_programs(check: Check) -> None:
     check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{replay} --window 3")
     check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), replay)
     check.for_all(cases[:2], lambda case: _check_ladder(check, case))
+    check.note("On larger instances, the program, its relaxation and the search are each checked alone.")
+    larger = check.cases.random_with_rules(60, units=12)
+    larger = [case for case in larger if len(case.history.rounds) > 2 and case.values.units > 3]
+    for case, limited in zip(
+        larger[: 3 * number // 4], cycle((None, "window", "total_budget")), strict=False
+    ):
+        check.consider(on_tick := case.under(case.rules.replace(tick=case.rules.tick or "1/10")), replay)
+        _check_each_part(check, on_tick, limited)
+
+
+def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
+    problem, some_limits = (
+        (case.values, case.history, case.pairs),
+        {"window": 3, "total_budget": case.upper_bound / 3},
+    )
+    limits: dict[str, Any] = {limited: some_limits[limited]} if limited else {}
+    found = best_cumulative(*problem, solver="HiGHS", time_limit=10**6, **limits)
+    _check_solution(check, case, found, found.value, limits.get("window"))
+    check_parts(check, case, "cumulative", found.value, **limits)
+    if limited:
+        check_parts(
+            check,
+            case,
+            *(("safe", case.safe[-1]) if limited == "window" else ("feasible", case.feasible[-1])),
+        )
+    else:
+        check_cut_short(check, case, found.value)
+    check.informative(found.value != case.feasible[-1])
 
 
 def _outcomes(case: Case, bid: Strategy) -> list[Outcome]:
@@ -93,5 +124,6 @@ def _check_ladder(check: Check, case: Case) -> None:
         check.require(
             rung.value <= optimum <= rung.bound, f"the ladder's {rung} misses the optimum {optimum}"
         )
+    check.require(found.optimal, "the ladder of a small instance is not proven")
     check.at_least("LP bound, against the optimum,", found.lp_bound, cumulative)
     check.equal("the ladder's per-round bound", found.upper_bound, case.upper_bound)

@@ -144,6 +144,7 @@ def _check_curve_and_sequel(check: Check, case: Case) -> None:
     check.close(
         "the curve's bound", curve.bound, [Twins(twin).bound(mark, adaptive=False) for mark in curve.rounds]
     )
+    check.equal("the per-round bound", run.per_round_bound, case.upper_bound)
     unrecorded = simulate(new_learner(), case.history, record=False)
     check.require(unrecorded.to_dict() == run.to_dict(), "a run's totals depend on whether it is recorded")
     trials.play(

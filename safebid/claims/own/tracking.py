@@ -1,24 +1,27 @@
-"""The learners for real markets: one that follows the price, and one that is paced to totals."""
+"""The learner that follows the price."""
 
+import datetime as dt
 from fractions import Fraction
-from itertools import combinations, product
+
+import numpy as np
 
 from graphs.lotteries import Choice, OnePath
-from oracles import best_within_totals
 from safebid.claims.harness.case import Case
-from safebid.claims.harness.case_sources import found_cases, round_at
+from safebid.claims.harness.case_sources import round_at
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
-from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import trials
 from safebid.claims.twins.adahedge import TrackerTwin
-from safebid.claims.twins.auction import averages, safe_prices
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
-from safebid.learners import Paced, Tracker, Uniform, simulate
-from uniform_price import Strategy, Valuation, backtest
+from safebid.learners import Feedback, Paced, Tracker, simulate
+from uniform_price import Round, Strategy, Valuation
+from uniform_price.prices import Array
+
+# The Tracker keeps a chance of 1 in 1,000 for prices that it does not expect.
+_SURPRISE = 1e-3
 
 
 @claim(
@@ -58,56 +61,54 @@ def regret_tracker(check: Check) -> None:
         check.informative(trials.expected_regret(run) < 0)
     with check.not_informative():
         check.for_all(check.cases.for_learners()[1:4], beside_twin, "learn --learner tracker")
+        _check_best_reply(check, check.cases.for_learners()[2])
+        _check_dates_and_valuations(check, values)
 
 
-@claim(OWN, "exact", informative_if="a total binds, and most of it is used", least=10, general=False)
-def pacing(check: Check) -> None:
-    """A paced learner bids safely, and passes neither its total of units nor its total budget, whatever the
-    others bid. Its benchmark is the best safe bid that keeps to the same totals."""
-    check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
+def _check_best_reply(check: Check, case: Case) -> None:
+    """Whatever the forecast, it must be a distribution, and no path may win more against it than the bid."""
+    tracker, dag = Tracker(case.values, case.pairs, case.rules, precision=0), ListedDag.of(case)
+    check.consider(case, "learn --learner tracker")
+    for _ in range(14):
+        tracker.observe(Feedback(0, case.values.average(1) * Fraction(check.rng.randint(700, 1_000), 997)))
+        forecast = tracker.forecast()
+        assert forecast is not None
+        check.close("the forecast's total chance", forecast.chances.sum(), 1)
+        check.at_least("a scenario's chance", float(forecast.chances.min()), 0)
+        expected = [_expected_value(case.values, dag.bid(path), *forecast) for path in dag.paths]
+        own = _expected_value(case.values, tracker.propose(), *forecast)
+        most = float(case.values.total(case.values.units))
+        check.at_most("share lost against the forecast", (max(expected) - own) / most, 2 * _SURPRISE)
 
-    def keeps_its_totals(case: Case) -> None:
-        values, rules = case.values, case.rules
-        units = check.rng.randint(1, 4 * values.units)
-        budget = values.total(values.units) * Fraction(check.rng.randint(5, 30), 10)
-        learner = Uniform(values, case.pairs, rules, seed=check.seed())
-        paced = Paced(learner, total_units=units, total_budget=budget)
-        run = simulate(paced, Squeezer(paced, check.rng), 16)
-        won, highest = sum(step.outcome.units for step in run.steps), safe_prices(values, rules)
-        check.at_most("units ÷ their total", Fraction(won, units), 1)
-        check.at_most("payment ÷ the total budget", run.payment / budget, 1)
-        pairs = (pair for step in run.steps for pair in step.strategy.by_demand())
-        check.require(all(price <= highest[demand] for price, demand in pairs), "a paced bid is not safe")
-        check.informative(2 * won > units or 2 * run.payment > budget)
 
-    def benchmark_is_best(case: Case) -> None:
-        unlimited = backtest(case.values, case.history, case.best_safe.strategy)
-        replays = [backtest(case.values, case.history, bid) for bid in _safe_bids(case)]
-        for units, budget in ((unlimited.units * 2 // 3, None), (None, unlimited.payment * 3 / 4)):
-            found = best_within_totals(
-                case.values, case.history, case.pairs, total_units=units, total_budget=budget
-            )
-            allowed = [each for each in replays if each.units <= (units or each.units)]
-            allowed = [each for each in allowed if each.payment <= (budget or each.payment)]
-            check.equal(
-                "best value within the totals", found.value, max((each.value for each in allowed), default=0)
-            )
-            check.require(found.optimal, "the optimum of a small instance is not proven")
-            check.informative(found.value < unlimited.value < 2 * found.value)
+def _expected_value(values: Valuation, bid: Strategy, prices: Array, chances: Array) -> float:
+    """A pair wins all of its units where the clearing price is at most its own."""
+    won = [float(values.total(demand)) * (prices <= float(price)) for price, demand in bid.by_demand()]
+    return float(np.max(won, axis=0) @ chances)
 
-    check.for_all(check.cases.random_with_rules(20), keeps_its_totals, "learn --learner uniform")
-    check.for_all(
-        [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2], benchmark_is_best
+
+def _check_dates_and_valuations(check: Check, values: Valuation) -> None:
+    """It reads a reference price only once that is known, and bids for the valuation of the day."""
+    days = [dt.date(2024, 1, day) for day in range(1, 8)]
+    reference = dict(zip(days, (8, 12, 9, 10, 8, 11, 9), strict=True))
+    history = trials.synthetic([Round([(reference[day], 5)], 5, label=str(day)) for day in days[1:]])
+    contexts = [Valuation([(value + 1, units) for value, units in values.steps]), values] * 3
+
+    def new_tracker() -> Tracker:
+        return Tracker(values, 1, reference=reference, feedback="full", seed=0)
+
+    tracker = new_tracker()
+    tracker.announce(dt.datetime.combine(days[1], dt.time(11)))
+    forecast = tracker.forecast()
+    check.close("the first forecast", forecast and forecast.prices, [reference[days[0]]])
+    run = trials.play(check, "tracker", new_tracker(), None, history, contexts=contexts)
+    for step, own in zip(run.steps, contexts, strict=True):
+        check.require(ListedDag(own, 1).paths_of(step.strategy), "a bid is not for the day's valuation")
+    check.require(run.bound is None, "a bound needs one valuation")
+    steady = simulate(new_tracker(), history, contexts=contexts[:1] * len(contexts))
+    check.require(steady.bound is not None, "one valuation, revealed before the first round, has a bound")
+    paced = simulate(Paced(new_tracker(), total_units=10**6), history, contexts=contexts)
+    check.require(
+        [step[:3] for step in paced.steps] == [step[:3] for step in run.steps],
+        "totals that cannot be reached change the bids",
     )
-
-
-def _safe_bids(case: Case) -> list[Strategy]:
-    """Every safe bid at competing prices. Any other wins the same as one of them, and pays no less."""
-    average = averages(case.values)
-    prices = sorted({price for auction in case.history.rounds for price, _ in auction.bids}, reverse=True)
-    bids = (
-        list(zip(*chosen, strict=True))
-        for size in range(1, case.pairs + 1)
-        for chosen in product(combinations(prices, size), combinations(range(1, len(average)), size))
-    )
-    return [Strategy.from_demands(bid) for bid in bids if all(price <= average[q] for price, q in bid)]

@@ -31,6 +31,10 @@ def cumulative_impossible(check: Check) -> None:
             trap = cumulative_trap(horizon, epsilon)
             assert trap.values is not None
             check.consider(case := Case(trap.values, trap.history, 1), "solve --class cumulative")
+            late = int(epsilon * horizon)
+            proofs = (Round([3 * horizon, 1 + epsilon / 2], 2, horizon - late), Round([epsilon] * 2, 2, late))
+            built = (trap.values, tuple(trap.history.rounds))
+            check.require(built == (Valuation([1]), proofs), "the instance is not that of the proof")
             best = best_cumulative(trap.values, trap.history, 1, method="brute").value
             run = simulate(Hedge(trap.values, 1, window=math.inf, seed=0), trap.history)
             check.at_least("c-regret", share * best - run.value, share * horizon / 2)

@@ -13,7 +13,7 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.confidence import Draws
 from safebid.claims.harness.findings import Chart
 from safebid.claims.twins import trials
-from safebid.learners import ScenarioDraws
+from safebid.learners import AdversarialContexts, Hedge, ScenarioDraws, simulate
 from uniform_price import Round, Strategy, Valuation, backtest
 
 _HARD_TO_TELL = "the best bid differs between the scenarios, and T δ² < 1, so they are hard to tell apart"
@@ -103,6 +103,10 @@ def regret_lower(check: Check) -> None:
     wide = two_scenarios(2, 1_500, delta="1/5")
     for scenario in (1, 2):
         _check_draws(check, ScenarioDraws(wide, scenario, seed=check.seed()), (wide,))
+    brief = two_scenarios(2, 6)
+    run = simulate(Hedge(brief.values, 1, seed=check.seed()), brief)
+    check.equal("rounds played against the instance", run.rounds, brief.horizon)
+    check.require(set(run.history.rounds) <= {brief.dear, brief.cheap}, "it holds other rounds than its own")
     stated_line = [stated[10, each] for each in horizons]
     lines = {"Bayes-optimal learner": (horizons, over_time), "the paper's bound": (horizons, stated_line)}
     check.chart = Chart("rounds T", "expected regret at M = 10", dict(lines), ("log", "log"))
@@ -133,6 +137,10 @@ def contexts_lower(check: Check) -> None:
     short = context_scenarios(2, 120, 40)
     in_turn = [short.epochs[played // 3].values for played in range(120)]
     check.require(short.contexts == in_turn, "the contexts do not follow the epochs")
+    brief = context_scenarios(2, 6, 2)
+    run = simulate(AdversarialContexts(brief.contexts, 1, seed=check.seed()), brief)
+    check.equal("rounds played against the instance", run.rounds, 6)
+    check.require([step.values for step in run.steps] == brief.contexts, "a run does not follow the epochs")
     adversary = ScenarioDraws(short, seed=check.seed())
     check.require(set(adversary.scenarios) == {1, 2}, "a coin does not pick the scenarios")
     _check_draws(check, adversary, short.epochs)

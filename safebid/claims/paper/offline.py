@@ -88,6 +88,12 @@ def bijection(check: Check) -> None:
         lots, distinct = len(prices), len({0, *prices.values()}) > len(prices)
         dag = strategy_dag(values, case.history, case.pairs)
         check.equal("number of edges", dag.number_of_edges(), count_edges(lots, case.pairs))
+        layers = range(1, min(case.pairs, lots) + 1)
+        nodes = {
+            (n, q): {"layer": n, "demand": q, "price": prices[q]} for n in layers for q in [*prices][n - 1 :]
+        }
+        ends = {SOURCE: {"layer": 0, "demand": 0}, SINK: {"layer": len(layers) + 1}}
+        check.require(dict(dag.nodes.data()) == nodes | ends, "the nodes are not those of Section 4.1")
         for pairs in range(1, case.pairs + 1):
             check.equal("longest path", path_value(dag, longest_path(dag, pairs)), case.safe[pairs])
         paths: list[list[Node]]

@@ -101,6 +101,9 @@ def regret_full(check: Check) -> None:
         check.close("the bound's formula", hedge_bound(units, pairs, horizon), terms)
         doubled = hedge_bound(units, pairs, horizon, doubling=True)
         check.close("the bound's formula", doubled, proof_terms.DOUBLING_FACTOR * terms)
+        for lots, most in ((1, 0), (units, units * horizon)):  # with one path there is nothing to regret
+            idle = Hedge(Valuation([(1, lots)]), pairs, rate=0)
+            check.close("the bound at the rate 0", idle.regret_bound(horizon), most)
     check.feature("regret")
 
 
@@ -162,4 +165,5 @@ def regret_bandit(check: Check) -> None:
         dag = trials.dag_of_size(units, pairs)
         terms = proof_terms.bandit_bound(dag, horizon, proof_terms.bandit_rate(dag, horizon))
         check.close("the bound's formula", bandit_bound(units, pairs, horizon), terms)
+        check.close("the bound for one unit", bandit_bound(1, pairs, horizon), 0)
     check.feature("regret")

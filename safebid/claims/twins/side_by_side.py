@@ -65,10 +65,20 @@ def compare_lotteries(
         bid = learner.propose()
         check.require(learner.propose() == bid, "the bid changes before the round is held")
         outcome = follower.follow(values, chances, auction, bid)
-        learner.observe(Feedback.allowed(learner.feedback, outcome, auction))
+        feedback = Feedback.allowed(learner.feedback, outcome, auction)
+        check.require(
+            feedback == _told(learner.feedback, outcome, auction), "the feedback is not the setting's"
+        )
+        learner.observe(feedback)
         moved = moved or abs(chances / first_chances[values] - 1).max() >= 0.1
     follower.check_draws()
     check.informative(moved)
+
+
+def _told(setting: str, outcome: Outcome, auction: Round) -> Feedback:
+    if setting == "bandit":
+        return Feedback(outcome.units, outcome.price if outcome.units else None)
+    return Feedback(outcome.units, outcome.price, auction.supply, auction if setting == "full" else None)
 
 
 def compare_sampler(check: Check, learner: Learner, twin: Twin) -> None:

@@ -1,0 +1,133 @@
+"""Learners that are paced to totals, and their benchmarks."""
+
+from fractions import Fraction
+from itertools import combinations, cycle, product
+
+from oracles import Solution, best_within_totals, upper_bound
+from oracles.totals import Totals
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import found_cases, round_at
+from safebid.claims.harness.check import Check
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
+from safebid.claims.own.learning import Squeezer
+from safebid.claims.twins import auction as twin, trials
+from safebid.learners import Paced, Run, Uniform, simulate
+from uniform_price import Backtest, Strategy, Valuation, backtest, literal
+
+_NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
+# Which of the totals are set: that of the units, and that of the payments.
+_LIMITED = [(True, True), (True, False), (False, True)]
+
+
+@claim(OWN, "exact", informative_if="a total binds, and most of it is used", least=10, general=False)
+def pacing(check: Check) -> None:
+    """A paced learner bids safely, and passes neither its total of units nor its total budget, whatever the
+    others bid. Its benchmark is the best safe bid that keeps to the same totals."""
+    check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
+    drawn = check.cases.random_with_rules(24)
+    for case, limited in zip(drawn, cycle(_LIMITED), strict=False):
+        check.consider(case, "learn --learner uniform")
+        _check_paced_run(check, case, *limited)
+    found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
+    # With ties won and no tick, the competing prices are the only ones to try.
+    plain = [case.under(case.rules.replace(ties="win", tick=None)) for case in drawn if case.pairs <= 2]
+    for case, limited in zip(found + plain[: len(drawn) // 4], cycle(_LIMITED), strict=False):
+        check.consider(case)
+        _check_benchmark(check, case, *limited)
+    _check_coarse_search(check)
+
+
+def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
+    values, rules = case.values, case.rules
+    units = check.rng.randint(1, 4 * values.units) if limit_units else None
+    budget = values.total(values.units) * Fraction(check.rng.randint(5, 30), 10) if limit_payments else None
+    learner = Uniform(values, case.pairs, rules, seed=check.seed())
+    paced = Paced(learner, total_units=units, total_budget=budget)
+    run = simulate(paced, Squeezer(paced, check.rng), 16)
+    won = sum(step.outcome.units for step in run.steps)
+    paid = sum(step.outcome.units * step.outcome.price for step in run.steps)
+    check.require((paced.units, paced.payment, paced.observed) == (won, paid, 16), "it miscounts its totals")
+    used = {"units ÷ their total": (won, units), "payment ÷ the total budget": (paid, budget)}
+    for name, (figure, total) in used.items():
+        if total:
+            check.at_most(name, Fraction(figure) / total, 1)
+            check.informative(2 * figure > total)
+    highest = twin.safe_prices(values, rules)
+    pairs = (pair for step in run.steps for pair in step.strategy.by_demand())
+    check.require(all(price <= highest[demand] for price, demand in pairs), "a paced bid is not safe")
+    check.equal("per-round bound", run.per_round_bound, _per_round_bound(run, paced.totals))
+    check.at_most("value, against the per-round bound,", run.value, run.per_round_bound)
+
+
+def _per_round_bound(run: Run, totals: Totals) -> Fraction:
+    """The most that the units of each round's upper bound are worth, as far as either total allows."""
+    marginal, total = run.learner.values.expand(), twin.totals(run.learner.values)
+    offers = []  # each unit's value, and the price of its auction without our bid
+    for auction, times in run.faced[run.learner.values].items():
+        most = total.index(upper_bound(run.learner.values, [auction], run.rules))
+        price, _ = literal.unit_bids(auction, run.rules)[-1]
+        offers += [(value, price) for value in marginal[:most]] * times
+    bounds = [sum(sorted((value for value, _ in offers), reverse=True)[: totals.units], Fraction(0))]
+    if (
+        budget := totals.budget
+    ) is not None:  # the dual of the knapsack, at each price of money that can be best
+        rates = {value / price for value, price in offers if price}
+        bounds += (rate * budget + sum(max(v - rate * p, 0) for v, p in offers) for rate in rates)
+    return min(bounds)
+
+
+def _check_benchmark(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
+    unlimited = backtest(case.values, case.history, case.best_safe.strategy)
+    units = unlimited.units * 2 // 3 if limit_units else None
+    budget = unlimited.payment * 3 / 4 if limit_payments else None
+    paced = Paced(Uniform(case.values, case.pairs, seed=0), total_units=units, total_budget=budget)
+    run = simulate(paced, case.history)
+    found, optimum = run.within_totals, _optimum_within(case, paced.totals)
+    assert found is not None
+    _check_solution(check, case, found, paced.totals)
+    check.equal("best value within the totals", found.value, optimum)
+    check.require(found.optimal and found.bound == optimum, "the optimum of a small instance is not proven")
+    check.equal("per-round bound", run.per_round_bound, _per_round_bound(run, paced.totals))
+    check.informative(found.value < unlimited.value < 2 * found.value)
+
+
+def _check_coarse_search(check: Check) -> None:
+    """With too many lots to try all, the bound spreads the total units evenly over the rounds."""
+    values, units = Valuation([(12, 9), (7, 30), (4, 31)]), 67
+    rounds = [round_at(values, 70, 69, 2), round_at(values, 70, 30), round_at(values, 15, 12, 2)]
+    check.consider(case := Case(values, trials.synthetic(rounds), 1))
+    found = best_within_totals(values, case.history, 1, total_units=units)
+    _check_solution(check, case, found, Totals(units))
+    check.equal("best value within the totals", found.value, _optimum_within(case, Totals(units)))
+    spread = sum(sorted(values.expand() * case.history.length, reverse=True)[:units])
+    check.equal("the bound of an even spread", found.bound, spread)
+    check.close("the gap", found.gap, 1 - found.value / spread)
+    check.require(not found.optimal, "a search that skips bids is given as a proof")
+
+
+def _keeps(replay: Backtest, totals: Totals) -> bool:
+    limits = ((replay.units, totals.units), (replay.payment, totals.budget))
+    return all(total is None or figure <= total for figure, total in limits)
+
+
+def _check_solution(check: Check, case: Case, found: Solution, totals: Totals) -> None:
+    replay = backtest(case.values, case.history, found.strategy)
+    check.equal("replayed value", replay.value, found.value)
+    allowed = replay.safe and len(found.strategy) <= case.pairs and _keeps(replay, totals)
+    check.require(allowed, f"the benchmark {found.strategy} is unsafe, or passes a limit")
+
+
+def _optimum_within(case: Case, totals: Totals) -> Fraction:
+    """Try every safe bid at competing prices. Any other wins the same as one of them, and pays no less."""
+    highest = twin.safe_prices(case.values, case.rules)
+    competing = {price for auction in case.history.rounds for price, _ in auction.bids if price}
+    prices = sorted(competing | {_NEXT_TO_NOTHING}, reverse=True)
+    bids = (
+        list(zip(*chosen, strict=True))
+        for size in range(1, case.pairs + 1)
+        for chosen in product(combinations(prices, size), combinations(highest, size))
+    )
+    safe = (Strategy.from_demands(bid) for bid in bids if all(price <= highest[q] for price, q in bid))
+    replays = (backtest(case.values, case.history, bid) for bid in safe)
+    return max((replay.value for replay in replays if _keeps(replay, totals)), default=Fraction(0))

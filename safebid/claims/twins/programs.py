@@ -1,0 +1,73 @@
+"""Each part of an integer program's proof on its own.
+
+The oracle replays, repairs and searches until it is sure, so a wrong part can hide behind the others.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from oracles import best_cumulative, best_feasible, lp_bound
+from oracles.exhaustive import Search
+from oracles.formulations import Formulation, formulate
+from oracles.linear import Answer
+from oracles.problem import Problem
+from oracles.program_tables import staircases_of
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
+from uniform_price import Strategy, backtest
+
+_SOLVERS_TOLERANCE = 1e-5
+
+
+def check_parts(check: Check, case: Case, kind: str, optimum: Fraction, **limits: Any) -> None:
+    """The program alone must have the optimum, its relaxation the bound, and the search must not skip it.
+
+    The case needs a tick. Without one, a bid can break a constraint by less than a solver can see.
+    """
+    instance = (case.values, case.history, case.pairs)
+    problem = Problem.of(kind, *instance, **limits)
+    formulation = formulate(problem)
+    whole, relaxed = formulation.program.solve(), formulation.program.solve(relaxed=True)
+    _check_objective(check, "the program's own optimum", formulation, whole, optimum)
+    _check_objective(check, "the relaxation", formulation, relaxed, lp_bound(*instance, kind=kind, **limits))
+    replay = backtest(case.values, case.history, formulation.strategy(whole.values or []))
+    check.require(problem.admits(replay), f"the program's bid {replay.strategy} is not in its class")
+    check.equal("value of the program's bid", replay.value, optimum)
+    if kind != "safe" and optimum:
+        for duals in (relaxed.duals, [check.rng.random() * float(optimum) for _ in relaxed.duals]):
+            search = Search(staircases_of(formulation, case.pairs, duals), case.pairs)
+            check.equal("the best that the search keeps", _best_offered(problem, search, optimum), optimum)
+
+
+def _check_objective(
+    check: Check, name: str, formulation: Formulation, answer: Answer, stated: Fraction
+) -> None:
+    check.require(answer.finished and answer.values is not None, f"{name} is not found")
+    values, gains = answer.values or [], formulation.program.objective
+    found = math.fsum(gain * values[variable] for variable, gain in gains.items())
+    check.at_most(f"error in {name}", abs(found - stated) / max(stated, 1), _SOLVERS_TOLERANCE)
+
+
+def _best_offered(problem: Problem, search: Search, optimum: Fraction) -> Fraction:
+    """The most valuable bid in the class that a search for the optimum does not rule out."""
+    values = [Fraction(0)]
+
+    def offer(bid: Strategy) -> Fraction:
+        replay = backtest(problem.values, problem.history, bid)
+        values.append(replay.value if problem.admits(replay) else Fraction(0))
+        return optimum + (max(values) >= optimum)  # once it has been offered, the rest need not be
+
+    return max(values) if search.run(optimum, offer, math.inf, None) else Fraction(0)
+
+
+def check_cut_short(check: Check, case: Case, cumulative: Fraction) -> None:
+    """Out of time, an oracle must still give a bid and a bound that hold the optimum between them."""
+    instance, no_time = (case.values, case.history, case.pairs), 1e-12
+    for found, optimum in (
+        (best_cumulative(*instance, time_limit=no_time), cumulative),
+        (best_feasible(*instance, method="ilp", time_limit=no_time), case.feasible[-1]),
+    ):
+        check.require(found.value <= optimum <= found.bound, f"{found} misses the optimum {optimum}")
+        check.require(found.optimal == (found.value == found.bound), f"{found} misstates what is proven")
+        check.close("the gap", found.gap, 1 - found.value / found.bound if found.bound else 0)
