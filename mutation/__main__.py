@@ -28,6 +28,8 @@ def main() -> None:
     mutants = dict(enumerate(sample(population, options.size, options.seed), 1))
     print(f"{len(mutants)} of {len(population):,} mutants, with the seed {options.seed}.", flush=True)
     probes, judges = trial.survey(ROOT, trial.load_probes), trial.survey(ROOT, trial.load_judges)
+    if unsteady := trial.unsteady(probes):
+        sys.exit(f"The probe {unsteady} gives other results each time, so it can show no change.")
     for judge in judges:
         if judge.answer is not None:
             sys.exit(f"{judge.name} objects to the unchanged code: {judge.answer}")

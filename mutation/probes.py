@@ -19,7 +19,17 @@ import oracles
 from bounds import regret
 from mutation.instances import Problem, dated_market, problems, some_bid
 from safebid import learners
-from uniform_price import Valuation, backtest, breaking_round, classify, clear, clear_market
+from uniform_price import (
+    History,
+    Round,
+    Rules,
+    Valuation,
+    backtest,
+    breaking_round,
+    classify,
+    clear,
+    clear_market,
+)
 
 Results: TypeAlias = Iterator[Any]
 
@@ -63,9 +73,11 @@ def per_round_optima(method: str, number: int, units: int, rounds: int, scale: F
 
 def cumulative_optima(method: str, number: int, units: int, rounds: int) -> Results:
     for index, problem in enumerate(problems(3, number, units, rounds)):
-        budget = oracles.upper_bound(*problem[:2]) / 2
+        budget = oracles.upper_bound(*problem[:2]) / (3 + index % 3)
         limits: Any = ({}, {"window": 2}, {"window": 4}, {"total_budget": budget})[index % 4]
         yield _solution(problem, oracles.best_cumulative(*problem, method=method, **limits))
+        if method == "ilp":
+            yield float(oracles.lp_bound(*problem, kind="cumulative", **limits))
 
 
 def relaxations() -> Results:
@@ -85,7 +97,8 @@ def optima_within_totals(number: int, units: int) -> Results:
 
 def explicit_graphs() -> Results:
     yield [(graphs.count_paths(*size), graphs.count_edges(*size)) for size in product(range(1, 9), repeat=2)]
-    for problem in problems(7, 20, units=5, rounds=3):
+    in_tonnes = History([Round("9x500,4x1000", 2000), Round("5x1500", 1500)], rules=Rules(lot=500))
+    for problem in [(Valuation("8x1000,3x1500"), in_tonnes, 2), *problems(7, 20, units=5, rounds=3)]:
         dag = graphs.strategy_dag(*problem)
         yield list(dag.nodes.data()), list(dag.edges.data()), dag.graph
         yield [graphs.path_value(dag, graphs.longest_path(dag, pairs)) for pairs in (None, 1, 2)]
@@ -151,11 +164,15 @@ def tracking() -> Results:
         yield [array.tolist() for array in tracker.forecast() or ()]
     changing = [values, Valuation([(80, 20), (60, 20)])] * 20
     yield from _run(
-        learners.simulate(learners.Tracker(values, 2, feedback="full"), history, contexts=changing)
+        learners.simulate(learners.Tracker(values, 2, feedback="full", seed=1), history, contexts=changing)
     )
 
 
 def pacing() -> Results:
+    history, reference = dated_market(12, 12)
+    changing = [Valuation([(95, 10), (70, 15)]), Valuation([(80, 20), (60, 20)])] * 6
+    tracker = learners.Tracker(changing[0], 2, reference=reference, seed=1)
+    yield from _run(learners.simulate(learners.Paced(tracker, total_units=150), history, contexts=changing))
     for index, (values, history, pairs) in enumerate(problems(11, 12, units=12, rounds=8)):
         units = values.units * history.length // (3 + index) if index % 3 else None
         budget = values.total(values.units) * history.length / (3 + index) if index % 3 < 2 else None

@@ -85,23 +85,32 @@ def changed_result(root: Path, mutant: Mutant, probes: list[Baseline]) -> str | 
 
     def compare() -> str | None:
         replace_file(root, mutant.path, mutant.source(root))
-        name = "import"
-        try:
-            with time_limit(_IMPORT_SECONDS):
-                from mutation.probes import PROBES
-            for probe in reaching:
-                name = probe.name
-                with time_limit(probe.allowed_seconds):
-                    if not all(same(*both) for both in zip(PROBES[name](), probe.answer, strict=True)):
-                        return name
-        except (Exception, OutOfTime) as error:
-            return f"{name} ({type(error).__name__})"
-        return None
+        return _first_to_differ(reaching)
 
     try:
         return in_child(compare)
     except Died as death:
         return str(death)
+
+
+def unsteady(probes: list[Baseline]) -> str | None:
+    """The first probe whose results differ although the code does not."""
+    return in_child(lambda: _first_to_differ(probes))
+
+
+def _first_to_differ(probes: list[Baseline]) -> str | None:
+    name = "import"
+    try:
+        with time_limit(_IMPORT_SECONDS):
+            from mutation.probes import PROBES
+        for probe in probes:
+            name = probe.name
+            with time_limit(probe.allowed_seconds):
+                if not all(same(*both) for both in zip(PROBES[name](), probe.answer, strict=True)):
+                    return name
+    except (Exception, OutOfTime) as error:
+        return f"{name} ({type(error).__name__})"
+    return None
 
 
 def same(found: Any, expected: Any) -> bool:

@@ -227,6 +227,23 @@ def in_blocks(case: Case) -> Case:
     return Case(values, History(map(reduced, rounds), rules=rules, origin=case.history.origin), case.pairs)
 
 
+def in_smaller_units(case: Case, factor: int) -> Case:
+    """The same case with each unit cut into several, as a lot is into tonnes."""
+    rounds = [
+        Round(
+            [(row["price"], factor * row["quantity"], row["bidder"]) for row in each.rows()],
+            factor * each.supply,
+            each.repeat,
+        )
+        for each in case.history.rounds
+    ]
+    rules = case.rules.replace(
+        lot=factor * case.rules.lot, budget=case.rules.budget and factor * case.rules.budget
+    )
+    values = Valuation([(value, factor * units) for value, units in case.values.steps])
+    return Case(values, History(rounds, rules=rules, origin=case.history.origin), case.pairs)
+
+
 def bids_to_try(case: Case, rng: Random, most: int) -> list[Strategy]:
     """Every bid at the case's average values and competing prices, or a sample if there are over `most`."""
     units = case.values.units

@@ -13,7 +13,7 @@ from safebid.claims.harness.findings import OWN
 from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
 from safebid.learners import Paced, Run, Uniform, simulate
-from uniform_price import Backtest, Strategy, Valuation, backtest, literal
+from uniform_price import Backtest, Round, Strategy, Valuation, backtest, literal
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
 # Which of the totals are set: that of the units, and that of the payments.
@@ -35,7 +35,13 @@ def pacing(check: Check) -> None:
     for case, limited in zip(found + plain[: len(drawn) // 4], cycle(_LIMITED), strict=False):
         check.consider(case)
         _check_benchmark(check, case, *limited)
-    _check_coarse_search(check)
+    values = Valuation([(12, 9), (7, 30), (4, 31)])
+    rounds = [round_at(values, 70, 69, 2), round_at(values, 70, 30), round_at(values, 15, 12, 2)]
+    many_lots = Case(values, trials.synthetic(rounds), 1)
+    _check_coarse_search(check, many_lots, 67, _optimum_within(many_lots, Totals(67)))
+    many_prices = [Round([(Fraction(step, 20), 2)], 2, 2) for step in range(1, 131)]
+    # The cheapest round is held twice. Any further unit comes with a second one, which is one too many.
+    _check_coarse_search(check, Case(Valuation([9, 5]), trials.synthetic(many_prices), 1), 3, Fraction(2 * 9))
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
@@ -92,15 +98,14 @@ def _check_benchmark(check: Check, case: Case, limit_units: bool, limit_payments
     check.informative(found.value < unlimited.value < 2 * found.value)
 
 
-def _check_coarse_search(check: Check) -> None:
-    """With too many lots to try all, the bound spreads the total units evenly over the rounds."""
-    values, units = Valuation([(12, 9), (7, 30), (4, 31)]), 67
-    rounds = [round_at(values, 70, 69, 2), round_at(values, 70, 30), round_at(values, 15, 12, 2)]
-    check.consider(case := Case(values, trials.synthetic(rounds), 1))
+def _check_coarse_search(check: Check, case: Case, units: int, optimum: Fraction) -> None:
+    """With too many lots or prices to try all, the bound spreads the total units evenly over the rounds."""
+    check.consider(case)
+    values = case.values
     found = best_within_totals(values, case.history, 1, total_units=units)
     _check_solution(check, case, found, Totals(units))
-    check.equal("best value within the totals", found.value, _optimum_within(case, Totals(units)))
     spread = sum(sorted(values.expand() * case.history.length, reverse=True)[:units])
+    check.equal("best value within the totals", found.value, optimum)
     check.equal("the bound of an even spread", found.bound, spread)
     check.close("the gap", found.gap, 1 - found.value / spread)
     check.require(not found.optimal, "a search that skips bids is given as a proof")

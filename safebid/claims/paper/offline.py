@@ -17,6 +17,7 @@ from graphs import (
 from graphs.explicit import SINK, SOURCE, Node
 from oracles import Solution
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import in_smaller_units
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.paper.model import undominated_bids
@@ -120,6 +121,7 @@ def bijection(check: Check) -> None:
         check.informative(case.safe[-1] > case.safe[1])
 
     cases = check.cases.histories(slow=True) + check.cases.random_with_rules(30)
+    cases += (in_smaller_units(case, 3) for case in check.cases.random_with_rules(10))
     check.for_all(check.cases.graphable(cases), statement)
     check.feature("longest path")
 

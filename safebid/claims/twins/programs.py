@@ -15,7 +15,7 @@ from oracles.problem import Problem
 from oracles.program_tables import staircases_of
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
-from uniform_price import Strategy, backtest
+from uniform_price import Backtest, Strategy, backtest
 
 _SOLVERS_TOLERANCE = 1e-5
 
@@ -35,6 +35,7 @@ def check_parts(check: Check, case: Case, kind: str, optimum: Fraction, **limits
     check.require(problem.admits(replay), f"the program's bid {replay.strategy} is not in its class")
     check.equal("value of the program's bid", replay.value, optimum)
     if kind != "safe" and optimum:
+        _check_accounts(check, problem, formulation, replay)
         for duals in (relaxed.duals, [check.rng.random() * float(optimum) for _ in relaxed.duals]):
             search = Search(staircases_of(formulation, case.pairs, duals), case.pairs)
             check.equal("the best that the search keeps", _best_offered(problem, search, optimum), optimum)
@@ -47,6 +48,18 @@ def _check_objective(
     values, gains = answer.values or [], formulation.program.objective
     found = math.fsum(gain * values[variable] for variable, gain in gains.items())
     check.at_most(f"error in {name}", abs(found - stated) / max(stated, 1), _SOLVERS_TOLERANCE)
+
+
+def _check_accounts(check: Check, problem: Problem, formulation: Formulation, replay: Backtest) -> None:
+    """Over the cells that a bid turns on, the program's sums must be those of its replay."""
+    on = [variable for variable, is_on in formulation.start(replay.strategy).items() if is_on]
+    gains = formulation.program.objective
+    check.equal("value of the bid's cells", sum(gains.get(variable, 0) for variable in on), replay.value)
+    if problem.total_budget:
+        spent = sum(formulation.costs[-1].get(variable, 0) for variable in on)
+        check.equal(
+            "share of the total budget in the bid's cells", spent, replay.payment / problem.total_budget
+        )
 
 
 def _best_offered(problem: Problem, search: Search, optimum: Fraction) -> Fraction:
