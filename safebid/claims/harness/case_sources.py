@@ -229,14 +229,13 @@ def in_blocks(case: Case) -> Case:
 
 def in_smaller_units(case: Case, factor: int) -> Case:
     """The same case with each unit cut into several, as a lot is into tonnes."""
-    rounds = [
-        Round(
-            [(row["price"], factor * row["quantity"], row["bidder"]) for row in each.rows()],
-            factor * each.supply,
-            each.repeat,
-        )
-        for each in case.history.rounds
-    ]
+
+    def cut(auction: Round) -> Round:
+        quantities = [factor * quantity for quantity in auction.quantities]
+        sizes = quantities, factor * auction.supply, auction.repeat
+        return Round.scaled(auction.numerators, auction.denominator, *sizes, bidders=auction.bidders)
+
+    rounds = [cut(auction) for auction in case.history.rounds]
     rules = case.rules.replace(
         lot=factor * case.rules.lot, budget=case.rules.budget and factor * case.rules.budget
     )

@@ -79,7 +79,7 @@ def _per_round_bound(run: Run, totals: Totals) -> Fraction:
         budget := totals.budget
     ) is not None:  # the dual of the knapsack, at each price of money that can be best
         rates = {value / price for value, price in offers if price}
-        bounds += (rate * budget + sum(max(v - rate * p, 0) for v, p in offers) for rate in rates)
+        bounds += (rate * budget + sum(max(v - rate * p, Fraction(0)) for v, p in offers) for rate in rates)
     return min(bounds)
 
 

@@ -94,7 +94,7 @@ def bijection(check: Check) -> None:
             (n, q): {"layer": n, "demand": q, "price": prices[q]} for n in layers for q in [*prices][n - 1 :]
         }
         ends = {SOURCE: {"layer": 0, "demand": 0}, SINK: {"layer": len(layers) + 1}}
-        check.require(dict(dag.nodes.data()) == nodes | ends, "the nodes are not those of Section 4.1")
+        check.require({**dag.nodes} == nodes | ends, "the nodes are not those of Section 4.1")
         for pairs in range(1, case.pairs + 1):
             check.equal("longest path", path_value(dag, longest_path(dag, pairs)), case.safe[pairs])
         paths: list[list[Node]]

@@ -47,7 +47,7 @@ def _check_objective(
     check.require(answer.finished and answer.values is not None, f"{name} is not found")
     values, gains = answer.values or [], formulation.program.objective
     found = math.fsum(gain * values[variable] for variable, gain in gains.items())
-    check.at_most(f"error in {name}", abs(found - stated) / max(stated, 1), _SOLVERS_TOLERANCE)
+    check.at_most(f"error in {name}", abs(found - stated) / max(float(stated), 1), _SOLVERS_TOLERANCE)
 
 
 def _check_accounts(check: Check, problem: Problem, formulation: Formulation, replay: Backtest) -> None:
