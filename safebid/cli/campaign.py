@@ -175,7 +175,11 @@ def skip(file: File, label: Label = None, json: Json = False) -> None:
 
 def undo(file: File, json: Json = False) -> None:
     """Take back the last entry. Its bid is pending again."""
-    _show(_open(file).undo(), json, "Undone.")
+    campaign = _open(file)
+    later = campaign.status().pending
+    _show(campaign.undo(), json, "Undone.")
+    if later:
+        output.note(f"The later bid {later} is dropped, so do not submit it: the next one may differ.")
 
 
 def change_values(

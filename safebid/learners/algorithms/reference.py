@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -31,14 +31,16 @@ class Reference:
             )
         timed = [
             (moment(key, "reference"), signed_amount(price, f"reference, {key}"))
-            for key, price in prices.items()
+            for key, price in _items(prices)
             if str(price) not in _MISSING
         ]
         if not timed:
             raise InputError("reference: found no prices, expected at least one")
-        self._daily = all(time.time() == dt.time() for time, _ in timed)
-        if self._daily:
-            timed = [(dt.datetime.combine(time, dt.time.max), price) for time, price in timed]
+        without_time = sum(time.time() == dt.time() for time, _ in timed)
+        self._daily = without_time == len(timed)
+        # A daily series stays one of closes if a few rows have a time, as a live quote at its end does.
+        if 2 * without_time > len(timed):
+            timed = [(_close_if_midnight(time), price) for time, price in timed]
         timed.sort(key=lambda entry: entry[0])
         self._known_at = [time for time, _ in timed]
         self._prices = [price for _, price in timed]
@@ -79,6 +81,19 @@ class Reference:
         """The last price that was known before this time."""
         latest = self.latest_before(time)
         return None if latest is None else latest[1]
+
+
+def _items(prices: Any) -> Iterable[tuple[Any, Any]]:
+    """The `items` of a pandas Series would turn a float32 84.1 into 84.0999984741211."""
+    is_series = hasattr(prices, "index") and hasattr(prices, "array")
+    items: Iterable[tuple[Any, Any]] = (
+        zip(prices.index, prices.array, strict=True) if is_series else prices.items()
+    )
+    return items
+
+
+def _close_if_midnight(time: dt.datetime) -> dt.datetime:
+    return dt.datetime.combine(time, dt.time.max) if time.time() == dt.time() else time
 
 
 ReferenceLike: TypeAlias = Reference | Mapping[Any, Any]

@@ -12,20 +12,21 @@ from safebid.learners.algorithms.tracker import Result
 from safebid.learners.campaigns.cautions import RECENT, cautions, unusual_price
 from safebid.learners.campaigns.entry import Entry
 from safebid.learners.campaigns.ledger import Ledger
-from safebid.learners.campaigns.series import results, seen_auctions
+from safebid.learners.campaigns.series import reported_before, results, seen_auctions
 from uniform_price import Strategy, Valuation, limits
 from uniform_price.display import counted
 
 
 def next_bid(ledger: Ledger, date: dt.datetime | None) -> Entry:
     """A new bid, with what the ledger keeps of the day on which it is made."""
-    terms, told = ledger.terms, results(ledger, seen_auctions(ledger))
+    known = reported_before(ledger, date)
+    terms, told = ledger.terms, results(known, seen_auctions(known))
     as_of = None if date else terms.assumed_time(told)
     values = terms.values_at(date or as_of)
     if ledger.learner == "tracker":
         wanted = terms.tracker(told, date or as_of).propose()
     else:
-        wanted = _price_learners_bid(ledger, values)
+        wanted = _price_learners_bid(known, values)
     strategy = terms.paced(
         wanted, values, told, held=len(ledger.entry_lines), units=ledger.units, payment=ledger.payment
     )
@@ -52,15 +53,23 @@ def price_flag(ledger: Ledger) -> str | None:
 
 def warnings(ledger: Ledger) -> Iterator[str]:
     """Reasons not to rely on the coming bid."""
-    recent = seen_auctions(ledger, RECENT)
+    date = ledger.open_bid.date if ledger.open_bid else None
+    known = reported_before(ledger, date)
+    recent = seen_auctions(known, RECENT)
     supplies = [seen.supply for seen in recent if seen.supply]
     yield from cautions(
         ledger.terms,
         ledger.values,
         [Result(seen.price, seen.time) for seen in recent],
         median_low(supplies) if supplies else None,
-        ledger.open_bid.date if ledger.open_bid else None,
+        date,
     )
+    reported = ledger.open_bid.reported if ledger.open_bid and not ledger.withdrawn else None
+    if reported is not None and reported < len(known.past_lines):
+        yield (
+            "This bid was made before the last import, and stays as it is. "
+            "If you have not submitted it, skip it to get one that draws on the newer auctions."
+        )
     if (horizon := ledger.terms.horizon) and len(ledger.entry_lines) >= horizon:
         planned = counted(horizon, "auction")
         yield f"The horizon of {planned} is over, so a bid may use all that is left of the totals."

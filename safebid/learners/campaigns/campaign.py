@@ -84,7 +84,7 @@ class Campaign:
     def next(self, date: dt.date | str | None = None) -> Strategy:
         """The bid for the coming auction: the same one until that auction is recorded or skipped.
 
-        Its `date` says which reference price is known. Without one, the latest is.
+        With a `date`, only the reported auctions and the reference prices before it are used.
         """
         due = None if date is None else moment(date, "date")
         with self._editing() as ledger:
@@ -92,11 +92,8 @@ class Campaign:
                 bid = bidding.next_bid(ledger, due)
                 self._write(ledger.with_open_bid(bid))
                 return bid.strategy
-            if due and ledger.open_bid.date not in (None, due):
-                raise InputError(
-                    f"date: found {date}, but the bid for {ledger.open_bid.date} awaits its result; "
-                    "record or skip that auction first"
-                )
+            if due:
+                _require_made_for(due, ledger.open_bid, ledger)
             return ledger.open_bid.strategy
 
     def save_sheet(self, path: FilePath) -> Strategy:
@@ -189,6 +186,7 @@ class Campaign:
         """Learn from the auctions of a newer report, and from newer reference prices.
 
         Only auctions after the campaign's past are added, and one that is recorded too is counted once.
+        A pending bid is withdrawn if the newer prices change the values that margins give it.
         """
         report, prices = History([]) if history is None else as_history(history), as_reference(reference)
         with self._editing() as ledger:
@@ -223,6 +221,20 @@ class Campaign:
 
     def __repr__(self) -> str:
         return f"Campaign({os.fspath(self.path)!r})"
+
+
+def _require_made_for(due: dt.datetime, bid: Entry, ledger: Ledger) -> None:
+    """Refuse to offer the pending bid for an auction of another date, or one with other values."""
+    if bid.date not in (None, due):
+        pending = f"the bid for {bid.date}"
+    elif (values := ledger.values_of(bid)) != ledger.terms.values_at(due):
+        pending = f"a bid for the values {values}, which are not that day's,"
+    else:
+        return
+    found = str(due).removesuffix(" 00:00:00")
+    raise InputError(
+        f"date: found {found}, but {pending} awaits its result; record or skip that auction first"
+    )
 
 
 def _require_biddable(terms: Terms) -> None:

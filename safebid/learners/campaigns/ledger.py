@@ -144,8 +144,9 @@ class Ledger(Tabular):
         )
 
     def _has_current_values(self, bid: Entry) -> bool:
+        """A bid without a date is for the coming auction, so it must follow the latest reference price."""
         try:
-            return self.values_of(bid) == self.terms.values_at(bid.time)
+            return self.values_of(bid) == self.terms.values_at(bid.date)
         except InputError:  # margins may give no values at all for that day
             return False
 

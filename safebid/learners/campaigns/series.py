@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from bisect import bisect_right
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
@@ -49,6 +50,16 @@ def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     merged = reported + recorded if ledger.version == 1 else _merged(reported, recorded, left_out)
     written_out = (seen for seen in reversed(merged) for _ in range(seen.repeat))
     return list(islice(written_out, most))[::-1]
+
+
+def reported_before(ledger: Ledger, date: dt.datetime | None) -> Ledger:
+    """The ledger to bid from at a date: without the end of its reports, from that date on."""
+    if date is None:
+        return ledger
+    known = len(ledger.past_lines)
+    while known and (time := _reported(ledger.past_lines[known - 1]).time) and time >= date:
+        known -= 1
+    return replace(ledger, past_lines=ledger.past_lines[:known])
 
 
 def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:

@@ -207,8 +207,11 @@ def _note_ignored(table: Table, reading: Reading) -> None:
     """An unknown heading may have been meant as a column that has a default, so say what was assumed."""
     if table.ignored:
         assumed = [] if "quantity" in table.columns else ["with no quantity column, each row is one unit"]
-        if not table.columns.keys() & {"round", *TIME_NAMES}:
+        dividing = table.columns.keys() & {"round", *TIME_NAMES}
+        if not dividing:
             assumed.append("with no round column, all rows are one auction")
+        elif dividing <= {"date", "delivery"}:
+            assumed.append("with no round or period column, rows of the same date and time are one auction")
         names = listed([quote(name) for name in table.ignored])
         columns = "column" if len(table.ignored) == 1 else "columns"
         reading.notes.append("; ".join([f"{table.source}: ignored the {columns} {names}", *assumed]) + ".")

@@ -34,13 +34,13 @@ TIME_NAMES = {
     "end": "end deliveryend periodend intervalend endtime enddate enddatetime to timeto validto "
     "intervalending intervalendtime periodending bis lieferende",
     "hour": "hour hr h deliveryhour tradinghour hourofday hourending hourend he hourbeginning "
-    "hourstart hb hourno hournumber oprhr stunde hora heure ora",
+    "hourstart deliveryhourstart starthour hb hourno hournumber oprhr stunde hora heure ora",
     "minute": "minute minutes",
     "period": "period periods slot timeslot interval mtu isp ptu sp timeblock timeperiod timestep "
     "deliveryperiod deliveryinterval deliveryslot tradingperiod tradinginterval settlementperiod periodid "
     "periodno periodnumber slotid slotno slotnumber halfhour halfhours hh quarterhour quarterhours quarter "
-    "qh timecode periode periodo viertelstunde 時刻コード 商品コード コマ",
-    "block": "block product",
+    "qh efa efablock timecode periode periodo viertelstunde 時刻コード 商品コード コマ",
+    "block": "block product hours deliveryhours zeitraum lieferzeitraum",
     "clock": "dst dstflag isdst repeatedhour repeatedhourflag timezone tz utcoffset fold",
 }
 

@@ -23,7 +23,10 @@ _NAMES_BY_MINUTES = {
 _MINUTES = {name: minutes for minutes, names in _NAMES_BY_MINUTES.items() for name in names.split()}
 _LENGTHS = (60, 30, 15, 5)
 _DAY_LENGTHS = (23 * 60, 24 * 60, 25 * 60)
-_ENDING, _BEGINNING = ("he", "hourending", "hourend"), ("hb", "hourbeginning", "hourstart")
+_ENDING, _BEGINNING = (
+    ("he", "hourending", "hourend"),
+    ("hb", "hourbeginning", "hourstart", "deliveryhourstart", "starthour"),
+)
 
 
 class Period(NamedTuple):

@@ -24,9 +24,10 @@ _HAS_CLOCK = re.compile(r"\d[ab]?:\d\d")
 _CLEAR_DASH = re.compile(r"(?: - | to | bis | ?(?:[–—~〜]|->) ?|/(?=\d{4}-\d\d-))(?=\d)")
 _TIGHT_DASH = re.compile(r"(.*?(\d\d?)[ab]?:(\d\d)(:\d\d(?:\.\d+)?)? ?(?:[ap]m|[ab])?)-(\d\d?[ab]?:\d\d.*)")
 _OFFSET = re.compile(r"(?!00:00)(?:0\d|1[0-2]):[03]0")
-# 12-13, 12.00 - 13.00, 12h-13h, 1-2 pm and 02a-02b, with nothing else in the cell.
+# 12-13, 12.00 - 13.00, 12h-13h, 1-2 pm and 02a-02b, with at most a date before them.
 _SHORT = r"(\d\d?)(?:[.h]?(\d\d))?h? ?([ap]m|[ab])?"
-_SHORT_RANGE = re.compile(rf"{_SHORT} ?(?:[-–—]|to|bis) ?{_SHORT}", re.ASCII)
+_DATE_BEFORE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4},? "
+_SHORT_RANGE = re.compile(rf"({_DATE_BEFORE})?{_SHORT} ?(?:[-–—]|to|bis) ?{_SHORT}", re.ASCII)
 _SHORT_CLOCK = re.compile(r"(?:^|(?<= ))(\d\d?)(?:h(\d\d)?| ?(?=[ap]m))(?= ?(?:[ap]m)?$)", re.ASCII)
 _DAY_FRACTION = re.compile(r"(?:0|\d{5})[.,]\d{1,20}|0", re.ASCII)
 _LONGEST = 100
@@ -124,7 +125,8 @@ def _are_offsets(matches: list[re.Match[str]]) -> bool:
 
 def _split_range(text: str, dash_is_range: bool) -> tuple[str, str]:
     if short := _SHORT_RANGE.fullmatch(text):
-        start, end = (f"{short[at]}:{short[at + 1] or '00'} {short[at + 2] or ''}".strip() for at in (1, 4))
+        start, end = (f"{short[at]}:{short[at + 1] or '00'} {short[at + 2] or ''}".strip() for at in (2, 5))
+        start = (short[1] or "") + start
     elif len(parts := _CLEAR_DASH.split(text)) == 2 and (_HAS_CLOCK.search(parts[0]) or ":" not in text):
         start, end = parts
     elif dash_is_range and (tight := _TIGHT_DASH.fullmatch(text)):

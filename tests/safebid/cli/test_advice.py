@@ -72,3 +72,14 @@ def test_a_campaign_with_totals_new_values_and_a_newer_report(command, tmp_path)
 )
 def test_a_refusal_names_its_cause(command, line, cause):
     assert cause in command(line, code=2).err
+
+
+def test_undo_says_that_a_later_bid_is_dropped(command):
+    for step in (
+        f"start c.json {VALUES}",
+        "next c.json",
+        "record c.json --units 0 --price 861",
+        "next c.json",
+    ):
+        command(f"campaign {step}")
+    assert "is dropped, so do not submit it" in command("campaign undo c.json").err

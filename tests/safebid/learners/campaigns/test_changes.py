@@ -7,6 +7,7 @@ import shutil
 from fractions import Fraction
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import safebid as sb
@@ -219,3 +220,56 @@ def test_a_migration_that_is_cut_short_leaves_the_old_file(tmp_path, monkeypatch
     with pytest.raises(KeyboardInterrupt):
         step(campaign)
     assert Path(campaign.path).read_bytes() == before
+
+
+@pytest.fixture
+def on_margins(tmp_path):
+    reference = {"2023-01-08": 60, "2023-01-09": 80}
+    return sb.Campaign.start(tmp_path / "m.json", sb.Margins("5x1"), 1, reference=reference)
+
+
+def test_a_newer_reference_withdraws_an_undated_bid_that_can_still_be_recorded(on_margins):
+    assert on_margins.next() == sb.Strategy("85x1")
+    assert on_margins.import_history(reference={"2023-01-10": 70}).pending is None
+    assert on_margins.record(1, 79).value == 85
+    on_margins.undo()
+    assert on_margins.next() == sb.Strategy("75x1")
+
+
+def test_a_newer_reference_leaves_a_bid_for_an_earlier_date(on_margins):
+    bid = on_margins.next("2023-01-10")
+    assert on_margins.import_history(reference={"2023-01-10": 70}).pending == bid
+
+
+def test_an_undated_bid_is_not_offered_for_a_day_with_other_values(on_margins):
+    assert on_margins.next() == on_margins.next("2023-01-10")
+    with pytest.raises(sb.InputError, match="values 85, which are not that day's"):
+        on_margins.next("2023-01-09")
+
+
+@pytest.mark.parametrize("later", [70, 94])
+def test_a_dated_bid_uses_no_auction_reported_from_that_date_on(tmp_path, later):
+    campaign = sb.Campaign.start(tmp_path / "c.json", VALUES, 1, past=report([92] * 10 + [later] * 10))
+    assert campaign.next("2023-01-11") == sb.advise(VALUES, report([92] * 10), 1).strategy
+    assert campaign.status().past.length == 20
+
+
+def test_a_bid_made_before_an_import_says_so(campaign):
+    campaign.next()
+    assert not any("before the last import" in warning for warning in campaign.warnings())
+    campaign.import_history(report([90], first_day=6))
+    assert any("before the last import" in warning for warning in campaign.warnings())
+
+
+def test_a_live_quote_after_daily_closes_makes_none_of_them_known_early(tmp_path):
+    reference = {"2023-01-09": 80, "2023-01-10": 70, "2023-01-11 14:33": 60}
+    campaign = sb.Campaign.start(tmp_path / "c.json", sb.Margins("5x1"), 1, reference=reference)
+    assert campaign.next("2023-01-10 11:00") == sb.Strategy("85x1")
+    campaign.skip()
+    assert campaign.next("2023-01-11 15:00") == sb.Strategy("65x1")
+
+
+def test_a_reference_of_narrow_floats_keeps_its_decimals(tmp_path):
+    reference = pd.Series([84.1, None], pd.date_range("2023-01-09", periods=2), dtype="float32")
+    campaign = sb.Campaign.start(tmp_path / "c.json", sb.Margins("5x1"), 1, reference=reference)
+    assert campaign.next() == sb.Strategy("89.1x1")

@@ -333,3 +333,25 @@ def test_some_half_hours_hours_or_weekdays_can_be_kept(options, keeps):
 def test_a_choice_of_times_that_cannot_be_met_is_refused(read, options, message):
     with pytest.raises(InputError, match=message):
         read("date", ["2025-06-02"], **options)
+
+
+@pytest.mark.parametrize(
+    ("headings", "later", "earlier"),
+    [
+        ("time", "2024-01-13 1pm-2pm", "2024-01-13 11am-12pm"),
+        ("date", "2024-01-13 13-14", "2024-01-13 11-12"),
+        ("date", "13.01.2024 13.00-14.00", "13.01.2024 11.00-12.00"),
+        ("date,hours", "2024-01-13,13:00-14:00", "2024-01-13,11:00-12:00"),
+        ("Datum,Zeitraum", "2024-01-13,13:00-14:00", "2024-01-13,11:00-12:00"),
+        ("date,start hour", "2024-01-13,13", "2024-01-13,11"),
+    ],
+)
+def test_short_ranges_after_a_date_and_rarer_headings_give_the_hour(tmp_path, headings, later, earlier):
+    (path := tmp_path / "bids.csv").write_text(f"{headings},price\n{later},9\n{earlier},7\n")
+    history = read_history(path, supply=1)
+    assert [time.hour for time in history.times] == [11, 13] and list(history.clearing_prices) == [7, 9]
+
+
+def test_the_note_on_an_ignored_column_says_that_a_date_is_one_auction(tmp_path):
+    (path := tmp_path / "bids.csv").write_text("date,zone,price\n2024-01-13,north,9\n2024-01-13,south,7\n")
+    assert "rows of the same date and time are one auction" in read_history(path, supply=1).notes[0]
