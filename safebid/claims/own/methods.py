@@ -11,7 +11,7 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins.auction import surplus
 from safebid.claims.twins.programs import check_cut_short, check_parts
-from uniform_price import Outcome, Strategy, classify, literal
+from uniform_price import History, Outcome, Round, Strategy, Valuation, classify, literal
 
 
 @claim(
@@ -63,6 +63,8 @@ def integer_programs(check: Check) -> None:
     check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{replay} --window 3")
     check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), replay)
     check.for_all(cases[:2], lambda case: _check_ladder(check, case))
+    out_of_reach = Case(Valuation([2, 1]), History([Round([9, 9], 2)], origin="synthetic"), 2)
+    check.for_all([out_of_reach], per_round_classes, "solve --method ilp")
     check.note("On larger instances, the program, its relaxation and the search are each checked alone.")
     larger = check.cases.random_with_rules(60, units=12)
     larger = [case for case in larger if len(case.history.rounds) > 2 and case.values.units > 3]
@@ -76,7 +78,7 @@ def integer_programs(check: Check) -> None:
 def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
     problem, some_limits = (
         (case.values, case.history, case.pairs),
-        {"window": 3, "total_budget": case.upper_bound / 3},
+        {"window": 3, "total_budget": _binding_budget(case)},
     )
     limits: dict[str, Any] = {limited: some_limits[limited]} if limited else {}
     found = best_cumulative(*problem, solver="HiGHS", time_limit=10**6, **limits)
@@ -91,6 +93,12 @@ def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
     else:
         check_cut_short(check, case, found.value)
     check.informative(found.value != case.feasible[-1])
+
+
+def _binding_budget(case: Case) -> Fraction:
+    """Less than the best feasible bid pays, if it pays anything."""
+    paid = sum(outcome.price * outcome.units for outcome in _outcomes(case, case.best_feasible.strategy))
+    return paid * Fraction(2, 3) or Fraction(1)
 
 
 def _outcomes(case: Case, bid: Strategy) -> list[Outcome]:

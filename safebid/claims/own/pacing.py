@@ -32,7 +32,11 @@ def pacing(check: Check) -> None:
     found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
     # With ties won and no tick, the competing prices are the only ones to try.
     plain = [case.under(case.rules.replace(ties="win", tick=None)) for case in drawn if case.pairs <= 2]
-    for case, limited in zip(found + plain[: len(drawn) // 4], cycle(_LIMITED), strict=False):
+    # No step of the search may take an amount of 1 to be small.
+    cents = Valuation(["0.05", "0.04", "0.02"])
+    rounds = [round_at(cents, units, units, 2) for units in (1, 2, 3)]
+    found.append(Case(cents, trials.synthetic(rounds), 2))
+    for case, limited in zip(found + plain[: len(drawn) // 6], cycle(_LIMITED), strict=False):
         check.consider(case)
         _check_benchmark(check, case, *limited)
     values = Valuation([(12, 9), (7, 30), (4, 31)])

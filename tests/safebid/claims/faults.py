@@ -133,6 +133,12 @@ GRAPHS_AND_ORACLES = {
         "True",
         "integer-programs",
     ),
+    "a certificate that ignores the duals": (
+        "oracles.linear:Program.certified_bound",
+        "0 < dual < math.inf",
+        "False",
+        "integer-programs",
+    ),
     "a relaxation that bounds too little": (
         "oracles.ilp:relaxation_bound",
         "bound = min(",
@@ -294,6 +300,12 @@ LEARNERS = {
         "(1 - precision) * dearer",
         "(1 - precision) ** 2 * dearer",
         "precision",
+    ),
+    "a per-round bound that ignores repeats": (
+        f"{GAMES}.hindsight:per_round_bound",
+        "repeat * min(",
+        "min(",
+        "pacing run-accounts",
     ),
     "pacing that forgets what it has paid": (
         f"{ALGORITHMS}.pacing:Paced.observe",
