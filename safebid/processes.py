@@ -1,10 +1,12 @@
-"""Running independent tasks in several processes, through joblib."""
+"""Running independent tasks in several processes, through joblib or as forks of this one."""
 
+import multiprocessing
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
@@ -41,6 +43,32 @@ def in_processes(
         finally:
             with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled, as we meant
                 results.close()
+
+
+def cores_for_forks() -> int:
+    """How many forks can run: 1 off Linux, or once a solver may hold threads that a fork would lack."""
+    import joblib
+
+    return 1 if sys.platform != "linux" or {"highspy", "z3"} & sys.modules.keys() else int(joblib.cpu_count())
+
+
+def in_forks(
+    task: Callable[[Item], Result], items: Sequence[Item], jobs: int
+) -> Generator[Result, None, None]:
+    """`in_processes` for short tasks. A fork runs the very code that this process holds, patches included."""
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"))
+    try:
+        with explaining(
+            "a worker process was killed, perhaps for lack of memory; use one job", BrokenExecutor
+        ):
+            with (
+                _ignoring_interrupts(),
+                warnings.catch_warnings(action="ignore", category=DeprecationWarning),
+            ):
+                futures = [pool.submit(task, item) for item in items]
+            yield from (future.result() for future in as_completed(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager

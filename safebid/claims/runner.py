@@ -12,7 +12,7 @@ from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.findings import Finding
 from safebid.claims.harness.verification import Verification
-from safebid.processes import JOBS, in_processes
+from safebid.processes import JOBS, cores_for_forks, in_forks, in_processes
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
@@ -39,6 +39,8 @@ def _discover() -> dict[str, Claim]:
 
 CLAIMS = _discover()
 
+_MOST_FORKS = 4
+
 
 def verify(
     ids: str | Iterable[str] = (),
@@ -48,12 +50,13 @@ def verify(
     instance: Instance | None = None,
     pairs: int = 3,
     progress: Callable[[str], object] | None = None,
-    jobs: int = 1,
+    jobs: int | None = 1,
 ) -> Verification:
     """Check the claims named, or all of them. With an `instance`, check those that apply, up to `pairs`.
 
     `jobs` processes share the claims, and find the same as one does. `progress` is called with each id:
-    before its check starts or, with several jobs, when it ends.
+    before its check starts or, with several jobs, when it ends. With `jobs=None`, a quick run of all claims
+    uses up to four cores where this process can be forked.
 
     >>> verify("example").findings
     (<example holds after 4 cases>,)
@@ -62,6 +65,9 @@ def verify(
     for name in chosen:
         if name not in CLAIMS:
             raise InputError(f"claim: found {quote(name)}, expected one of {', '.join(CLAIMS)}")
+    forking = jobs is None and len(chosen) == len(CLAIMS) and not thorough and instance is None
+    if jobs is None:
+        jobs = min(cores_for_forks(), _MOST_FORKS) if forking else 1
     JOBS.check(jobs := count(jobs, "jobs"), "ask for fewer", "jobs")
     given = None if instance is None else _own_case(instance, pairs)
     shared = SharedCases(count(seed, "seed", least=0), thorough, given)
@@ -72,7 +78,11 @@ def verify(
             report(name)
             results[name] = _finding_or_excuse(name, shared)
     else:
-        with closing(in_processes(partial(_in_worker, shared), chosen, jobs, "use fewer jobs")) as finished:
+        task = partial(_in_worker, shared)
+        finished = (
+            in_forks(task, chosen, jobs) if forking else in_processes(task, chosen, jobs, "use fewer jobs")
+        )
+        with closing(finished):
             for name, result in finished:
                 report(name)
                 results[name] = result

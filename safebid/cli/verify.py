@@ -33,7 +33,7 @@ def verify(
     ] = None,
     values: Values = None,
     pairs: Annotated[int, option("m", "For --instance: the most pairs.")] = 3,
-    jobs: Annotated[int, option("N", "Processes that share the claims.")] = 1,
+    jobs: Annotated[int | None, option("N", "Processes that share the claims.  [default: up to 4]")] = None,
     json: Json = False,
     rules: RuleOptions,
     reading: Reading,

@@ -1,5 +1,8 @@
 import html
+import json
 import re
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -155,6 +158,7 @@ def test_a_false_conjecture_gets_a_small_counterexample():
 def test_a_true_conjecture_gets_the_number_of_cases_tried():
     seen = []
     finding = sb.check_conjecture(lambda case: seen.append(case) or case.values.units > 0)
+    seen = [case for case in seen if type(case) is sb.Case]  # the search also shows it copies that it watches
     assert (finding.verdict, finding.cases, finding.counterexample) == ("holds", len(seen), None)
     assert len(seen) > 1000
 
@@ -171,3 +175,13 @@ def test_a_mistake_in_a_conjecture_reaches_its_author():
         sb.check_conjecture(lambda case: 1 / case.safe[0])
     with pytest.raises(sb.InputError, match="returned None"):
         sb.check_conjecture(lambda case: None)
+
+
+def test_the_commands_own_forks_see_a_patch_made_in_its_process(tmp_path):
+    code = (
+        "import sys, bounds.hard; from safebid.claims import runner; from safebid.cli import main\n"
+        "for name in set(runner.CLAIMS) - {'example', 'one-pair'}: del runner.CLAIMS[name]\n"
+        "bounds.hard.HardInstance.limit = 9; sys.exit(main(['verify', '--json']))"
+    )
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path)
+    assert [claim["verdict"] for claim in json.loads(ended.stdout)["claims"]] == ["holds", "failed"]

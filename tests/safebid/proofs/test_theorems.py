@@ -1,5 +1,7 @@
 import _thread
+import signal
 import threading
+import time
 from dataclasses import replace
 
 import cvc5
@@ -115,10 +117,24 @@ def test_sizes_past_the_limit_are_refused_before_any_proof(sizes, monkeypatch):
 
 
 def test_ctrl_c_stops_the_solver():
-    before = threading.active_count()
-    timer = threading.Timer(1.5, _thread.interrupt_main)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        sb.prove("concave", units=8, rounds=8, pairs=3, time_limit=None)
-    timer.join()
-    assert threading.active_count() == before
+    def solving():
+        return any(
+            thread.name.startswith("ThreadPoolExecutor") for thread in set(threading.enumerate()) - before
+        )
+
+    def interrupt_once_it_solves():
+        for _ in range(600):
+            time.sleep(0.1)
+            if solving():
+                return _thread.interrupt_main()
+        return None
+
+    before = set(threading.enumerate())
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    threading.Thread(target=interrupt_once_it_solves).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            sb.prove(lambda c: c.feasible[3] + c.feasible[1] <= 2 * c.feasible[2], units=8, rounds=8)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert not solving()

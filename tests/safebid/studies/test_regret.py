@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
-from safebid.learners.algorithms.names import LEARNERS
 from safebid.studies import reproduce
 from safebid.studies.exponents import fit_power
+from safebid.studies.figures import draw_regret
 from safebid.studies.pools import normalised
-from safebid.studies.regret import POINTS, Point, RegretStudy, measure
+from safebid.studies.regret import LEARNERS, POINTS, Point, RegretStudy, measure
 from safebid.studies.study import Draws
 
 
@@ -29,7 +29,7 @@ def invented(regret):
         for point in POINTS
         for name in LEARNERS
     ]
-    return RegretStudy({"origin": "given", "seed": 0}, (record, record))
+    return RegretStudy({"origin": "given", "seed": 0}, (record, record), draw=draw_regret)
 
 
 def test_the_table_recovers_each_exponent():
