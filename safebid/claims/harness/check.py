@@ -111,7 +111,7 @@ class Check:
             return
         found, wanted = np.asarray(measured, dtype=float), np.asarray(stated, dtype=float)
         self.require(found.shape == wanted.shape, f"{quantity}: {found.size} figures, stated {wanted.size}")
-        error = float(abs(found - wanted).max() / max(abs(wanted).max(), 1))
+        error = float(abs(found - wanted).max()) / max(float(abs(wanted).max()), 1)
         self.at_most(f"error in {quantity}", error, TOLERANCE)
 
     def _compare(self, comparison: Comparison, margin: Number) -> None:

@@ -70,7 +70,7 @@ def compare_lotteries(
             feedback == _told(learner.feedback, outcome, auction), "the feedback is not the setting's"
         )
         learner.observe(feedback)
-        moved = moved or abs(chances / first_chances[values] - 1).max() >= 0.1
+        moved = moved or float(abs(chances / first_chances[values] - 1).max()) >= 0.1
     follower.check_draws()
     check.informative(moved)
 
