@@ -21,6 +21,7 @@ RECENT_PRICES = 12
 # Even if recent prices say that it will lose, a bid asks for at most this many rounds' share of the units.
 _MOST_ROUNDS_AT_ONCE = 6
 _DEMANDS_TRIED = 12
+_ROUNDED_DOWN = 1 - 1e-12
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,8 @@ class Pace:
             return self._within_totals(whole, values, rules)
         options = [_up_to(strategy, demand, cap) for demand in self._demands_to_try(asked, lot)]
         paced = [option for option in options if self._keeps_pace(option, values)]
-        if (
-            not paced
-        ):  # one lot is more than a round's share, so it is bought only when the plan has caught up
+        if not paced:
+            # One lot is more than a round's share, so it is bought only when the plan has caught up.
             return self._within_totals(options[0], values, rules) if self._is_behind_plan() else Strategy()
         return self._within_totals(
             max(paced, key=lambda option: self._expected(option, values)[2]), values, rules
@@ -95,7 +95,8 @@ class Pace:
         return float(units.mean()), float((units * np.where(winning, prices, 0)).mean()), float(worth.mean())
 
     def _keeps_pace(self, strategy: Strategy, values: Valuation) -> bool:
-        units, payment, _ = self._expected(strategy, values)
+        """A bid that would use exactly its share keeps pace, however the floats round."""
+        units, payment, _ = (_ROUNDED_DOWN * mean for mean in self._expected(strategy, values))
         return units <= self._shares[0] and payment <= self._shares[1]
 
     def _is_behind_plan(self) -> bool:

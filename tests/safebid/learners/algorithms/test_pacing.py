@@ -2,6 +2,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import safebid as sb
+from oracles.totals import Totals
+from safebid.learners.algorithms.pacing import Pace
 from tests import generators
 
 
@@ -51,3 +53,9 @@ def test_less_than_a_lot_a_round_is_bought_now_and_then():
 def test_a_shifted_learner_cannot_be_paced():
     with pytest.raises(sb.InputError, match="window or a period"):
         sb.Paced(sb.Hedge([6, 4], 1, period=3), total_units=3)
+
+
+def test_a_bid_that_uses_exactly_its_share_is_not_cut():
+    # At these prices it wins 2, 2 and 1 units. That is 5/3 a round, which a float rounds up.
+    pace, bid = Pace(Totals(units=5), horizon=3, prices=(1, 1, 6)), sb.Strategy("6x1,5x1")
+    assert pace.cut(bid, sb.Valuation([6, 4]), sb.Rules()) == bid
