@@ -3,22 +3,9 @@
 from fnmatch import fnmatch
 
 _LEARNERS = "safebid/learners/algorithms"
-HEURISTICS = "heuristics"
 
 # A pattern is a file, or a file and a function or class in it. The first area that matches has the mutant.
 AREAS = {
-    # These choose among bids that are all allowed, and no claim says which one they must choose.
-    HEURISTICS: [
-        f"{_LEARNERS}/forecasts.py",
-        *(f"{_LEARNERS}/tracker.py:{name}" for name in ("*forecast", "*_reference_price", "*_price_rise")),
-        *(f"{_LEARNERS}/tracker.py:{name}" for name in ("*_chances_to_win", "*_remember", "*catch_up", "")),
-        *(
-            f"{_LEARNERS}/pacing.py:Pace.{name}"
-            for name in ("cut", "_shares", "_demands_to_try", "_expected")
-        ),
-        *(f"{_LEARNERS}/pacing.py:{name}" for name in ("Pace._keeps_pace", "Pace._is_behind_plan", "")),
-        "oracles/totals.py:_some",
-    ],
     "clearing": [
         *(f"uniform_price/{name}.py" for name in ("clearing", "ranked", "replay")),
         *(f"uniform_price/round.py:Round.{name}" for name in ("units_left", "highest", "step_at")),
@@ -27,7 +14,8 @@ AREAS = {
     "the DAG": [f"graphs/{name}.py" for name in ("arrays", "counting", "explicit", "longest")],
     "weight pushing": ["graphs/pushing.py", "graphs/lotteries.py"],
     "oracles": ["oracles/*.py"],
-    "learners": [
+    "the Tracker and pacing": [f"{_LEARNERS}/{name}.py" for name in ("forecasts", "tracker", "pacing")],
+    "other learners": [
         f"{_LEARNERS}/*.py",
         *(f"safebid/learners/games/{name}.py" for name in ("hindsight", "run", "simulation")),
     ],

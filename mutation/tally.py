@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from mutation.scope import AREAS, HEURISTICS
+from mutation.scope import AREAS
 
 COLUMNS = ("failed", "missed", "no change seen", "crashed", "timed out")
 
@@ -30,10 +30,8 @@ class Record(NamedTuple):
 
 def report(records: list[Record]) -> str:
     """Markdown. The share is failed ÷ (failed + missed), so a crash counts neither for nor against."""
-    groups = {area: [each for each in records if each.area == area] for area in AREAS if area != HEURISTICS}
-    groups["all of these"] = [each for each in records if each.area != HEURISTICS]
-    groups[HEURISTICS] = [each for each in records if each.area == HEURISTICS]
-    groups["the whole sample"] = records
+    groups = {area: [each for each in records if each.area == area] for area in AREAS}
+    groups["all"] = records
     lines = [f"| area | mutants | {' | '.join(COLUMNS)} | share failed |", "|---" * (len(COLUMNS) + 3) + "|"]
     lines += (_row(name, group) for name, group in groups.items())
     for column in ("missed", "no change seen"):

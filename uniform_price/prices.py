@@ -46,9 +46,8 @@ class PriceList:
         if prices.dtype == object:
             return cls.of_fractions([Fraction(price, denominator) for price in prices.tolist()])
         highest = prices.max(initial=0)
-        if prices.dtype.kind == "i" and highest < 4 * len(
-            prices
-        ):  # ticking prices off is quicker than a sort
+        if prices.dtype.kind == "i" and highest < 4 * len(prices):
+            # Ticking the prices off is quicker than a sort.
             present = np.zeros(highest + 1, dtype=bool)
             present[0] = present[prices] = True
             return cls(np.flatnonzero(present), denominator), (np.cumsum(present) - 1)[prices]

@@ -20,8 +20,8 @@ ROOT = Path(__file__).parents[2]
         ("uniform_price/round.py", "Round.units_left", "clearing"),
         ("uniform_price/round.py", "Round.top", None),
         ("oracles/solution.py", "Solution.to_dict", None),
-        ("safebid/learners/algorithms/pacing.py", "Pace.cut", "heuristics"),
-        ("safebid/learners/algorithms/pacing.py", "Pace._within_totals", "learners"),
+        ("safebid/learners/algorithms/pacing.py", "Pace.cut", "the Tracker and pacing"),
+        ("safebid/learners/algorithms/adahedge.py", "AdaHedge.update", "other learners"),
     ],
 )
 def test_a_place_belongs_to_the_first_area_that_names_it(path, definition, area):

@@ -175,9 +175,12 @@ def learning_cases(rng: Random, length: int) -> list[Case]:
     return cases
 
 
-def large_case(rng: Random, units: int, scale: Fraction) -> Case:
-    """A curve without equal values, times `scale`, and a competing bid just under each average value."""
-    marginal = sorted(rng.sample(range(10**6, 2 * 10**6), units), reverse=True)
+def large_case(rng: Random, units: int, scale: Fraction, lowest: int = 10**6) -> Case:
+    """A curve without equal values, times `scale`, and a competing bid just under each average value.
+
+    The values lie within a million of `lowest`. Where that is huge, floats cannot tell them apart.
+    """
+    marginal = sorted(rng.sample(range(lowest, lowest + 10**6), units), reverse=True)
     averages = [total // demand for demand, total in enumerate(accumulate(marginal), 1)]
     rounds, width = [], units // 10
     for band in range(10):  # each round has a tenth of the prices, and is worth about as much as any other

@@ -143,7 +143,9 @@ class Cases:
         """Cases that take the fast oracle through its blocks of nodes, and past 64-bit integers."""
         self._note("Random instances of 450 units, and of 40 units with very long numbers.")
         sizes = [(450, Fraction(1)), (40, Fraction(10**20)), (40, Fraction(10**20, 3**50))]
-        return [case_sources.large_case(self._rng, *size) for size in sizes * (5 if self._thorough else 1)]
+        times = 5 if self._thorough else 1
+        spread = [case_sources.large_case(self._rng, *size) for size in sizes * times]
+        return spread + [case_sources.large_case(self._rng, 40, Fraction(1), 10**21) for _ in range(times)]
 
     def for_learners(self) -> list[Case]:
         """Cases whose single rounds a learner plays beside its twin, through several doublings."""

@@ -10,7 +10,7 @@ from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins.auction import surplus
-from safebid.claims.twins.programs import check_cut_short, check_parts
+from safebid.claims.twins.programs import check_cut_short, check_parts, check_solver_that_stops
 from uniform_price import History, Outcome, Round, Strategy, Valuation, classify, literal
 
 
@@ -92,6 +92,7 @@ def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
         )
     else:
         check_cut_short(check, case, found.value)
+        check_solver_that_stops(check, case, found.value)
     check.informative(found.value != case.feasible[-1])
 
 

@@ -12,8 +12,9 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
-from safebid.learners import Paced, Run, Uniform, simulate
-from uniform_price import Backtest, Round, Strategy, Valuation, backtest, literal
+from safebid.claims.twins.pacing import PacingTwin
+from safebid.learners import Feedback, FollowTheLeader, Paced, Run, Uniform, simulate
+from uniform_price import Backtest, Outcome, Round, Rules, Strategy, Valuation, backtest, literal
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
 # Which of the totals are set: that of the units, and that of the payments.
@@ -23,12 +24,16 @@ _LIMITED = [(True, True), (True, False), (False, True)]
 @claim(OWN, "exact", informative_if="a total binds, and most of it is used", least=10, general=False)
 def pacing(check: Check) -> None:
     """A paced learner bids safely, and passes neither its total of units nor its total budget, whatever the
-    others bid. Its benchmark is the best safe bid that keeps to the same totals."""
+    others bid. It cuts each bid as the manual states. Its benchmark is the best safe bid that keeps to the
+    same totals."""
     check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
     drawn = check.cases.random_with_rules(24)
     for case, limited in zip(drawn, cycle(_LIMITED), strict=False):
         check.consider(case, "learn --learner uniform")
         _check_paced_run(check, case, *limited)
+    for case, limited in zip(check.cases.for_learners() * 2, cycle(_LIMITED), strict=False):
+        check.consider(case, "learn --learner uniform")
+        _check_cuts(check, case, *limited)
     found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
     # With ties won and no tick, the competing prices are the only ones to try.
     plain = [case.under(case.rules.replace(ties="win", tick=None)) for case in drawn if case.pairs <= 2]
@@ -46,6 +51,7 @@ def pacing(check: Check) -> None:
     many_prices = [Round([(Fraction(step, 20), 2)], 2, 2) for step in range(1, 131)]
     # The cheapest round is held twice. Any further unit comes with a second one, which is one too many.
     _check_coarse_search(check, Case(Valuation([9, 5]), trials.synthetic(many_prices), 1), 3, Fraction(2 * 9))
+    _check_refinement(check)
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
@@ -68,6 +74,31 @@ def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments
     check.require(all(price <= highest[demand] for price, demand in pairs), "a paced bid is not safe")
     check.equal("per-round bound", run.per_round_bound, _per_round_bound(run, paced.totals))
     check.at_most("value, against the per-round bound,", run.value, run.per_round_bound)
+
+
+def _check_cuts(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
+    """Each bid must be the twin's cut of what the learner wanted, to the horizon and two rounds past it."""
+    values, rules, horizon = case.values, case.rules, 18
+    units = check.rng.randint(2, horizon * values.units // 2)
+    budget = units * values.average(values.units) * Fraction(check.rng.randint(400, 800), 997)
+    learner = FollowTheLeader(values, case.pairs, rules)
+    paced = Paced(
+        learner,
+        total_units=units if limit_units else None,
+        total_budget=budget if limit_payments else None,
+        horizon=horizon,
+    )
+    past: list[Outcome] = []
+    for auction in case.history.rounds[: horizon + 2]:
+        bid, allowed = (
+            paced.propose(),
+            PacingTwin(values, rules, paced.totals, horizon, past).cuts(learner.propose()),
+        )
+        check.require(
+            list(bid.by_demand()) in allowed, f"pacing cuts {learner.propose()} to {bid}, against its rule"
+        )
+        past.append(literal.clear_literally(values, auction, bid, rules))
+        paced.observe(Feedback.allowed("full", past[-1], auction))
 
 
 def _per_round_bound(run: Run, totals: Totals) -> Fraction:
@@ -113,6 +144,17 @@ def _check_coarse_search(check: Check, case: Case, units: int, optimum: Fraction
     check.equal("the bound of an even spread", found.bound, spread)
     check.close("the gap", found.gap, 1 - found.value / spread)
     check.require(not found.optimal, "a search that skips bids is given as a proof")
+
+
+def _check_refinement(check: Check) -> None:
+    """The best bid lies between the demands, or the prices, that a coarse search tries first."""
+    lots, cheap = check.rng.randint(250, 450), Round([(1, 5_000)], 5_000, 3)
+    many_lots = Case(Valuation([(9, 5_000)]), trials.synthetic([cheap]), 1).under(Rules(lot=5))
+    _check_coarse_search(check, many_lots, 3 * 5 * lots + 1, Fraction(9 * 3 * 5 * lots))
+    # Every round has room for two units, so one round more is two units too many.
+    rounds, rising = check.rng.randint(150, 450), [Round([(Fraction(k, 100), 2)], 2) for k in range(1, 601)]
+    many_prices = Case(Valuation([(9, 2)]), trials.synthetic(rising), 1).under(Rules(lot=2))
+    _check_coarse_search(check, many_prices, 2 * rounds + 1, Fraction(9 * 2 * rounds))
 
 
 def _keeps(replay: Backtest, totals: Totals) -> bool:

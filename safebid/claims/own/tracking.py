@@ -1,9 +1,6 @@
 """The learner that follows the price."""
 
 import datetime as dt
-from fractions import Fraction
-
-import numpy as np
 
 from graphs.lotteries import Choice, OnePath
 from safebid.claims.harness.case import Case
@@ -16,12 +13,8 @@ from safebid.claims.twins.adahedge import TrackerTwin
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
-from safebid.learners import Feedback, Paced, Tracker, simulate
-from uniform_price import Round, Strategy, Valuation
-from uniform_price.prices import Array
-
-# The Tracker keeps a chance of 1 in 1,000 for prices that it does not expect.
-_SURPRISE = 1e-3
+from safebid.learners import Paced, Tracker, simulate
+from uniform_price import Round, Valuation
 
 
 @claim(
@@ -49,7 +42,7 @@ def regret_tracker(check: Check) -> None:
         compare_lotteries(check, tracker, twin, case.history.rounds)
         check.close("the bound", tracker.regret_bound(length), Twins(twin).bound(length, adaptive=False))
 
-    check.note("The price steps slowly through the average values. The forecast itself is a heuristic.")
+    check.note("The price steps slowly through the average values.")
     values = Valuation([12, 9, 6, 3])
     steps = [round_at(values, 5, demand, 12) for demand in (4, 2, 1, 3, 4, 1)]
     for feedback in ("full", "price"):
@@ -61,30 +54,7 @@ def regret_tracker(check: Check) -> None:
         check.informative(trials.expected_regret(run) < 0)
     with check.not_informative():
         check.for_all(check.cases.for_learners()[1:4], beside_twin, "learn --learner tracker")
-        _check_best_reply(check, check.cases.for_learners()[2])
         _check_dates_and_valuations(check, values)
-
-
-def _check_best_reply(check: Check, case: Case) -> None:
-    """Whatever the forecast, it must be a distribution, and no path may win more against it than the bid."""
-    tracker, dag = Tracker(case.values, case.pairs, case.rules, precision=0), ListedDag.of(case)
-    check.consider(case, "learn --learner tracker")
-    for _ in range(14):
-        tracker.observe(Feedback(0, case.values.average(1) * Fraction(check.rng.randint(700, 1_000), 997)))
-        forecast = tracker.forecast()
-        assert forecast is not None
-        check.close("the forecast's total chance", forecast.chances.sum(), 1)
-        check.at_least("a scenario's chance", float(forecast.chances.min()), 0)
-        expected = [_expected_value(case.values, dag.bid(path), *forecast) for path in dag.paths]
-        own = _expected_value(case.values, tracker.propose(), *forecast)
-        most = float(case.values.total(case.values.units))
-        check.at_most("share lost against the forecast", (max(expected) - own) / most, 2 * _SURPRISE)
-
-
-def _expected_value(values: Valuation, bid: Strategy, prices: Array, chances: Array) -> float:
-    """A pair wins all of its units where the clearing price is at most its own."""
-    won = [float(values.total(demand)) * (prices <= float(price)) for price, demand in bid.by_demand()]
-    return float(np.max(won, axis=0) @ chances)
 
 
 def _check_dates_and_valuations(check: Check, values: Valuation) -> None:

@@ -1,5 +1,6 @@
 """Ties: Appendix G."""
 
+import json
 from fractions import Fraction
 from itertools import product
 
@@ -13,7 +14,8 @@ from safebid.claims.paper.online import compare_with_hedge
 from uniform_price import Round, Rules, Strategy, clear, clear_market
 
 _OUR_INDEX = 1
-_WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in ("win", "lose", "index"))
+# Read from text, as those of a file or a command are.
+_WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in json.loads('["win", "lose", "index"]'))
 
 
 def _with_ties_lost(cases: list[Case]) -> list[Case]:

@@ -7,12 +7,13 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from oracles import best_cumulative, best_feasible, lp_bound
+from oracles import Solution, best_cumulative, best_feasible, lp_bound
 from oracles.exhaustive import Search
 from oracles.formulations import Formulation, formulate
 from oracles.linear import Answer
 from oracles.problem import Problem
 from oracles.program_tables import staircases_of
+from oracles.solvers import pulp_module
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from uniform_price import Backtest, Strategy, backtest
@@ -81,6 +82,35 @@ def check_cut_short(check: Check, case: Case, cumulative: Fraction) -> None:
         (best_cumulative(*instance, time_limit=no_time), cumulative),
         (best_feasible(*instance, method="ilp", time_limit=no_time), case.feasible[-1]),
     ):
-        check.require(found.value <= optimum <= found.bound, f"{found} misses the optimum {optimum}")
-        check.require(found.optimal == (found.value == found.bound), f"{found} misstates what is proven")
-        check.close("the gap", found.gap, 1 - found.value / found.bound if found.bound else 0)
+        _check_unfinished(check, found, optimum)
+
+
+def check_solver_that_stops(check: Check, case: Case, cumulative: Fraction) -> None:
+    """A solver is told the time that is left. One that stops by itself has proved nothing."""
+    limits: list[float | None] = []
+
+    class Stopping(pulp_module().HiGHS):  # type: ignore[misc]
+        timeLimit: float | None
+
+        def actualSolve(self, model: Any, **options: Any) -> Any:
+            limits.append(self.timeLimit)
+            self.timeLimit = 0
+            return super().actualSolve(model, **options)
+
+    instance = (case.values, case.history, case.pairs)
+    for time_limit in (None, 10**6):
+        limits.clear()
+        for oracle, optimum in ((best_cumulative, cumulative), (best_feasible, case.feasible[-1])):
+            found = oracle(*instance, method="ilp", solver=Stopping(msg=False), time_limit=time_limit)
+            _check_unfinished(check, found, optimum)
+            check.require(found.optimal or "solver" in str(found.reason), f"{found} gives the wrong reason")
+        told = (
+            limit is None if time_limit is None else limit and 0 < limit <= time_limit for limit in limits
+        )
+        check.require(all(told), f"with a time limit of {time_limit}, the solver was told {limits}")
+
+
+def _check_unfinished(check: Check, found: Solution, optimum: Fraction) -> None:
+    check.require(found.value <= optimum <= found.bound, f"{found} misses the optimum {optimum}")
+    check.require(found.optimal == (found.value == found.bound), f"{found} misstates what is proven")
+    check.close("the gap", found.gap, 1 - found.value / found.bound if found.bound else 0)

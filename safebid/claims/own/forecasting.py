@@ -1,0 +1,154 @@
+"""The Tracker's forecast, and the bid that it makes from it."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import accumulate
+from statistics import median
+
+import numpy as np
+
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
+from safebid.claims.twins import trials
+from safebid.claims.twins.auction import safe_prices, totals
+from safebid.claims.twins.dag import ListedDag
+from safebid.claims.twins.forecast import DatedForecastTwin, Scenarios
+from safebid.learners import Feedback, Tracker
+from safebid.learners.algorithms.forecasts import Forecast
+from safebid.learners.algorithms.tracker import Result
+from uniform_price import Round, Rules, Valuation, literal
+
+_VALUES = Valuation([96, 88, 80, 72, 64, 56, 48])
+_START = dt.datetime(2024, 1, 2, 11)
+_SURPRISE = 1e-3  # the chance kept for prices that the forecast does not expect
+_CURVES = 8  # the auctions whose competing bids it remembers
+
+
+@claim(OWN, "numeric", informative_if="the forecast has more than one price", least=100, general=False)
+def forecast(check: Check) -> None:
+    """The Tracker's forecast is the one that the manual states, made from what was known before the auction,
+    and its bid wins most against that forecast. This says nothing of how good the forecast is."""
+    check.note(
+        "Synthetic prices with a cycle, with pauses, and with a reference that starts late or ends early."
+    )
+    day, hour = dt.timedelta(days=1), dt.timedelta(hours=1)
+    pauses = [day] * 13 + [10 * day, day, 11 * day, day, 90 * day, day, 10**5 * day, day]
+    for waits, reference_days in (
+        (pauses, ()),
+        (pauses, range(-1, 150)),
+        ([day] * 30 + [30 * day], range(4, 12)),
+        ([day] * 3 + [20 * day, day, day], range(20, 30)),
+        ([2 * day] * 3 + [20 * day, 0 * day, 12 * day], ()),
+    ):
+        _check_forecasts(check, waits, reference_days, cycle=3)
+    _check_forecasts(check, [hour] * 1_070 + [12 * day], (), cycle=100, caught_up=1_010)
+    for rules, pairs in ((Rules(), 1), (Rules(ties="lose"), 2), (Rules(roi="1/20"), 4)):
+        _check_bids(check, rules, pairs)
+    check.feature("error in the forecast")
+
+
+def _prices(check: Check, length: int, cycle: int) -> list[Fraction]:
+    """Prices in cents that repeat a pattern of this length, with noise."""
+    pattern = [check.rng.randint(6_800, 9_200) for _ in range(cycle)]
+    return [Fraction(pattern[each % cycle] + check.rng.randint(-300, 300), 100) for each in range(length)]
+
+
+def _check_forecasts(
+    check: Check, waits: list[dt.timedelta], reference_days: Iterable[int], cycle: int, caught_up: int = 0
+) -> None:
+    """The first `caught_up` auctions are learnt at once: the last 1,000, of which 150 judge the methods."""
+    closes = {_START.date() + dt.timedelta(each): check.rng.randint(60, 90) for each in reference_days}
+    tracker, twin = Tracker(_VALUES, 1, reference=closes or None), DatedForecastTwin(closes)
+    times = list(accumulate(waits, lambda time, wait: time + wait, initial=_START))
+    results = [Result(*each) for each in zip(_prices(check, len(times), cycle), times, strict=True)]
+    rounds = [Round([price], 1, label=str(time)) for price, time, _ in results]
+    check.consider(
+        Case(_VALUES, trials.synthetic(rounds), 1),
+        "learn --learner tracker",
+        cases=len(waits) + 1 - caught_up,
+    )
+    tracker.catch_up(results[:caught_up])
+    for position in range(caught_up)[-1_000:]:
+        twin.add(float(results[position].price), times[position], judge=caught_up - position <= 150)
+    spread_out = 0
+    for (price, _, _), time in zip(results[caught_up:], times[caught_up:], strict=True):
+        tracker.announce(time)
+        found, stated = tracker.forecast(), twin.forecast(time)
+        check.close("the forecast", found and _summary(found), stated and _summary(stated))
+        if found and np.ptp(found.prices):
+            spread_out += 1
+            _check_quantiles(check, found)
+        tracker.observe(Feedback(0, price))
+        twin.add(float(price), time)
+    check.equal("auctions seen", tracker.observed, len(results))
+    check.informative(spread_out)
+
+
+def _summary(scenarios: Scenarios) -> list[float]:
+    """The total chance, and the means of some waves: figures that the scenarios' order does not change."""
+    prices, chances = scenarios
+    return [chances.sum(), *(float(chances @ np.sin(prices / length)) for length in (1, 3, 10, 100))]
+
+
+def _check_quantiles(check: Check, found: Forecast) -> None:
+    shares = np.array([0.1 / math.pi, 1 / math.e, math.pi / 4])  # no sum of chances is one of these
+    for share, price in zip(shares, found.quantiles(shares), strict=True):
+        below, up_to = (
+            found.chances @ test(found.prices.clip(0), price) for test in (np.less, np.less_equal)
+        )
+        check.require(below < share <= up_to, f"{price} is not the forecast's quantile for {share}")
+
+
+def _check_bids(check: Check, rules: Rules, pairs: int) -> None:
+    """From prices alone, then with the competing bids, and then with another valuation."""
+    tracker = Tracker(_VALUES, pairs, rules, feedback="full", hedge=False, precision=0)
+    ties = [safe_prices(_VALUES, rules)[demand] for demand in (3, 3, 5)]
+    prices, curves = ties + _prices(check, 21, 4), list[Round]()
+    for position, price in enumerate(prices):
+        if position == 18:
+            tracker.reveal(Valuation([value + 5 for value in _VALUES.expand()[:6]]))
+        _check_best_reply(check, tracker, rules, curves[-_CURVES:])
+        bids = [price, *(price + check.rng.randint(1, 15) for _ in range(check.rng.randint(1, 7)))]
+        auction = Round(bids, len(bids) + (position == 9))  # once, some supply is unsold
+        if position < 6:
+            tracker.observe(Feedback(0, price))
+        else:
+            tracker.observe(Feedback(0, auction=auction))
+            curves.append(auction)
+
+
+def _check_best_reply(check: Check, tracker: Tracker, rules: Rules, curves: list[Round]) -> None:
+    """A pair wins all its units if it beats the clearing price, raised by half of its demand."""
+    values, scenarios = tracker.values, tracker.forecast()
+    case = Case(values, trials.synthetic(curves or [Round([], 1)]), tracker.pairs).under(rules)
+    check.consider(case, "learn --learner tracker")
+    prices = {demand: float(price) for demand, price in safe_prices(values, rules).items()}
+    highest, lowest = prices[1], prices[values.units]
+    margin = (highest - lowest) / tracker.pairs
+    chances, beaten = {}, math.inf
+    for demand, price in prices.items():
+        chances[demand] = (price - lowest + margin) / (highest - lowest + margin)  # of an unexpected price
+        beaten = min(beaten, price / median([_price_rise(each, demand, rules) for each in curves] or [1]))
+        if scenarios:
+            gaps = beaten - scenarios.prices
+            wins = gaps > 1e-9 if rules.ties == "lose" else gaps > -1e-9
+            chances[demand] = _SURPRISE * chances[demand] + (1 - _SURPRISE) * (scenarios.chances @ wins)
+    worth = [float(total) for total in totals(values)]
+
+    def expected_value(demands: Iterable[int]) -> float:
+        ends = [0, *demands]
+        return math.fsum((worth[end] - worth[ends[k]]) * chances[end] for k, end in enumerate(ends[1:]))
+
+    best = max(map(expected_value, ListedDag.of(case).paths))
+    check.close("the bid's value against the forecast", expected_value(tracker.propose().demands), best)
+    check.informative(bool(scenarios and np.ptp(scenarios.prices)))
+
+
+def _price_rise(auction: Round, demand: int, rules: Rules) -> float:
+    """β_(k+1) ÷ β_1, where k is half of the demand: how far winning k units would have raised the price."""
+    rising = [price for price, _ in reversed(literal.unit_bids(auction, rules))]
+    return float(rising[min(demand // 2, len(rising) - 1)] / rising[0]) if rising[0] else 1.0
