@@ -1,5 +1,6 @@
 """Where cases come from: a grid, random draws, the hard instances, or the user's own data."""
 
+import json
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,6 +11,9 @@ from bounds import hard_instance
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.found import FOUND
 from uniform_price import History, Round, Rules, Strategy, Valuation, literal
+
+# Parsed from text, as a file's are, so that they equal the library's own strings without being them.
+TIE_RULES_AS_READ = json.loads('["win", "lose", "index"]')
 
 
 def _falling(levels: range | tuple[int, ...], length: int) -> Iterator[tuple[int, ...]]:
@@ -133,7 +137,7 @@ def random_case_with_rules(rng: Random, units: int) -> Case:
         tick=rng.choice((None, None, None, "1/2", "2/3")),
         lot=min(rng.choice((1, 1, 1, 2, 3)), values.units),
         budget=rng.choice((None, None, values.total(values.units) * Fraction(rng.randint(3, 8), 10))),
-        ties=rng.choice(("win", "lose", "index")),
+        ties=rng.choice(TIE_RULES_AS_READ),
         bidder=1,
     )
     rounds = [_close_round(rng, values, rules, rng.choice((1, 2, 5))) for _ in range(rng.randint(1, 4))]

@@ -141,8 +141,8 @@ class Cases:
 
     def large(self) -> list[Case]:
         """Cases that take the fast oracle through its blocks of nodes, and past 64-bit integers."""
-        self._note("Random instances of 450 units, and of 40 units with very long numbers.")
-        sizes = [(450, Fraction(1)), (40, Fraction(10**20)), (40, Fraction(10**20, 3**50))]
+        self._note("Random instances of 800 units, and of 40 units with very long numbers.")
+        sizes = [(800, Fraction(1)), (40, Fraction(10**20)), (40, Fraction(10**20, 3**50))]
         times = 5 if self._thorough else 1
         spread = [case_sources.large_case(self._rng, *size) for size in sizes * times]
         return spread + [case_sources.large_case(self._rng, 40, Fraction(1), 10**21) for _ in range(times)]

@@ -6,12 +6,16 @@ from typing import Any
 
 from oracles import Solution, best_cumulative, best_feasible, best_safe, ladder, lp_bound
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.case_sources import nearly_flat, round_at
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
-from safebid.claims.twins.auction import surplus
+from safebid.claims.twins import trials
+from safebid.claims.twins.membership import check_membership, least_surplus, outcomes_of
 from safebid.claims.twins.programs import check_cut_short, check_parts, check_solver_that_stops
-from uniform_price import History, Outcome, Round, Strategy, Valuation, classify, literal
+from uniform_price import History, Round, Rules, Valuation, classify
+
+_REPLAY = "solve --class cumulative"
 
 
 @claim(
@@ -44,7 +48,7 @@ def integer_programs(check: Check) -> None:
         found = best_cumulative(*problem, window=window, total_budget=budget)
         for solution in (best, found):
             _check_solution(check, case, solution, best.value, window)
-            paid = sum(outcome.price * outcome.units for outcome in _outcomes(case, solution.strategy))
+            paid = sum(outcome.price * outcome.units for outcome in outcomes_of(case, solution.strategy))
             check.at_most("payment, against the total budget,", paid, budget or paid)
         relaxed = lp_bound(*problem, kind="cumulative", window=window, total_budget=budget)
         check.at_least("LP bound, against the optimum,", relaxed, best.value)
@@ -55,13 +59,12 @@ def integer_programs(check: Check) -> None:
     number = 100 if check.thorough else 8
     overbidding = [case for case in drawn[: 10 * number] if case.feasible[-1] > case.safe[-1]]
     check.for_all(overbidding[:number] + drawn[: number // 2], per_round_classes, "solve --method ilp")
-    replay = "solve --class cumulative"
     cases = [case for case in drawn if case.feasible[-1] < case.upper_bound or case.rules.ties == "win"][
         : 3 * number
     ]
-    check.for_all(cases[::3], lambda case: cumulative_class(case, None), replay)
-    check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{replay} --window 3")
-    check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), replay)
+    check.for_all(cases[::3], lambda case: cumulative_class(case, None), _REPLAY)
+    check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{_REPLAY} --window 3")
+    check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), _REPLAY)
     check.for_all(cases[:2], lambda case: _check_ladder(check, case))
     out_of_reach = Case(Valuation([2, 1]), History([Round([9, 9], 2)], origin="synthetic"), 2)
     check.for_all([out_of_reach], per_round_classes, "solve --method ilp")
@@ -71,8 +74,37 @@ def integer_programs(check: Check) -> None:
     for case, limited in zip(
         larger[: 3 * number // 4], cycle((None, "window", "total_budget")), strict=False
     ):
-        check.consider(on_tick := case.under(case.rules.replace(tick=case.rules.tick or "1/10")), replay)
+        check.consider(on_tick := case.under(case.rules.replace(tick=case.rules.tick or "1/10")), _REPLAY)
         _check_each_part(check, on_tick, limited)
+    _check_awkward_programs(check, larger[0])
+    _check_random_bids(check, [*drawn, *larger, out_of_reach])
+
+
+def _check_awkward_programs(check: Check, larger: Case) -> None:
+    """A bound that must be rounded, one that must not be, and an optimum that needs four pairs."""
+    check.consider(long_fractions := larger.under(Rules(roi="1/9973", tick="1/9967")), _REPLAY)
+    _check_each_part(check, long_fractions, "total_budget")
+    check.consider(one_unit := Case(Valuation(["998/997"]), trials.synthetic([Round([1], 1)]), 1))
+    check.equal("LP bound of one unit", lp_bound(one_unit.values, one_unit.history, 1), Fraction(998, 997))
+    values = nearly_flat(5)
+    rounds = [round_at(values, demand, demand) for demand in range(1, 6)]
+    check.consider(many_pairs := Case(values, trials.synthetic(rounds), 4).under(Rules(tick="1/2")))
+    check_parts(check, many_pairs, "feasible", many_pairs.feasible[4])
+    check.informative(many_pairs.feasible[4] > many_pairs.feasible[3])
+
+
+def _check_random_bids(check: Check, cases: list[Case]) -> None:
+    check.note("Random bids are in a class, and satisfy its program, just where they keep its rules.")
+    for case, window in zip(cases, cycle((2, None, 3, 1, 6, None, 4)), strict=False):
+        check.consider(case, _REPLAY)
+        if window == 1:
+            check_membership(check, case, "feasible")
+            continue
+        budget = _binding_budget(case) if check.rng.random() < 0.3 else None
+        check_membership(check, case, "cumulative", window=window, total_budget=budget)
+        if case.values.units <= 4:
+            found = best_cumulative(case.values, case.history, 1, window=window, method="brute")
+            _check_solution(check, case, found, found.value, window)
 
 
 def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
@@ -98,12 +130,8 @@ def _check_each_part(check: Check, case: Case, limited: str | None) -> None:
 
 def _binding_budget(case: Case) -> Fraction:
     """Less than the best feasible bid pays, if it pays anything."""
-    paid = sum(outcome.price * outcome.units for outcome in _outcomes(case, case.best_feasible.strategy))
+    paid = sum(outcome.price * outcome.units for outcome in outcomes_of(case, case.best_feasible.strategy))
     return paid * Fraction(2, 3) or Fraction(1)
-
-
-def _outcomes(case: Case, bid: Strategy) -> list[Outcome]:
-    return [literal.clear_literally(case.values, auction, bid, case.rules) for auction in case.history.each()]
 
 
 def _check_solution(check: Check, case: Case, found: Solution, optimum: Fraction, window: int | None) -> None:
@@ -112,12 +140,9 @@ def _check_solution(check: Check, case: Case, found: Solution, optimum: Fraction
     check.equal("bound", found.bound, optimum)
     check.require(found.optimal, "the optimum of a small instance is not proven")
     check.at_most("pairs", len(found.strategy), case.pairs)
-    outcomes, budget = _outcomes(case, found.strategy), case.rules.budget
+    outcomes, budget = outcomes_of(case, found.strategy), case.rules.budget
     check.equal("replayed value", sum(outcome.value for outcome in outcomes), found.value)
-    surpluses = [surplus(outcome, case.rules) for outcome in outcomes]
-    ends = range(1, len(surpluses) + 1)
-    spans = [surpluses[max(end - window, 0) : end] for end in ends] if window else [surpluses]
-    check.at_least("least surplus of a window", min(map(sum, spans)), 0)
+    check.at_least("least surplus of a window", least_surplus(case, outcomes, window), 0)
     paid = max(outcome.price * outcome.units for outcome in outcomes)
     check.at_most("payment, against the budget,", paid, budget or paid)
 

@@ -1,12 +1,11 @@
 """Ties: Appendix G."""
 
-import json
 from fractions import Fraction
 from itertools import product
 
 from oracles import best_safe
 from safebid.claims.harness.case import Case
-from safebid.claims.harness.case_sources import grid_with_indices
+from safebid.claims.harness.case_sources import TIE_RULES_AS_READ, grid_with_indices
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.paper.model import check_safety
@@ -14,8 +13,7 @@ from safebid.claims.paper.online import compare_with_hedge
 from uniform_price import Round, Rules, Strategy, clear, clear_market
 
 _OUR_INDEX = 1
-# Read from text, as those of a file or a command are.
-_WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in json.loads('["win", "lose", "index"]'))
+_WIN, _LOSE, _INDEX = (Rules(ties=rule, bidder=_OUR_INDEX) for rule in TIE_RULES_AS_READ)
 
 
 def _with_ties_lost(cases: list[Case]) -> list[Case]:

@@ -39,7 +39,9 @@ def check_parts(check: Check, case: Case, kind: str, optimum: Fraction, **limits
         _check_accounts(check, problem, formulation, replay)
         for duals in (relaxed.duals, [check.rng.random() * float(optimum) for _ in relaxed.duals]):
             search = Search(staircases_of(formulation, case.pairs, duals), case.pairs)
-            check.equal("the best that the search keeps", _best_offered(problem, search, optimum), optimum)
+            check.equal(
+                "the best that the search keeps", _best_offered(check, problem, search, optimum), optimum
+            )
 
 
 def _check_objective(
@@ -63,12 +65,15 @@ def _check_accounts(check: Check, problem: Problem, formulation: Formulation, re
         )
 
 
-def _best_offered(problem: Problem, search: Search, optimum: Fraction) -> Fraction:
+def _best_offered(check: Check, problem: Problem, search: Search, optimum: Fraction) -> Fraction:
     """The most valuable bid in the class that a search for the optimum does not rule out."""
     values = [Fraction(0)]
 
     def offer(bid: Strategy) -> Fraction:
         replay = backtest(problem.values, problem.history, bid)
+        check.at_least(
+            "value of a bid that the search keeps", replay.value, optimum * Fraction(999_999, 10**6)
+        )
         values.append(replay.value if problem.admits(replay) else Fraction(0))
         return optimum + (max(values) >= optimum)  # once it has been offered, the rest need not be
 

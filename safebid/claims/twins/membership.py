@@ -1,0 +1,86 @@
+"""Bid by bid, and without a solver: a class, and its program, hold just the bids that keep the rules."""
+
+from fractions import Fraction
+from typing import Any
+
+from oracles.formulations import Formulation, formulate
+from oracles.problem import Problem
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check
+from safebid.claims.twins.auction import surplus
+from uniform_price import Outcome, Strategy, backtest, literal
+
+_BIDS = 8
+
+
+def outcomes_of(case: Case, bid: Strategy) -> list[Outcome]:
+    """One for each time that an auction is held, by sorting unit bids."""
+    held: list[Outcome] = []
+    for auction in case.history.rounds:
+        held += [literal.clear_literally(case.values, auction, bid, case.rules)] * auction.repeat
+    return held
+
+
+def least_surplus(case: Case, outcomes: list[Outcome], window: int | None) -> Fraction:
+    """The least total of any `window` auctions in a row or, without a window, the total of all."""
+    surpluses = [surplus(outcome, case.rules) for outcome in outcomes]
+    ends = range(1, len(surpluses) + 1)
+    spans = [surpluses[max(end - window, 0) : end] for end in ends] if window else [surpluses]
+    return min(sum(span, Fraction(0)) for span in spans)
+
+
+def check_membership(check: Check, case: Case, kind: str, **limits: Any) -> None:
+    """Try random bids at the program's prices, some with a pair too many."""
+    problem = Problem.of(kind, case.values, case.history, case.pairs, **limits)
+    formulation = formulate(problem)
+    for _ in range(_BIDS):
+        bid = _random_bid(check, problem, formulation.prices)
+        outcomes = outcomes_of(case, bid)
+        in_class = _is_in_class(case, problem, bid, outcomes)
+        admitted = problem.admits(backtest(case.values, case.history, bid))
+        check.require(admitted == in_class, f"the {kind} class is wrong about the bid {bid}")
+        point = _point_of(formulation, bid)
+        rows = formulation.program.rows
+        if all(sum(size * point[each] for each, size in terms.items()) <= limit for terms, limit in rows):
+            # The program has no cells for useless or hopeless prices, so its own bid can be a lower one.
+            own = formulation.strategy([float(each) for each in point])
+            outcomes = outcomes if in_class else outcomes_of(case, own)
+            check.require(
+                in_class or _is_in_class(case, problem, own, outcomes), f"the program allows the bid {own}"
+            )
+            objective = sum(gain * point[each] for each, gain in formulation.program.objective.items())
+            check.equal("the program's value of a bid", objective, sum(each.value for each in outcomes))
+        else:
+            check.require(not in_class, f"the program forbids the bid {bid}")
+
+
+def _random_bid(check: Check, problem: Problem, prices: list[Fraction]) -> Strategy:
+    demands = problem.rules.covering_demands(problem.values.units)
+    size = check.rng.randint(1, min(problem.pairs + 1, len(demands), len(prices)))
+    falling, rising = (
+        sorted(check.rng.sample(prices, size), reverse=True),
+        sorted(check.rng.sample(demands, size)),
+    )
+    return Strategy.from_demands(zip(falling, rising, strict=True))
+
+
+def _is_in_class(case: Case, problem: Problem, bid: Strategy, outcomes: list[Outcome]) -> bool:
+    paid = [outcome.price * outcome.units for outcome in outcomes]
+    spending = ((max(paid), case.rules.budget), (sum(paid), problem.total_budget))
+    return (
+        len(bid) <= case.pairs
+        and all(limit is None or spent <= limit for spent, limit in spending)
+        and least_surplus(case, outcomes, 1 if problem.kind == "feasible" else problem.window) >= 0
+    )
+
+
+def _point_of(formulation: Formulation, bid: Strategy) -> list[Fraction | int]:
+    """The bid's cells are 1. Any other variable makes its first row tight, as far as its bounds allow."""
+    program = formulation.program
+    point: dict[int, Fraction | int] = {cell: int(is_on) for cell, is_on in formulation.start(bid).items()}
+    for terms, limit in program.rows:
+        for variable in terms.keys() - point.keys():
+            _, low, high, _ = program.variables[variable]
+            rest = sum(size * point[each] for each, size in terms.items() if each != variable)
+            point[variable] = min(max(Fraction(limit - rest) / terms[variable], low), high)
+    return [point[variable] for variable in range(len(program.variables))]
