@@ -17,6 +17,11 @@ class OwnLearner(sb.Learner):
         pass
 
 
+class OwnPathLearner(sb.PathLearner):
+    def update(self, feedback):
+        self.scores = self.scores + self.edge_weights(feedback)
+
+
 class OwnAdversary(sb.Adversary):
     def propose(self):
         return sb.Round("3x2", 3)
@@ -36,6 +41,7 @@ def example_objects(folder):
     ledger = campaign.record(auction=history.rounds[1])
     contexts = [values, sb.Valuation("5,5,2,1")]
     learners = sb.AdaHedge, sb.PriceLearner, sb.Hedge, sb.Bandit, sb.Exp3P, sb.FollowTheLeader, sb.Uniform
+    advice, proofs = sb.advise(values, history, 2), sb.prove(["payments"], units=2)
     public = [
         *(values, bid, history, history.rounds[0], run, statistics, reconstruction, verification, campaign),
         sb.Rules(roi="0.05", tick="0.01", lot=2, budget=40, ties="index", bidder=1),
@@ -61,6 +67,13 @@ def example_objects(folder):
         sb.Case(values, history, 2),
         OwnLearner(values, 1),
         OwnAdversary(),
+        *(advice, proofs, proofs["payments"]),
+        sb.Tracker(values, 2, seed=0),
+        sb.Paced(sb.Hedge(values, 2, seed=0), total_units=5, horizon=3),
+        sb.Margins("5x2,-2x2"),
+        sb.search_ratio(2, 2, time_limit=None),
+        sb.search_regret([6, 4], 1, 10, time_limit=None),
+        OwnPathLearner(values, 1),
     ]
     return {type(each).__name__: each for each in public} | {
         "Finding": verification.findings[0],
@@ -70,6 +83,8 @@ def example_objects(folder):
         "Campaign.status()": ledger,
         "Campaign.status().entries[0]": ledger.entries[0],
         "Learner.mixture()": run.learner.mixture(),
+        "Advice.outlook": advice.outlook,
+        "Advice.walk_forward": advice.walk_forward,
         "Run.steps[0]": run.steps[0],
         "Run.regret_curve()": run.regret_curve(),
         "Statistics.auctions[0]": statistics.auctions[0],

@@ -10,7 +10,17 @@ from typing import NamedTuple
 from safebid.cli import main
 from tests.releases.samples import RULES, VALUES
 
-LEARNERS = ("adahedge", "price", "hedge", "bandit", "exp3p", "follow-the-leader", "leader", "uniform")
+LEARNERS = (
+    "adahedge",
+    "price",
+    "hedge",
+    "bandit",
+    "exp3p",
+    "follow-the-leader",
+    "leader",
+    "uniform",
+    "tracker",
+)
 
 
 class Script(NamedTuple):
@@ -52,6 +62,11 @@ def _stored_file_scripts():
         steps = ["status", "next", "record --bids 9x4,6x6,4x6 --supply 12", "next", "skip", "undo", "next"]
         found[f"campaign {name}"] = Script([f"campaign {step} {campaign}" for step in steps])
     found["instance hard"] = Script(["solve instance-hard.json --pairs 3 --class feasible"])
+    found["campaign paced"] = Script([f"campaign {step} campaign-paced.json" for step in steps])
+    for name, learner in (("found", "hedge"), ("scenarios", "hedge"), ("contexts", "adversarial-contexts")):
+        found[f"distribution {name}"] = Script(
+            [f"learn distribution-{name}.json --pairs 1 --learner {learner}"]
+        )
     found["bid table"] = Script([f"solve bids.csv --values {VALUES}"])
     return found
 
@@ -81,6 +96,8 @@ def _learning_scripts():
             f"learn instance-ties-lost.json --learner hedge --doubling {draws}",
             f"learn instance-ties-by-index.json --learner bandit --rate 0.1 {draws}",
             f"learn instance-plain.json --rival-pairs 3 {draws}",
+            f"learn instance-exchange.json --precision 0.25 {draws}",
+            f"learn instance-plain.json --total-units 100 --total-budget 600 {draws}",
         ]
     )
     found["learn against adversaries"] = Script(
@@ -101,6 +118,18 @@ def _other_scripts():
         "worst case": Script(["worst-case --values 6,4,3,1,1 --pairs 2"], only=("pairs", "units")),
         "new campaign": Script(
             ["campaign start new.json instance-exchange.json", "campaign next new.json"], only=("rules",)
+        ),
+        "changed campaign": Script(
+            [
+                "campaign values campaign-exchange.json --values 9x4,7x4",
+                "campaign import campaign-exchange.json instance-exchange.json",
+            ],
+            only=("values",),
+        ),
+        "advise": Script(["advise instance-exchange.json --pairs 2"], only=("values", "rounds")),
+        "prove": Script(["prove payments sliding-window --units 2"], only=("passed",)),
+        "search": Script(
+            ["search ratio --units 2 --rounds 2", "search regret --values 6,4 --rounds 20"], only=("pairs",)
         ),
         "verify": Script(["verify example sliding-window"], only=("passed", "seed", "thorough")),
         "studies": Script(

@@ -32,8 +32,27 @@ def write_samples(folder):
     sb.write_instance(sb.Instance(None, study_pool()), folder / "pool.json")
     table = sb.History(synthetic_auctions(0, 12), origin="synthetic")
     sb.write_instance(sb.Instance(None, table), folder / "bids.csv")
+    sb.write_instance(sb.search_regret([6, 4], 1, 20, time_limit=None), folder / "distribution-found.json")
+    sb.write_instance(sb.two_scenarios(4, 20), folder / "distribution-scenarios.json")
+    sb.write_instance(sb.context_scenarios(4, 20, 2), folder / "distribution-contexts.json")
+    _write_paced_campaign(folder / "campaign-paced.json")
     for lock in folder.glob(".*.lock"):
         lock.unlink()
+
+
+def _write_paced_campaign(path):
+    """Margins over a reference price, totals, a change of values and an imported history."""
+    rules, auctions = sb.Rules(tick="0.01"), synthetic_auctions(9, 14)
+    past, newer = (
+        sb.History(part, rules=rules, origin="synthetic") for part in (auctions[:10], auctions[10:])
+    )
+    reference = {f"2031-01-{day:02}": 6 + day % 3 for day in range(1, 15)}
+    terms = {"reference": reference, "total_units": 60, "total_budget": 400, "horizon": 12}
+    campaign = sb.Campaign.start(path, sb.Margins("2x4,-1x6"), 2, past=past, **terms)
+    campaign.next()
+    campaign.record(0, "9.9")
+    campaign.set_values(sb.Margins("3x4,-1x6"))
+    campaign.import_history(newer)
 
 
 def synthetic_auctions(seed, number):

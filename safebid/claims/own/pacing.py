@@ -110,9 +110,8 @@ def _per_round_bound(run: Run, totals: Totals) -> Fraction:
         price, _ = literal.unit_bids(auction, run.rules)[-1]
         offers += [(value, price) for value in marginal[:most]] * times
     bounds = [sum(sorted((value for value, _ in offers), reverse=True)[: totals.units], Fraction(0))]
-    if (
-        budget := totals.budget
-    ) is not None:  # the dual of the knapsack, at each price of money that can be best
+    if (budget := totals.budget) is not None:
+        # The dual of the knapsack, at each price of money that can be best.
         rates = {value / price for value, price in offers if price}
         bounds += (rate * budget + sum(max(v - rate * p, Fraction(0)) for v, p in offers) for rate in rates)
     return min(bounds)

@@ -147,9 +147,8 @@ def _check_curve_and_sequel(check: Check, case: Case) -> None:
     check.equal("the per-round bound", run.per_round_bound, case.upper_bound)
     unrecorded = simulate(new_learner(), case.history, record=False)
     check.require(unrecorded.to_dict() == run.to_dict(), "a run's totals depend on whether it is recorded")
-    trials.play(
-        check, "adahedge", learner, twin, case.history, 7
-    )  # it goes on from where it was, with no bound
+    # It goes on from where it was, with no bound.
+    trials.play(check, "adahedge", learner, twin, case.history, 7)
 
 
 def _check_random_draws(check: Check, case: Case) -> None:
