@@ -112,7 +112,7 @@ def _raising_never_loses(world: World, name: str) -> Iterator[Part]:
     )
 
 
-@one_round_theorem()
+@one_round_theorem(part="raising a bid never loses")
 def undominated(world: World) -> Iterator[Part]:
     """Raising each price of a safe bid to w_Q keeps its RoI, and never wins fewer units."""
     return _raising_never_loses(world, "b")
@@ -142,7 +142,7 @@ def decomposition(world: World) -> Iterator[Part]:
     return _value_is_a_sum(world, "b")
 
 
-@one_round_theorem()
+@one_round_theorem(part="Lemma 5.6")
 def max_of_pairs(world: World) -> Iterator[Part]:
     """A bid wins a unit if and only if one of its pairs wins it alone.
 
@@ -170,7 +170,7 @@ def upper_bound(world: World) -> Iterator[Part]:
     yield Part(True, attained, by_one_pair)
 
 
-@one_round_theorem(any_ties=True)
+@one_round_theorem(any_ties=True, part="its offline results")
 def ties(world: World) -> Iterator[Part]:
     """Whichever ties are won and lost, the same bids are safe, raising them to w_Q never loses, and the value
     is a sum over the pairs."""
@@ -197,7 +197,7 @@ def budget_cap(world: World) -> Iterator[Part]:
     return _safe_exactly_without_overbids(world)
 
 
-@one_round_theorem()
+@one_round_theorem(part="the step of its induction")
 def period_guarantee(world: World) -> Iterator[Part]:
     """A bid for at most M units whose prices are raised by δ ≥ 0 loses at most M δ in a round.
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import overload
 
 from safebid.claims.harness.case import Case
+from safebid.claims.harness.findings import OWN
 from safebid.claims.runner import CLAIMS
 from safebid.proofs import one_round, several_rounds
 from safebid.proofs.conjecture_proofs import USUAL_SIZE, prove_conjecture
@@ -34,7 +35,7 @@ def why_not_provable(name: str) -> str:
     """Why a claim of `verify` has no theorem here."""
     if CLAIMS[name].kind in ("numeric", "statistical"):
         return _ABOUT_LEARNING
-    return _ABOUT_CODE if CLAIMS[name].general else _ABOUT_INSTANCES
+    return _ABOUT_CODE if CLAIMS[name].general or CLAIMS[name].place == OWN else _ABOUT_INSTANCES
 
 
 @overload

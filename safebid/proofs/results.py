@@ -20,6 +20,7 @@ class Proof(Tabular):
 
     `rounds` is None where any number will do. `reason` says why a statement is not proved. An `erratum` is
     known to be false. `scripts` are the SMT-LIB queries: a statement is proved if all are unsatisfiable.
+    Where the statement is less than the claim of `verify` with the same id, `part` says how much of it.
     """
 
     id: str
@@ -34,6 +35,7 @@ class Proof(Tabular):
     erratum: bool = False
     seconds: float = field(default=0.0, compare=False)
     scripts: tuple[str, ...] = field(default=(), compare=False)
+    part: str | None = None
 
     @property
     def counterexample(self) -> Case | None:
@@ -68,10 +70,10 @@ class Proof(Tabular):
         return paths
 
     def rows(self) -> Iterator[Row]:
-        yield {"claim": self.id, "verdict": self.verdict, "for": self.scope}
+        yield {"claim": self.id, "verdict": self.verdict, "part of it": self.part or "all", "for": self.scope}
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("id", "verdict", "units", "rounds", "pairs", "statement", "reason", "seconds")
+        keys = ("id", "verdict", "units", "rounds", "pairs", "statement", "part", "reason", "seconds")
         problem = self.problem and {
             "replay": self.problem.replay(f"{self.id}.json"),
             "instance": instance_to_json(self.problem.case),
@@ -94,7 +96,8 @@ class Proof(Tabular):
 
     def __repr__(self) -> str:
         scope = f" for {self.scope}" if self.units and not self.problem else ""
-        return f"<{self.id} {self.verdict}{scope}{self._ending()}>"
+        part = f" (only {self.part})" if self.part and self else ""
+        return f"<{self.id}{part} {self.verdict}{scope}{self._ending()}>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,7 +135,10 @@ class Proofs(Tabular):
         return {"claims": claims, "not_provable": dict(self.not_provable), "passed": self.passed}
 
     def _caption(self) -> str:
-        return f"{self.tally}. A proof covers all real values and bids, up to its sizes only."
+        return (
+            f"{self.tally}. A proof covers all real values and bids, up to its sizes only. "
+            "Ties are won, unless the claim or the rules say otherwise."
+        )
 
     def __repr__(self) -> str:
         return f"<Proofs: {self.tally}>"

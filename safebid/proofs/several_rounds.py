@@ -9,6 +9,8 @@ from safebid.proofs.terms import Real, Truth, all_of, equal, implies, maximum, t
 from safebid.proofs.theorem import Part, theorem
 from safebid.proofs.worlds import Size, World
 
+_NOT_TIGHTNESS = "the upper bound"
+
 
 def feasible_rival(world: World, pairs: int) -> tuple[Truth, Real]:
     """An unknown bid: that it has at most `pairs` pairs and keeps the rules in every round, and its value.
@@ -38,14 +40,14 @@ def _few_and_many(world: World) -> Iterator[tuple[int, int]]:
     return combinations(counts, 2) if len(counts) > 1 else iter([(1, 1)])
 
 
-@theorem(Size(6, 4, 2), sharp_at=Size(4, 4, 1))
+@theorem(Size(6, 4, 2), sharp_at=Size(4, 4, 1), part=_NOT_TIGHTNESS)
 def richness_safety(world: World) -> Iterator[Part]:
     """No RoI-feasible bid wins more than twice as much as the best safe bid with as many pairs."""
     for pairs in _pair_counts(world):
         yield _at_most(*feasible_rival(world, pairs), 2, world.safe(pairs), Fraction(17, 10))
 
 
-@theorem(Size(5, 4, 3), sharp_at=Size(3, 3, 2))
+@theorem(Size(5, 4, 3), sharp_at=Size(3, 3, 2), part=_NOT_TIGHTNESS)
 def richness_pairs(world: World) -> Iterator[Part]:
     """Safe bids with m' > m pairs win at most m'/m times as much as those with m."""
     world.rounds_in_any_order()
@@ -53,7 +55,7 @@ def richness_pairs(world: World) -> Iterator[Part]:
         yield _at_most(True, world.safe(many), Fraction(many, few), world.safe(few), Fraction(8, 5))
 
 
-@theorem(Size(5, 4, 3), sharp_at=Size(4, 4, 2))
+@theorem(Size(5, 4, 3), sharp_at=Size(4, 4, 2), part=_NOT_TIGHTNESS)
 def richness_both(world: World) -> Iterator[Part]:
     """Feasible bids with m' > m pairs win at most 2m'/m times as much as safe bids with m."""
     for few, many in _few_and_many(world):
@@ -62,7 +64,7 @@ def richness_both(world: World) -> Iterator[Part]:
         )
 
 
-@theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 2))
+@theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 2), part=_NOT_TIGHTNESS)
 def richness_feasible(world: World) -> Iterator[Part]:
     """Feasible bids with m' > m pairs win at most m'/m times as much as those with m."""
     for few, many in _few_and_many(world):
@@ -83,7 +85,7 @@ def concave(world: World) -> Iterator[Part]:
             yield _at_most(True, next_gain, 1, gain, Fraction(9, 10) if pairs > 1 else Fraction(1, 4))
 
 
-@theorem(Size(6, 5, 1), sharp_at=Size(2, 2, 1))
+@theorem(Size(6, 5, 1), sharp_at=Size(2, 2, 1), part="the harmonic number")
 def harmonic(world: World) -> Iterator[Part]:
     """With M units, the per-round bound is at most 1 + 1/2 + … + 1/M times the best single safe pair."""
     world.rounds_in_any_order()
@@ -94,7 +96,7 @@ def harmonic(world: World) -> Iterator[Part]:
         )
 
 
-@theorem(Size(5, 5, 1), sharp_at=Size(3, 3, 1))
+@theorem(Size(5, 5, 1), sharp_at=Size(3, 3, 1), part=_NOT_TIGHTNESS)
 def one_pair(world: World) -> Iterator[Part]:
     """With M units, no feasible single pair wins more than 2 − 1/M times as much as the best safe one."""
     feasible, value = feasible_rival(world, 1)

@@ -31,7 +31,7 @@ class Theorem:
     """`size` is the default one, and `sharp_at` one at which `too_strong` is false.
 
     A theorem about `one_round` holds for any number of rounds and pairs. An `erratum` is expected to be
-    false.
+    false. `part` says how much of the claim with the same id the theorem covers, if that is not all of it.
     """
 
     id: str
@@ -43,17 +43,24 @@ class Theorem:
     any_ties: bool = False
     any_budget: bool = False
     erratum: bool = False
+    part: str | None = None
 
 
-def theorem(size: Size, *, sharp_at: Size, erratum: bool = False) -> Callable[[Body], Theorem]:
+def theorem(
+    size: Size, *, sharp_at: Size, erratum: bool = False, part: str | None = None
+) -> Callable[[Body], Theorem]:
     """Make a statement about several rounds into a theorem. The function's name, with hyphens, is its id."""
-    return lambda body: Theorem(_id(body), statement_of(body), body, size, sharp_at, False, erratum=erratum)
+    return lambda body: Theorem(
+        _id(body), statement_of(body), body, size, sharp_at, False, erratum=erratum, part=part
+    )
 
 
-def one_round_theorem(*, any_ties: bool = False, any_budget: bool = False) -> Callable[[Body], Theorem]:
+def one_round_theorem(
+    *, any_ties: bool = False, any_budget: bool = False, part: str | None = None
+) -> Callable[[Body], Theorem]:
     """The same for a statement about one round."""
     return lambda body: Theorem(
-        _id(body), statement_of(body), body, Size(16), Size(3), True, any_ties, any_budget
+        _id(body), statement_of(body), body, Size(16), Size(3), True, any_ties, any_budget, part=part
     )
 
 

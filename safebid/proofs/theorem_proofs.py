@@ -31,6 +31,7 @@ def prove_theorem(theorem: Theorem, size: Size, rules: Rules, deadline: Deadline
         size.pairs,
         rules,
         erratum=theorem.erratum,
+        part=theorem.part,
     )
     world = AllInstances(size, _modelled(theorem, rules), any_budget=theorem.any_budget)
     try:

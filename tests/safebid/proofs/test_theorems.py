@@ -138,3 +138,13 @@ def test_ctrl_c_stops_the_solver():
     finally:
         signal.signal(signal.SIGINT, usual)
     assert not solving()
+
+
+def test_a_verdict_on_part_of_a_claim_names_the_part(command):
+    ids = "richness-safety payments --units 2 --rounds 2"
+    assert [each["part"] for each in command(f"prove {ids} --json").json["claims"]] == [
+        "the upper bound",
+        None,
+    ]
+    assert "proved   the upper bound" in command(f"prove {ids}").out
+    assert "(only the upper bound) proved" in repr(sb.prove("richness-safety", units=2, rounds=2))
