@@ -31,7 +31,7 @@ class RoundDistribution(Tabular):
     """Each of `horizon` rounds is drawn from `history`, with chances in proportion to the repeats.
 
     Every learner that bids safely with at most `pairs` pairs has an expected regret of at least `regret`.
-    `error` is the standard error of that figure, and 0 where it is a full sum and nothing was sampled.
+    Where that figure is estimated from a sample, `error` is its standard error. For a full sum it is 0.
     """
 
     values: Valuation

@@ -119,6 +119,7 @@ def regret(
     _print_table(f"Each of {counted(rounds, 'round')} is drawn from these (synthetic bids)", found, latex)
     error = f"{found.error:.2g}, on fresh draws" if found.error else "none: every outcome was summed"
     forced = f"expected regret of any learner with {counted(pairs, 'safe pair')}, at least"
+    forced += " (an estimate)" if found.error else ""
     # A regret of 0 is a bound in any case, and may come from draws that all agreed.
     shown_error = error if found.regret else None
     output.print_facts({forced: found.regret, "standard error": shown_error, "replay": replay})

@@ -44,13 +44,13 @@ def plot_dag(
     places: _Places = {
         node: (data["layer"], data.get("demand", 0) / lot) for node, data in dag.nodes(data=True)
     }
-    places[SOURCE], places[SINK] = (0, 1 - margin / 2), (pairs + 1, lots + margin)
+    places[SOURCE], places[SINK] = (0, 1 - margin / 2), (pairs + 1, lots + margin / 2)
 
     ax = style.axes(ax)
     rows = range(1, lots + 1, math.ceil(lots / _LABELLED_ROWS))
     ax.set_yticks(rows, [style.brief(style.drawable(row * lot), 6) for row in rows])
     ax.set_xticks(range(1, pairs + 1))
-    ax.set(xlim=(-0.25, pairs + 1.25), ylim=(1 - margin, lots + 1.5 * margin))
+    ax.set(xlim=(-0.25, pairs + 1.25), ylim=(1 - margin, lots + margin))
     ax.grid(False)
     layout.label(ax, "pair", "total demand (units)")
     layout.title(ax, title, [dag.graph.get("origin", "given")])

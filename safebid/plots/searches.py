@@ -70,15 +70,16 @@ def plot_distribution(distribution: Distribution, *, seed: int = 0, ax: Axes | N
     ax, rng = style.axes(ax), np.random.default_rng(seed)
     if isinstance(distribution, RoundDistribution):
         _draw_race(ax, distribution, rng)
-        forced = distribution.regret
+        forced = style.brief(distribution.regret)
+        forced += f" (estimated, ±\xa0{distribution.error:.2g})" if distribution.error else ""
     else:
         _draw_scenarios(ax, distribution)
-        forced = distribution.bayes_regret()
-    ax.axhline(0, color=style.ink(), lw=0.8)
+        forced = style.brief(distribution.bayes_regret())
+    ax.axhline(0, color=style.ink(), lw=0.5, zorder=1)
     style.group_thousands(ax.xaxis, whole=True)
     layout.title(
         ax,
-        f"Chance picks the best bid, so every learner's expected regret is at least {style.brief(forced)}",
+        f"Chance picks the best bid, so every learner's expected regret is at least about {forced}",
         _MADE_UP,
     )
     layout.legend(ax)
@@ -111,7 +112,7 @@ def _draw_race(ax: Axes, distribution: RoundDistribution, rng: np.random.Generat
         name = f"demand {demands}: best in {winners.count(bid) / len(winners):.0%} of histories"
         ahead = counts @ _wins(values, history, bid) - marks * mean
         ax.plot(marks, ahead, color=style.colour(number), ls=style.DASHES[number], label=name)
-    layout.label(ax, "rounds of one random history", "value won beyond the best mean")
+    layout.label(ax, "rounds of one random history", "lead over the best average bid")
 
 
 def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios) -> None:

@@ -66,7 +66,7 @@ class Timeline:
             np.maximum.reduceat(heights, starts),
         )
         ax.plot(places, mean, color=colour, lw=1, label=f"{name}, mean of {each}")
-        ax.fill_between(places, low, high, color=colour, alpha=0.25, lw=0, label="lowest to highest")
+        ax.fill_between(places, low, high, color=colour, alpha=0.25, lw=0, label="shaded: each line's range")
 
     def bars(self, ax: Axes, series: Sequence[float], colour: Any, name: str | None = None) -> str:
         """The series as bars. Returns what one bar stands for, if that is more than one auction."""
