@@ -113,7 +113,7 @@ def _print_record(record: "WalkForward", *, by_day: bool) -> None:
         {
             "bidder": name,
             "value": output.money(value),
-            "advice ÷ it": None if share is None else f"{share:.1%}",
+            "advice ÷ it": None if share is None or not value else f"{share:.1%}",
         }
         for name, value, share in compared
         if value is not None

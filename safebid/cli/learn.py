@@ -199,6 +199,8 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
     known = [run.expected_regret for run in runs if run.expected_regret is not None]
     expected = math.fsum(known) / len(runs) if len(known) == len(runs) else None
     paced = totals.comparison(runs)
+    if shortfall := totals.short_run_note(first):
+        output.note(shortfall)
     alpha = rival_pairs and math.fsum(run.alpha_regret("feasible", rival_pairs) for run in runs) / len(runs)
     violations, windows = sum(run.violations for run in runs), sum(run.window_violations for run in runs)
     share = float(value / best) if best else 1.0

@@ -68,3 +68,15 @@ def comparison(runs: "list[Run]") -> Comparison | None:
         bool(best) and all(each.optimal for each in best),
         mean(run.per_round_bound for run in alike),
     )
+
+
+def short_run_note(run: "Run") -> str | None:
+    """A sentence if a paced run ended before its horizon, so that its shares look low."""
+    from safebid.learners import Paced
+
+    if not isinstance(run.learner, Paced) or run.rounds >= (run.learner.horizon or 0):
+        return None
+    return (
+        f"The run covers {run.rounds:,} of the horizon's {run.learner.horizon:,} rounds. The learner keeps "
+        "back a part of the totals for the rest, while the benchmarks may use all of them."
+    )

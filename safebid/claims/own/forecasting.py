@@ -42,6 +42,9 @@ def forecast(check: Check) -> None:
         (pauses, range(-1, 150)),
         ([day] * 30 + [30 * day], range(4, 12)),
         ([day] * 3 + [20 * day, day, day], range(20, 30)),
+        ([day] * 12 + [60 * day], range(20, 30)),
+        ([day] * 12 + [60 * day], range(5, 10)),
+        ([hour] * 20 + [12 * hour, hour, 24 * hour, hour, 49 * hour], ()),
         ([2 * day] * 3 + [20 * day, 0 * day, 12 * day], ()),
     ):
         _check_forecasts(check, waits, reference_days, cycle=3)

@@ -201,3 +201,5 @@ def _check_market(check: Check) -> None:
     for steps in zip(*(run.steps for run in runs), strict=True):
         together = clear_market(bidders, [step.strategy for step in steps], 4)
         check.require(together == [step.outcome for step in steps], "the market clears differently")
+    bandits = simulate_market([Bandit(values, 1, seed=check.seed()) for values in bidders], 4, 3)
+    check.require(all(run.bound is None for run in bandits), "Theorem 4.4 does not cover rivals who react")

@@ -100,11 +100,13 @@ class ForecastTwin:
     def from_reference_alone(self, reference: float) -> Scenarios:
         return self._as_prices(*self._methods(reference).get("reference", _even(self._log([reference]))))
 
-    def random_walk(self, steps: float) -> Scenarios:
-        """400 equally likely ends of a walk from the last price, whose steps are as large as past moves."""
+    def random_walk(self, steps: float, start: float) -> Scenarios:
+        """400 equally likely ends of a walk, which spreads as past prices have over as long a time."""
         logs = self._log(self.prices)
-        variance = steps * fmean((after - before) ** 2 for before, after in pairwise(logs))
-        ends = NormalDist(logs[-1], min(math.sqrt(variance), 2))
+        lag = max(min(math.floor(steps), len(logs) // 4), 1)
+        changes = [logs[end] - logs[end - lag] for end in range(lag, len(logs))]
+        variance = steps / lag * fmean(change**2 for change in changes)
+        ends = NormalDist(float(self._log(start)), min(math.sqrt(variance), 1))
         return self._as_prices(*_even(np.array([ends.inv_cdf(odd / 800) for odd in range(1, 800, 2)])))
 
     def _as_prices(self, logs: Array, weights: Array) -> Scenarios:
@@ -119,13 +121,16 @@ class DatedForecastTwin:
         self._twin = ForecastTwin()
         self._times: list[dt.datetime] = []
 
+    def _last_close(self, time: dt.datetime) -> tuple[dt.datetime, float]:
+        """The end of the last earlier day with a reference price, or else the earliest time there is."""
+        day = max((day for day in self._closes if day < time.date()), default=dt.date.min)
+        return dt.datetime.combine(day, dt.time.max), max(self._closes.get(day, 0), 0)
+
     def _reference(self, time: dt.datetime) -> float | None:
-        """The close of the last earlier day, unless it was ten days old at the previous auction already."""
-        day = max((day for day in self._closes if day < time.date()), default=None)
-        if day is None:
-            return None
-        stale = self._times and self._times[-1] - dt.datetime.combine(day, dt.time.max) > _TEN_DAYS
-        return None if stale else max(self._closes[day], 0)
+        """That close, unless it was ten days old at the previous auction already."""
+        closed, close = self._last_close(time)
+        stale = self._times and self._times[-1] - closed > _TEN_DAYS
+        return None if stale or closed.date() == dt.date.min else close
 
     def add(self, price: float, time: dt.datetime, *, judge: bool = True) -> None:
         self._twin.add(price, self._reference(time), judge=judge)
@@ -135,12 +140,17 @@ class DatedForecastTwin:
         reference = self._reference(time)
         if not self._times:
             return None if reference is None else _even(np.array([reference]))
-        if (pause := time - self._times[-1]) > _TEN_DAYS:
-            if reference is not None:
-                return self._twin.from_reference_alone(reference)
-            waits = [(after - before).total_seconds() for before, after in pairwise(self._times[-151:])]
-            if any(waits) and (missed := pause.total_seconds() / fmean(waits)) >= 10:
-                return self._twin.random_walk(missed)
+        closed, close = self._last_close(time)
+        waits = [after - before for before, after in pairwise(self._times[-151:])]
+        if any(waits) and time - closed > _TEN_DAYS:
+            since, start = (
+                (closed, close) if closed > self._times[-1] else (self._times[-1], self._twin.prices[-1])
+            )
+            missed = (time - since) * len(waits) / sum(waits, dt.timedelta())
+            if missed >= 10 and (time - since > _TEN_DAYS or time - since > 2 * max(waits)):
+                return self._twin.random_walk(missed, start)
+        if time - self._times[-1] > _TEN_DAYS and reference is not None:
+            return self._twin.from_reference_alone(reference)
         return self._twin.pooled(reference)
 
 

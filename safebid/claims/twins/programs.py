@@ -4,6 +4,7 @@ The oracle replays, repairs and searches until it is sure, so a wrong part can h
 """
 
 import math
+import time
 from fractions import Fraction
 from typing import Any
 
@@ -39,6 +40,7 @@ def check_parts(check: Check, case: Case, kind: str, optimum: Fraction, **limits
         _check_accounts(check, problem, formulation, replay)
         for duals in (relaxed.duals, [check.rng.random() * float(optimum) for _ in relaxed.duals]):
             search = Search(staircases_of(formulation, case.pairs, duals), case.pairs)
+            _check_search_cut_short(check, search, optimum)
             check.equal(
                 "the best that the search keeps", _best_offered(check, problem, search, optimum), optimum
             )
@@ -63,6 +65,13 @@ def _check_accounts(check: Check, problem: Problem, formulation: Formulation, re
         check.equal(
             "share of the total budget in the bid's cells", spent, replay.payment / problem.total_budget
         )
+
+
+def _check_search_cut_short(check: Check, search: Search, optimum: Fraction) -> None:
+    """A search that says it has finished is a proof, so it must not say so when work or time runs out."""
+    for work, deadline in ((0, None), (1, None), (math.inf, time.monotonic() - 1)):
+        finished = search.run(optimum, lambda bid: optimum, work, deadline)
+        check.require(not finished, "a search that was cut short says that it has finished")
 
 
 def _best_offered(check: Check, problem: Problem, search: Search, optimum: Fraction) -> Fraction:

@@ -25,7 +25,7 @@ _LONGEST_CYCLE = 100  # a day of quarter-hours fits
 # The pool's weights average over about this many auctions, and none falls so low that it cannot come back.
 _POOL_MEMORY, _LEAST_WEIGHT = 100, 1e-3
 # Equally likely values of a standard normal variable, and the most that one deviation adds to a logarithm.
-_BELL, _WIDEST_SPREAD = np.array([NormalDist().inv_cdf((rank + 0.5) / 400) for rank in range(400)]), 2.0
+_BELL, _WIDEST_SPREAD = np.array([NormalDist().inv_cdf((rank + 0.5) / 400) for rank in range(400)]), 1.0
 
 
 class Forecast(NamedTuple):
@@ -91,13 +91,18 @@ class Forecaster:
             np.exp(np.concatenate([each.logs for each in made])) - offset, np.concatenate(chances)
         )
 
-    def after_pause(self, missed: float) -> Forecast:
-        """The forecast when about this many prices were missed: a random walk from the last one."""
+    def after_pause(self, missed: float, start: float | None = None) -> Forecast:
+        """The forecast when about this many prices were missed: a random walk from `start`, or the last one.
+
+        Its step is the change over many auctions, since a daily cycle's moves are large but cancel.
+        """
         offset, _ = self._scenarios(None)
         logs = np.log(np.array(self._prices) + offset)
-        usual_move = float(np.sqrt(np.square(np.diff(logs)).mean()))
-        spread = min(usual_move * math.sqrt(missed), _WIDEST_SPREAD)
-        return Forecast(np.exp(logs[-1] + spread * _BELL) - offset, np.full(len(_BELL), 1 / len(_BELL)))
+        lag = max(min(int(missed), len(logs) // 4), 1)
+        variance = float(np.square(logs[lag:] - logs[:-lag]).mean()) * missed / lag
+        centre = logs[-1] if start is None else math.log(start + offset)
+        ends = centre + min(math.sqrt(variance), _WIDEST_SPREAD) * _BELL
+        return Forecast(np.exp(ends) - offset, np.full(len(_BELL), 1 / len(_BELL)))
 
     def add(self, price: float, reference: float | None = None, *, judge: bool = True) -> None:
         """Learn the next price. `reference` is the one that was known before it.

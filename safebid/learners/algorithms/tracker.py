@@ -27,7 +27,7 @@ from uniform_price.prices import Array
 
 # After this long without an auction, the last clearing price says less than the reference does.
 LONG_GAP = dt.timedelta(days=10)
-# Without a reference, a gap of this many usual waits widens the forecast.
+# Without a recent reference price, a gap of this many usual waits widens the forecast.
 _PAUSE = 10
 
 # The chance given to prices that no forecast expects. It is small, so that only spare pairs go to them.
@@ -119,20 +119,30 @@ class Tracker(PathLearner):
     def forecast(self) -> Forecast | None:
         """Scenarios for the coming clearing price, or None before any price is known."""
         reference = self._reference_price()
+        if (pause := self._pause()) is not None:
+            return self._forecaster.after_pause(*pause)
         after_gap = bool(self._time and self._last_time and self._time - self._last_time > LONG_GAP)
-        if after_gap and reference is None and (missed := self._missed_auctions()) >= _PAUSE:
-            return self._forecaster.after_pause(missed)
         forecast = self._forecaster.forecast(reference, after_gap=after_gap)
         if forecast is None and reference is not None:
             return Forecast(np.array([reference]), np.ones(1))
         return forecast
 
-    def _missed_auctions(self) -> float:
-        """How many of the usual waits between auctions the present one is as long as."""
+    def _pause(self) -> tuple[float, float | None] | None:
+        """If no price is recent: the usual waits since the last one, and that price if it is a reference."""
         waited = sum(self._waits, dt.timedelta())
         if not (waited and self._time and self._last_time):
-            return 0.0
-        return (self._time - self._last_time) * len(self._waits) / waited
+            return None
+        since, reference = self._last_time, None
+        if self.reference and (latest := self.reference.latest_before(self._time)):
+            if self._time - latest[0] <= LONG_GAP:
+                return None
+            if latest[0] > since:
+                since, reference = latest[0], self._reference_price()
+        gap = self._time - since
+        missed = gap * len(self._waits) / waited
+        # A gap that comes every night or every weekend is no pause.
+        is_unusual = gap > min(LONG_GAP, 2 * max(self._waits))
+        return (missed, reference) if missed >= _PAUSE and is_unusual else None
 
     def _reference_price(self) -> float | None:
         """The last reference price before the coming auction, unless the series ended long before it."""

@@ -14,7 +14,7 @@ from safebid.learners.campaigns import bidding
 from safebid.learners.campaigns.entry import Entry
 from safebid.learners.campaigns.ledger import Ledger
 from safebid.learners.campaigns.ledger_file import read_ledger, write_ledger
-from safebid.learners.campaigns.series import newer_auctions
+from safebid.learners.campaigns.series import last_recorded_time, newer_auctions
 from safebid.learners.campaigns.sheet import write_sheet
 from safebid.learners.campaigns.terms import Terms
 from uniform_price import History, InputError, Round, Rules, Strategy, clear, limits
@@ -89,6 +89,8 @@ class Campaign:
         due = None if date is None else moment(date, "date")
         with self._editing() as ledger:
             if ledger.open_bid is None or ledger.withdrawn:
+                if due:
+                    _require_in_order(due, ledger)
                 bid = bidding.next_bid(ledger, due)
                 self._write(ledger.with_open_bid(bid))
                 return bid.strategy
@@ -221,6 +223,15 @@ class Campaign:
 
     def __repr__(self) -> str:
         return f"Campaign({os.fspath(self.path)!r})"
+
+
+def _require_in_order(due: dt.datetime, ledger: Ledger) -> None:
+    """Refuse a day before that of the last result: with margins, a mistyped year would give wrong values."""
+    if (last := last_recorded_time(ledger)) and due.date() < last.date():
+        raise InputError(
+            f"date: found {due.date()}, expected {last.date()} or later, the day of the last result; "
+            "if that day is the mistyped one, undo its entry"
+        )
 
 
 def _require_made_for(due: dt.datetime, bid: Entry, ledger: Ledger) -> None:

@@ -28,7 +28,7 @@ def cautions(
     if (latest := [result.price for result in results[-_LATEST:]]) and median(latest) > top:
         yield (
             f"Recent prices, around {show(median(latest))}, are above every value that you can safely bid: "
-            f"the highest is {show(top)}. Expect to win nothing until they fall."
+            f"the highest is {show(top)}. The bid wins only if the price has come down that far."
         )
     if supply and values.units >= _LARGE_PART * supply:
         part = approximate(Fraction(values.units, supply))

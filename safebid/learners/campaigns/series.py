@@ -52,6 +52,12 @@ def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     return list(islice(written_out, most))[::-1]
 
 
+def last_recorded_time(ledger: Ledger) -> dt.datetime | None:
+    """The time of the last entry with a result, if it has one."""
+    last = next(filter(None, map(_recorded, reversed(ledger.entry_lines))), None)
+    return last.time if last else None
+
+
 def reported_before(ledger: Ledger, date: dt.datetime | None) -> Ledger:
     """The ledger to bid from at a date: without the end of its reports, from that date on."""
     if date is None:

@@ -83,3 +83,9 @@ def test_undo_says_that_a_later_bid_is_dropped(command):
     ):
         command(f"campaign {step}")
     assert "is dropped, so do not submit it" in command("campaign undo c.json").err
+
+
+@pytest.mark.parametrize(("horizon", "noted"), [(40, True), (4, False)])
+def test_learn_says_when_a_paced_run_ends_before_its_horizon(command, horizon, noted):
+    result = command(f"learn --rounds 4 --lot 50000 --total-units 1000000 --horizon {horizon}")
+    assert ("The run covers 4 of" in result.err) == noted

@@ -11,6 +11,8 @@ from hypothesis import given, settings
 
 import safebid as sb
 from safebid.learners.algorithms.master import Master
+from safebid.learners.algorithms.reference import moment
+from safebid.learners.algorithms.tracker import Result
 from tests import generators
 
 VALUES = sb.Valuation("95x5,88x10,75x15")
@@ -121,15 +123,42 @@ def test_its_share_of_the_best_fixed_bid_on_jepx(pairs, share):
 
 
 def test_after_a_long_pause_the_forecast_widens_as_a_random_walk_does():
-    learner, widths = sb.Tracker(VALUES, 2), []
-    sb.simulate(learner, market(walk(0)))
-    for days in (1, 100):
+    def width(seed, days):
+        learner = sb.Tracker(VALUES, 2)
+        learner.catch_up(
+            [Result(price, moment(day, "day")) for price, day in zip(walk(seed), DAYS, strict=True)]
+        )
         learner.announce(DAYS[-1] + dt.timedelta(days))
-        widths.append(np.diff(learner.forecast().quantiles(np.array([0.16, 0.84])))[0] / 2)
-    assert widths == pytest.approx([1, 10], rel=0.3)
+        return np.diff(learner.forecast().quantiles(np.array([0.16, 0.84])))[0] / 2
+
+    # One short walk shows its spread over many days only roughly, so this averages over twenty.
+    variances = [np.mean([width(seed, days) ** 2 for seed in range(20)]) for days in (1, 100)]
+    assert np.sqrt(variances) == pytest.approx([1, 10], rel=0.3)
 
 
 @pytest.mark.parametrize(("ties", "bid"), [("win", "5x2"), ("lose", "6x1")])
 def test_it_bids_the_expected_price_only_if_it_wins_ties(ties, bid):
     history = sb.History([sb.Round("5x9", 9, repeat=20)], rules=sb.Rules(ties=ties))
     assert sb.simulate(sb.Tracker([6, 4, 2], 1), history).steps[-1].strategy == sb.Strategy(bid)
+
+
+@pytest.mark.parametrize(("last_close", "centre"), [(59, None), (100, 60)])
+def test_a_reference_that_ended_long_ago_does_not_narrow_the_forecast(last_close, centre):
+    prices, end = walk(0), DAYS[0] + dt.timedelta(last_close)
+    learner = sb.Tracker(VALUES, 2, reference={end - dt.timedelta(1): centre or prices[-1]})
+    sb.simulate(learner, market(prices))
+    learner.announce(end + dt.timedelta(100))
+    low, middle, high = learner.forecast().quantiles(np.array([0.16, 0.5, 0.84]))
+    assert middle == pytest.approx(centre or prices[-1], rel=0.01)
+    assert high - low > 10  # a hundred steps of about 1 spread by about 10 either way
+
+
+@pytest.mark.parametrize("days", [3, 12])
+def test_after_a_pause_a_daily_cycle_is_not_taken_for_a_random_walk(days):
+    times = [dt.datetime(2024, 6, 1) + dt.timedelta(hours=hours) for hours in range(24 * 30)]
+    rounds = (sb.Round([(10 + time.hour % 2 * 4, 99)], 99, label=str(time)) for time in times)
+    learner = sb.Tracker([20], 1)
+    sb.simulate(learner, sb.History(rounds))
+    learner.announce(times[-1] + dt.timedelta(days))
+    forecast = learner.forecast()
+    assert 10 <= forecast.prices @ forecast.chances <= 15

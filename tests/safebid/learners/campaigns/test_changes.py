@@ -273,3 +273,13 @@ def test_a_reference_of_narrow_floats_keeps_its_decimals(tmp_path):
     reference = pd.Series([84.1, None], pd.date_range("2023-01-09", periods=2), dtype="float32")
     campaign = sb.Campaign.start(tmp_path / "c.json", sb.Margins("5x1"), 1, reference=reference)
     assert campaign.next() == sb.Strategy("89.1x1")
+
+
+def test_a_date_before_the_last_result_is_refused(tmp_path):
+    reference = {"2023-02-01": 96, "2024-02-01": 52}
+    campaign = sb.Campaign.start(tmp_path / "c.json", sb.Margins("2x5"), 1, reference=reference)
+    campaign.next("2024-02-23")
+    campaign.record(5, 51)
+    with pytest.raises(sb.InputError, match="found 2023-02-24, expected 2024-02-23 or later"):
+        campaign.next("2023-02-24")
+    assert campaign.next("2024-02-23") == sb.Strategy("54x5")
