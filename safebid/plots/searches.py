@@ -112,7 +112,7 @@ def _draw_race(ax: Axes, distribution: RoundDistribution, rng: np.random.Generat
         name = f"demand {demands}: best in {winners.count(bid) / len(winners):.0%} of histories"
         ahead = counts @ _wins(values, history, bid) - marks * mean
         ax.plot(marks, ahead, color=style.colour(number), ls=style.DASHES[number], label=name)
-    layout.label(ax, "rounds of one random history", "lead over the best average bid")
+    layout.label(ax, "rounds of one random history", "lead over the best mean")
 
 
 def _draw_scenarios(ax: Axes, instance: TwoScenarios | ContextScenarios) -> None:

@@ -170,7 +170,7 @@ def upper_bound(world: World) -> Iterator[Part]:
     yield Part(True, attained, by_one_pair)
 
 
-@one_round_theorem(any_ties=True, part="its offline results")
+@one_round_theorem(any_ties=True, part="three offline results")
 def ties(world: World) -> Iterator[Part]:
     """Whichever ties are won and lost, the same bids are safe, raising them to w_Q never loses, and the value
     is a sum over the pairs."""
