@@ -11,6 +11,7 @@ from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins import trials
+from safebid.claims.twins.auction import safe_prices
 from safebid.claims.twins.membership import check_membership, least_surplus, outcomes_of
 from safebid.claims.twins.programs import check_cut_short, check_parts, check_solver_that_stops
 from uniform_price import History, Round, Rules, Valuation, classify
@@ -40,6 +41,9 @@ def integer_programs(check: Check) -> None:
             check.at_least("LP bound, against the optimum,", lp_bound(*problem, kind=kind), optimum[-1])
             safe = classify(case.values, found.strategy, case.rules) != "overbid"
             check.require(safe or kind == "feasible", f"the program's safe bid {found.strategy} is not safe")
+            highest = safe_prices(case.values, case.rules)
+            at_safe_prices = all(price == highest[demand] for price, demand in found.strategy.by_demand())
+            check.require(at_safe_prices or kind == "feasible", f"the safe bid {found.strategy} is dominated")
             check.informative(case.feasible[-1] > case.safe[-1])
 
     def cumulative_class(case: Case, window: int | None, budget: Fraction | None = None) -> None:
@@ -65,7 +69,9 @@ def integer_programs(check: Check) -> None:
     check.for_all(cases[::3], lambda case: cumulative_class(case, None), _REPLAY)
     check.for_all(cases[1::3], lambda case: cumulative_class(case, 3), f"{_REPLAY} --window 3")
     check.for_all(cases[2::3], lambda case: cumulative_class(case, None, case.upper_bound / 3 + 1), _REPLAY)
-    check.for_all(cases[:2], lambda case: _check_ladder(check, case))
+    rounds = [Round("2x5", 5), Round("9x4,5.5x1", 5), Round("4.5x3,4.2x2", 5)]
+    rungs_differ = Case(Valuation([6, 4, 3, 1, 1]), trials.synthetic(rounds), 1)
+    check.for_all([*cases[:2], rungs_differ], lambda case: _check_ladder(check, case))
     out_of_reach = Case(Valuation([2, 1]), History([Round([9, 9], 2)], origin="synthetic"), 2)
     check.for_all([out_of_reach], per_round_classes, "solve --method ilp")
     check.note("On larger instances, the program, its relaxation and the search are each checked alone.")
@@ -81,11 +87,17 @@ def integer_programs(check: Check) -> None:
 
 
 def _check_awkward_programs(check: Check, larger: Case) -> None:
-    """A bound that must be rounded, one that must not be, and an optimum that needs four pairs."""
+    """Long fractions, narrow margins, and an optimum that needs four pairs."""
     check.consider(long_fractions := larger.under(Rules(roi="1/9973", tick="1/9967")), _REPLAY)
     _check_each_part(check, long_fractions, "total_budget")
-    check.consider(one_unit := Case(Valuation(["998/997"]), trials.synthetic([Round([1], 1)]), 1))
-    check.equal("LP bound of one unit", lp_bound(one_unit.values, one_unit.history, 1), Fraction(998, 997))
+    for denominator, allowed in ((997, 0), (10**7 + 19, Fraction(1, 10**9))):
+        value, paid = 1 + Fraction(1, denominator), Round([1], 1)
+        check.consider(one_unit := Case(Valuation([value]), trials.synthetic([paid]), 1))
+        excess = lp_bound(one_unit.values, one_unit.history, 1) - value
+        check.require(0 <= excess <= allowed, f"the LP bound of one unit is off by {float(excess)}")
+        # To win a tie that it would lose, a bid has to find a price in this narrow gap.
+        lost_tie = one_unit.under(Rules(ties="lose"))
+        _check_solution(check, lost_tie, best_cumulative(lost_tie.values, lost_tie.history, 1), value, None)
     values = nearly_flat(5)
     rounds = [round_at(values, demand, demand) for demand in range(1, 6)]
     check.consider(many_pairs := Case(values, trials.synthetic(rounds), 4).under(Rules(tick="1/2")))
@@ -156,7 +168,7 @@ def _check_ladder(check: Check, case: Case) -> None:
     stated = [case.safe[-1], case.feasible[-1], windowed, cumulative]
     for rung, optimum in zip(found.rungs().values(), stated, strict=True):
         check.require(
-            rung.value <= optimum <= rung.bound, f"the ladder's {rung} misses the optimum {optimum}"
+            rung.value == optimum == rung.bound, f"the ladder's {rung} misses the optimum {optimum}"
         )
     check.require(found.optimal, "the ladder of a small instance is not proven")
     check.at_least("LP bound, against the optimum,", found.lp_bound, cumulative)

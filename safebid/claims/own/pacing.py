@@ -52,6 +52,11 @@ def pacing(check: Check) -> None:
     # The cheapest round is held twice. Any further unit comes with a second one, which is one too many.
     _check_coarse_search(check, Case(Valuation([9, 5]), trials.synthetic(many_prices), 1), 3, Fraction(2 * 9))
     _check_refinement(check)
+    # The best bid is worth only the least amount there is more than no bid.
+    check.consider(
+        one_unit := Case(Valuation([1]), trials.synthetic([Round(["0.2"], 1), Round(["0.4"], 1)]), 1)
+    )
+    _check_benchmark(check, one_unit, True, False)
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:

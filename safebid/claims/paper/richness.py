@@ -199,6 +199,13 @@ def upper_bound(check: Check) -> None:
         relaxed, alone = case.rules.replace(tick=None, ties="win"), [History([each]) for each in unnamed]
         afresh = sum(best_feasible(case.values, each, 1, relaxed, method="brute").value for each in alone)
         check.equal("bound, against bidding afresh in each round,", bound, afresh)
+        split = case.changed([_unit_by_unit(auction) for auction in unnamed], case.rules.replace(ties="lose"))
+        check.equal("bound, with each competing unit from a bidder of its own,", split.upper_bound, afresh)
 
     check.for_all(check.cases.histories(), statement)
     check.for_all(check.cases.random_with_rules(60, units=12), under_other_rules)
+
+
+def _unit_by_unit(auction: Round) -> Round:
+    prices = (price for price, quantity in auction.bids for _ in range(quantity))
+    return Round([(price, 1, bidder) for bidder, price in enumerate(prices)], auction.supply, auction.repeat)

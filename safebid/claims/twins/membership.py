@@ -4,13 +4,14 @@ from fractions import Fraction
 from typing import Any
 
 from oracles.formulations import Formulation, formulate
+from oracles.linear import Program
 from oracles.problem import Problem
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.twins.auction import surplus
 from uniform_price import Outcome, Strategy, backtest, literal
 
-_BIDS = 8
+_BIDS = 6
 
 
 def outcomes_of(case: Case, bid: Strategy) -> list[Outcome]:
@@ -39,19 +40,29 @@ def check_membership(check: Check, case: Case, kind: str, **limits: Any) -> None
         in_class = _is_in_class(case, problem, bid, outcomes)
         admitted = problem.admits(backtest(case.values, case.history, bid))
         check.require(admitted == in_class, f"the {kind} class is wrong about the bid {bid}")
-        point = _point_of(formulation, bid)
-        rows = formulation.program.rows
-        if all(sum(size * point[each] for each, size in terms.items()) <= limit for terms, limit in rows):
-            # The program has no cells for useless or hopeless prices, so its own bid can be a lower one.
-            own = formulation.strategy([float(each) for each in point])
-            outcomes = outcomes if in_class else outcomes_of(case, own)
-            check.require(
-                in_class or _is_in_class(case, problem, own, outcomes), f"the program allows the bid {own}"
-            )
-            objective = sum(gain * point[each] for each, gain in formulation.program.objective.items())
-            check.equal("the program's value of a bid", objective, sum(each.value for each in outcomes))
-        else:
-            check.require(not in_class, f"the program forbids the bid {bid}")
+        cells = {cell: int(is_on) for cell, is_on in formulation.start(bid).items()}
+        value = _check_solution(check, case, problem, formulation, cells)
+        won = sum(each.value for each in outcomes)
+        check.require(value == won or not in_class, f"the program forbids the bid {bid}, or misses its value")
+        if cells:  # with one cell changed, they often make no staircase
+            cells[check.rng.choice(list(cells))] ^= 1
+            _check_solution(check, case, problem, formulation, cells)
+
+
+def _check_solution(
+    check: Check, case: Case, problem: Problem, formulation: Formulation, cells: dict[int, int]
+) -> Fraction | None:
+    """The value of these cells, if the program allows them. They must then be a bid of the class."""
+    program, point = formulation.program, _completed(formulation.program, cells)
+    if any(sum(size * point[each] for each, size in terms.items()) > limit for terms, limit in program.rows):
+        return None
+    bid = formulation.strategy([float(each) for each in point])
+    outcomes = outcomes_of(case, bid)
+    check.require(_is_in_class(case, problem, bid, outcomes), f"the program allows the bid {bid}")
+    check.require(formulation.start(bid) == cells, f"the program allows cells that are not those of {bid}")
+    value = sum((gain * point[each] for each, gain in program.objective.items()), Fraction(0))
+    check.equal("the program's value of a bid", value, sum(each.value for each in outcomes))
+    return value
 
 
 def _random_bid(check: Check, problem: Problem, prices: list[Fraction]) -> Strategy:
@@ -74,10 +85,9 @@ def _is_in_class(case: Case, problem: Problem, bid: Strategy, outcomes: list[Out
     )
 
 
-def _point_of(formulation: Formulation, bid: Strategy) -> list[Fraction | int]:
-    """The bid's cells are 1. Any other variable makes its first row tight, as far as its bounds allow."""
-    program = formulation.program
-    point: dict[int, Fraction | int] = {cell: int(is_on) for cell, is_on in formulation.start(bid).items()}
+def _completed(program: Program, cells: dict[int, int]) -> list[Fraction | int]:
+    """Each variable that is no cell makes its first row tight, as far as its bounds allow."""
+    point: dict[int, Fraction | int] = dict(cells)
     for terms, limit in program.rows:
         for variable in terms.keys() - point.keys():
             _, low, high, _ = program.variables[variable]

@@ -119,7 +119,8 @@ def check_solver_that_stops(check: Check, case: Case, cumulative: Fraction) -> N
             _check_unfinished(check, found, optimum)
             check.require(found.optimal or "solver" in str(found.reason), f"{found} gives the wrong reason")
         told = (
-            limit is None if time_limit is None else limit and 0 < limit <= time_limit for limit in limits
+            limit is None if time_limit is None else limit and time_limit - 10**4 < limit <= time_limit
+            for limit in limits
         )
         check.require(all(told), f"with a time limit of {time_limit}, the solver was told {limits}")
 

@@ -69,7 +69,9 @@ def compare_lotteries(
         check.require(
             feedback == _told(learner.feedback, outcome, auction), "the feedback is not the setting's"
         )
+        observed = learner.observed
         learner.observe(feedback)
+        check.require(learner.observed == observed + 1, "the learner miscounts its rounds")
         moved = moved or float(abs(chances / first_chances[values] - 1).max()) >= 0.1
     follower.check_draws()
     check.informative(moved)
