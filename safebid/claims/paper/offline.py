@@ -140,7 +140,7 @@ def _check_saved_graph(check: Check, case: Case) -> None:
         write_graphml(
             strategy_dag(case.values, case.history, case.pairs), path := Path(folder, "dag.graphml")
         )
-        saved: nx.DiGraph[Node] = nx.read_graphml(path)
+        saved: nx.DiGraph[Node] = nx.DiGraph(nx.read_graphml(path))
     check.equal("longest path", path_value(saved, longest_path(saved)), case.safe[-1])
 
 
