@@ -51,6 +51,7 @@ def forecast(check: Check) -> None:
     _check_forecasts(check, [hour] * 1_070 + [12 * day], (), cycle=100, caught_up=1_010)
     for rules, pairs in ((Rules(), 1), (Rules(ties="lose"), 2), (Rules(roi="1/20"), 4)):
         _check_bids(check, rules, pairs)
+    _check_bids(check, Rules(), 2, spread=120, scale=4)  # a bid's own demand multiplies the price
     check.feature("error in the forecast")
 
 
@@ -106,16 +107,19 @@ def _check_quantiles(check: Check, found: Forecast) -> None:
         check.require(below < share <= up_to, f"{price} is not the forecast's quantile for {share}")
 
 
-def _check_bids(check: Check, rules: Rules, pairs: int) -> None:
-    """From prices alone, then with the competing bids, and then with another valuation."""
+def _check_bids(check: Check, rules: Rules, pairs: int, spread: int = 15, scale: int = 1) -> None:
+    """From prices alone, then with the competing bids, and then with another valuation.
+
+    Clearing prices are near the values ÷ `scale`, and the other bids up to `spread` above them.
+    """
     tracker = Tracker(_VALUES, pairs, rules, feedback="full", hedge=False, precision=0)
     ties = [safe_prices(_VALUES, rules)[demand] for demand in (3, 3, 5)]
-    prices, curves = ties + _prices(check, 21, 4), list[Round]()
+    prices, curves = ties + [price / scale for price in _prices(check, 21, 4)], list[Round]()
     for position, price in enumerate(prices):
         if position == 18:
             tracker.reveal(Valuation([value + 5 for value in _VALUES.expand()[:6]]))
         _check_best_reply(check, tracker, rules, curves[-_CURVES:])
-        bids = [price, *(price + check.rng.randint(1, 15) for _ in range(check.rng.randint(1, 7)))]
+        bids = [price, *(price + check.rng.randint(1, spread) for _ in range(check.rng.randint(1, 7)))]
         auction = Round(bids, len(bids) + (position == 9))  # once, some supply is unsold
         if position < 6:
             tracker.observe(Feedback(0, price))

@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 from oracles import Solution, best_cumulative, best_feasible, best_safe, ladder, lp_bound
+from oracles.problem import Problem
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import nearly_flat, round_at
 from safebid.claims.harness.check import Check
@@ -14,7 +15,8 @@ from safebid.claims.twins import trials
 from safebid.claims.twins.auction import safe_prices
 from safebid.claims.twins.membership import check_membership, least_surplus, outcomes_of
 from safebid.claims.twins.programs import check_cut_short, check_parts, check_solver_that_stops
-from uniform_price import History, Round, Rules, Valuation, classify
+from safebid.claims.twins.staircases import check_search_on_random_tables
+from uniform_price import History, Round, Rules, Strategy, Valuation, classify
 
 _REPLAY = "solve --class cumulative"
 
@@ -74,6 +76,16 @@ def integer_programs(check: Check) -> None:
     check.for_all([*cases[:2], rungs_differ], lambda case: _check_ladder(check, case))
     out_of_reach = Case(Valuation([2, 1]), History([Round([9, 9], 2)], origin="synthetic"), 2)
     check.for_all([out_of_reach], per_round_classes, "solve --method ilp")
+    # The bids for one unit and for two differ by less than a solver can see, once in each direction.
+    rounds, hair = [Round("6x3", 3), Round("4.4x3", 3, 2)], Fraction(1, 10**18)
+    near_ties = [
+        Case(Valuation([6, 3 + gap, 3 - hair]), trials.synthetic(rounds), 1) for gap in (hair, -hair)
+    ]
+    check.for_all(near_ties, per_round_classes, "solve --method ilp")
+    # Neither the DAG nor the relaxation gives the cumulative optimum here, so the search has to find it.
+    rounds = [Round([4, 2, 2], 3), Round([8, 7, 2], 3)]
+    left_to_the_search = Case(Valuation([6, 5, 2]), trials.synthetic(rounds), 2)
+    check.for_all([left_to_the_search], lambda case: cumulative_class(case, None), _REPLAY)
     check.note("On larger instances, the program, its relaxation and the search are each checked alone.")
     larger = check.cases.random_with_rules(60, units=12)
     larger = [case for case in larger if len(case.history.rounds) > 2 and case.values.units > 3]
@@ -84,6 +96,9 @@ def integer_programs(check: Check) -> None:
         _check_each_part(check, on_tick, limited)
     _check_awkward_programs(check, larger[0])
     _check_random_bids(check, [*drawn, *larger, out_of_reach])
+    _check_windows_across_repeats(check)
+    for pairs in (1, 2, 3) * number:
+        check_search_on_random_tables(check, pairs)
 
 
 def _check_awkward_programs(check: Check, larger: Case) -> None:
@@ -117,6 +132,22 @@ def _check_random_bids(check: Check, cases: list[Case]) -> None:
         if case.values.units <= 4:
             found = best_cumulative(case.values, case.history, 1, window=window, method="brute")
             _check_solution(check, case, found, found.value, window)
+
+
+def _check_windows_across_repeats(check: Check) -> None:
+    """Rounds that gain or lose are each held several times, so the worst window can start or end in any."""
+    value = 5
+    for _ in range(60):
+        prices = [check.rng.randint(1, 9) for _ in range(5)]
+        rounds = [Round([price], 2, check.rng.randint(1, 7)) for price in prices]
+        check.consider(case := Case(Valuation([value]), trials.synthetic(rounds), 1), _REPLAY)
+        outcomes = outcomes_of(case, Strategy("10x1"))  # this bid wins one unit, at the rival's price
+        gains = [value - price for price in prices]
+        for window in range(2, 10):
+            windows = Problem.of("cumulative", case.values, case.history, 1, window=window).roi_windows()
+            least = min(sum(times * gains[each] for each, times in held.items()) for held in windows)
+            stated = least_surplus(case, outcomes, window)
+            check.equal("largest deficit of a window", -min(least, 0), -min(stated, Fraction(0)))
 
 
 def _check_each_part(check: Check, case: Case, limited: str | None) -> None:

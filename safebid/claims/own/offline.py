@@ -25,7 +25,8 @@ def feasible_dag(check: Check) -> None:
     def statement(case: Case, method: str = check.cases.slow_method) -> None:
         slow = best_feasible(case.values, case.history, case.pairs, method=method)
         optima = [Fraction(0), *(solution.value for solution in slow.by_pairs)]
-        check_optima(check, case, case.best_feasible, optima, safe=False)
+        for best in (case.best_feasible, slow):
+            check_optima(check, case, best, optima, safe=False)
         check.informative(case.feasible != case.safe)
 
     replay = "solve --class feasible"

@@ -14,6 +14,7 @@ from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
 from safebid.claims.twins.pacing import PacingTwin
 from safebid.learners import Feedback, FollowTheLeader, Paced, Run, Uniform, simulate
+from safebid.learners.algorithms.pacing import Pace
 from uniform_price import Backtest, Outcome, Round, Rules, Strategy, Valuation, backtest, literal
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
@@ -57,6 +58,22 @@ def pacing(check: Check) -> None:
         one_unit := Case(Valuation([1]), trials.synthetic([Round(["0.2"], 1), Round(["0.4"], 1)]), 1)
     )
     _check_benchmark(check, one_unit, True, False)
+    # The unit with most value for its price is not the one with most value over its price.
+    rounds = [Round([(12, 3)], 3), Round([("0.5", 3)], 3)]
+    check.consider(dear_and_cheap := Case(Valuation([20, 2]), trials.synthetic(rounds), 2))
+    _check_benchmark(check, dear_and_cheap, False, True)
+    _check_bids_that_expect_to_lose(check)
+
+
+def _check_bids_that_expect_to_lose(check: Check) -> None:
+    """After prices above every value any bid keeps pace, so only the limit of six shares holds it back."""
+    values, horizon, lost = Valuation([(9, 60)]), 10, Round([(20, 60)], 60)
+    for total_units, lot in ((7, 1), (25, 1), (45, 4)):
+        check.consider(case := Case(values, trials.synthetic([lost]), 1).under(Rules(lot=lot)))
+        pace = Pace(Totals(total_units), horizon, held=1, prices=[Fraction(20)])
+        bid = pace.cut(Strategy("9x60"), values, case.rules)
+        six_shares = 6 * total_units // (horizon - 1)
+        check.equal("units asked for", bid.demands[-1], six_shares // lot * lot)
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
