@@ -82,9 +82,9 @@ def integer_programs(check: Check) -> None:
         Case(Valuation([6, 3 + gap, 3 - hair]), trials.synthetic(rounds), 1) for gap in (hair, -hair)
     ]
     check.for_all(near_ties, per_round_classes, "solve --method ilp")
-    # Neither the DAG nor the relaxation gives the cumulative optimum here, so the search has to find it.
-    rounds = [Round([4, 2, 2], 3), Round([8, 7, 2], 3)]
-    left_to_the_search = Case(Valuation([6, 5, 2]), trials.synthetic(rounds), 2)
+    # Neither the DAG nor the relaxation gives the cumulative optimum here, nor the search's first find.
+    rounds = [Round([120, 100, 90, 40, 40], 5), Round([60, 40, 40, 40, 10], 5)]
+    left_to_the_search = Case(Valuation([110, 90, 40, 20, 10]), trials.synthetic(rounds), 2)
     check.for_all([left_to_the_search], lambda case: cumulative_class(case, None), _REPLAY)
     check.note("On larger instances, the program, its relaxation and the search are each checked alone.")
     larger = check.cases.random_with_rules(60, units=12)

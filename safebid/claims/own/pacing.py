@@ -62,7 +62,21 @@ def pacing(check: Check) -> None:
     rounds = [Round([(12, 3)], 3), Round([("0.5", 3)], 3)]
     check.consider(dear_and_cheap := Case(Valuation([20, 2]), trials.synthetic(rounds), 2))
     _check_benchmark(check, dear_and_cheap, False, True)
+    _check_close_calls(check)
     _check_bids_that_expect_to_lose(check)
+
+
+def _check_close_calls(check: Check) -> None:
+    """The best bid is worth a hair more than the next, or spends the budget to the last cent."""
+    values, rounds = Valuation([10_002, 10_001, 10_000]), [Round([3, 2, 2], 3), Round([6, 5, 4], 3)]
+    check.consider(case := Case(values, trials.synthetic(rounds), 2))
+    for budget in (2, 6, 16):
+        found, totals = (
+            best_within_totals(values, case.history, 2, total_budget=budget),
+            Totals.of(None, budget),
+        )
+        _check_solution(check, case, found, totals)
+        check.equal("best value within the totals", found.value, _optimum_within(case, totals))
 
 
 def _check_bids_that_expect_to_lose(check: Check) -> None:

@@ -70,6 +70,11 @@ def payments(check: Check) -> None:
 
     check.for_all(check.cases.auctions() + check.cases.random_with_rules(20), statement)
     check.for_all(check.cases.random_with_rules(30), lambda case: _check_backtests(check, case))
+    for supply in check.cases.built_in([10**3, 10**30]):
+        values, auction = Valuation([(9, supply)]), Round([(2, supply), (1, supply)], supply)
+        check.consider(Case(values, History([auction], origin="synthetic"), 1))
+        whole_supply = clear(values, auction, Strategy([(5, supply)]))
+        check.equal("price of a bid that wins the whole supply", whole_supply.price, 5)
 
 
 def _check_backtests(check: Check, case: Case) -> None:
