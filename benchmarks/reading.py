@@ -34,7 +34,9 @@ def bid_table(rows: int, reader: str) -> Callable[[], object]:
         for number, prices in enumerate(cents.astype(int) / 100):
             bids = zip(prices.tolist(), rng.integers(1, 120_000, 80).tolist(), strict=True)
             file.writelines(f"{number},{price},{units},2400000\n" for price, units in bids)
-    return lambda: _by_pandas(Path("bids.csv")) if reader == "pandas" else sb.read_history("bids.csv")
+    read = _by_pandas if reader == "pandas" else sb.read_history
+    read(Path("bids.csv"))  # keeps the imports out of the measurement
+    return lambda: read(Path("bids.csv"))
 
 
 def curves(days: int, reader: str) -> Callable[[], str]:
