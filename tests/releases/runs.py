@@ -21,6 +21,7 @@ LEARNERS = (
     "uniform",
     "tracker",
 )
+DATED = ("warnings",)  # a campaign's warnings depend on the day on which it is asked
 
 
 class Script(NamedTuple):
@@ -60,9 +61,9 @@ def _stored_file_scripts():
             [f"solve {instance} --pairs 2 --class cumulative --lp-bound"], only=("value", "optimal")
         )
         steps = ["status", "next", "record --bids 9x4,6x6,4x6 --supply 12", "next", "skip", "undo", "next"]
-        found[f"campaign {name}"] = Script([f"campaign {step} {campaign}" for step in steps])
+        found[f"campaign {name}"] = Script([f"campaign {step} {campaign}" for step in steps], free=DATED)
     found["instance hard"] = Script(["solve instance-hard.json --pairs 3 --class feasible"])
-    found["campaign paced"] = Script([f"campaign {step} campaign-paced.json" for step in steps])
+    found["campaign paced"] = Script([f"campaign {step} campaign-paced.json" for step in steps], free=DATED)
     for name, learner in (("found", "hedge"), ("scenarios", "hedge"), ("contexts", "adversarial-contexts")):
         found[f"distribution {name}"] = Script(
             [f"learn distribution-{name}.json --pairs 1 --learner {learner}"]
