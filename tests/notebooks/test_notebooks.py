@@ -65,7 +65,7 @@ HEADLINES = {
     "7-conjectures": {
         r"three_halves refuted .* Valuation\('100x1,99,98'\)": "false with only three units",
         r" 1\.49\d 1\.50\d .* 1\.66\d 1\.6[67]\d .* 1\.7[45]\d 1\.75\d": "close in on 3/2, 5/3 and 7/4",
-        r"one_pair proved up to 4 units, 4 rounds": "real values and bids, up to a size",
+        r"one_pair proved all up to 4 units, 4 rounds": "real values and bids, up to a size",
         r"refuted, by a case with the ratio 1\.666": "take a hair off the factor",
         r"1,000,000: ratio 1\.999999": "tight for every $M$",
         r"forces a regret of 2\.5 .* force a regret of 9\.5": "9.5 where the paper's instance forces 2.5",
