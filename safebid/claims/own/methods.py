@@ -75,13 +75,12 @@ def integer_programs(check: Check) -> None:
     rungs_differ = Case(Valuation([6, 4, 3, 1, 1]), trials.synthetic(rounds), 1)
     check.for_all([*cases[:2], rungs_differ], lambda case: _check_ladder(check, case))
     out_of_reach = Case(Valuation([2, 1]), History([Round([9, 9], 2)], origin="synthetic"), 2)
-    check.for_all([out_of_reach], per_round_classes, "solve --method ilp")
     # The bids for one unit and for two differ by less than a solver can see, once in each direction.
     rounds, hair = [Round("6x3", 3), Round("4.4x3", 3, 2)], Fraction(1, 10**18)
     near_ties = [
         Case(Valuation([6, 3 + gap, 3 - hair]), trials.synthetic(rounds), 1) for gap in (hair, -hair)
     ]
-    check.for_all(near_ties, per_round_classes, "solve --method ilp")
+    check.for_all([out_of_reach, *near_ties], per_round_classes, "solve --method ilp")
     # Neither the DAG nor the relaxation gives the cumulative optimum here, nor the search's first find.
     rounds = [Round([120, 100, 90, 40, 40], 5), Round([60, 40, 40, 40, 10], 5)]
     left_to_the_search = Case(Valuation([110, 90, 40, 20, 10]), trials.synthetic(rounds), 2)

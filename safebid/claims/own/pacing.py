@@ -71,23 +71,20 @@ def _check_close_calls(check: Check) -> None:
     values, rounds = Valuation([10_002, 10_001, 10_000]), [Round([3, 2, 2], 3), Round([6, 5, 4], 3)]
     check.consider(case := Case(values, trials.synthetic(rounds), 2))
     for budget in (2, 6, 16):
-        found, totals = (
-            best_within_totals(values, case.history, 2, total_budget=budget),
-            Totals.of(None, budget),
-        )
-        _check_solution(check, case, found, totals)
-        check.equal("best value within the totals", found.value, _optimum_within(case, totals))
+        found = best_within_totals(values, case.history, 2, total_budget=budget)
+        _check_proven_optimum(check, case, found, Totals.of(None, budget))
 
 
 def _check_bids_that_expect_to_lose(check: Check) -> None:
     """After prices above every value any bid keeps pace, so only the limit of six shares holds it back."""
     values, horizon, lost = Valuation([(9, 60)]), 10, Round([(20, 60)], 60)
+    wanted = Strategy("9x60")
     for total_units, lot in ((7, 1), (25, 1), (45, 4)):
         check.consider(case := Case(values, trials.synthetic([lost]), 1).under(Rules(lot=lot)))
-        pace = Pace(Totals(total_units), horizon, held=1, prices=[Fraction(20)])
-        bid = pace.cut(Strategy("9x60"), values, case.rules)
-        six_shares = 6 * total_units // (horizon - 1)
-        check.equal("units asked for", bid.demands[-1], six_shares // lot * lot)
+        totals, outcome = Totals(total_units), literal.clear_literally(values, lost, wanted, case.rules)
+        bid = Pace(totals, horizon, held=1, prices=[outcome.price]).cut(wanted, values, case.rules)
+        allowed = PacingTwin(values, case.rules, totals, horizon, [outcome]).cuts(wanted)
+        check.require(list(bid.by_demand()) in allowed, f"pacing cuts {wanted} to {bid}, against its rule")
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
@@ -159,13 +156,18 @@ def _check_benchmark(check: Check, case: Case, limit_units: bool, limit_payments
     budget = unlimited.payment * 3 / 4 if limit_payments else None
     paced = Paced(Uniform(case.values, case.pairs, seed=0), total_units=units, total_budget=budget)
     run = simulate(paced, case.history)
-    found, optimum = run.within_totals, _optimum_within(case, paced.totals)
+    found = run.within_totals
     assert found is not None
-    _check_solution(check, case, found, paced.totals)
-    check.equal("best value within the totals", found.value, optimum)
-    check.require(found.optimal and found.bound == optimum, "the optimum of a small instance is not proven")
+    _check_proven_optimum(check, case, found, paced.totals)
     check.equal("per-round bound", run.per_round_bound, _per_round_bound(run, paced.totals))
     check.informative(found.value < unlimited.value < 2 * found.value)
+
+
+def _check_proven_optimum(check: Check, case: Case, found: Solution, totals: Totals) -> None:
+    optimum = _optimum_within(case, totals)
+    _check_solution(check, case, found, totals)
+    check.equal("best value within the totals", found.value, optimum)
+    check.require(found.optimal and found.bound == optimum, "the optimum of a small instance is not proven")
 
 
 def _check_coarse_search(check: Check, case: Case, units: int, optimum: Fraction) -> None:
