@@ -120,3 +120,10 @@ def test_too_many_nodes_are_refused_until_there_is_a_tick():
     with pytest.raises(InputError, match="DAG nodes a layer, and the limit is 100,000"):
         best_safe(values, history, 1)
     assert best_safe(values, history, 1, Rules(tick=0.01)).value == Fraction(5, 2)
+
+
+@pytest.mark.parametrize("oracle", ORACLES)
+@pytest.mark.parametrize(("rival", "won"), [(0, 0), (1, 0), (2, 0), (4, 5)])
+def test_a_tie_by_index_is_lost_to_every_lower_bidder(oracle, rival, won):
+    history = History([Round([(5, 1, rival)], 1)], rules=Rules(ties="index", bidder=3))
+    assert oracle([5], history, 1).value == won
