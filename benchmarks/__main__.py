@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.measure import measure
 from safebid.cli import output
-from uniform_price.display import Row
+from uniform_price.support.display import Row
 
 Task = tuple[str, *tuple[object, ...]]
 

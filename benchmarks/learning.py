@@ -10,7 +10,7 @@ import numpy as np
 
 import safebid as sb
 from benchmarks.tasks import Work, reports
-from safebid.learners.campaigns.ledger_file import write_ledger
+from safebid.bidding.ledger_file import write_ledger
 
 EUA_VALUES, POWER_VALUES = "95x50000,88x100000,75x150000", "30x10000,15x20000,8x40000,4x80000"
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import safebid as sb
 from benchmarks.literal import LiteralHedge
-from safebid.learners.algorithms.names import LEARNERS
+from safebid.learner_names import LEARNERS
 
 # The work may return a remark for the table.
 Work: TypeAlias = Callable[[], object]

@@ -1,9 +1,15 @@
 """Richness ratios, hard instances, the worst case for a curve, and regret bounds with their instances."""
 
 from bounds.distributions import RoundDistribution
-from bounds.found import FoundInstance
-from bounds.hard import HardInstance, hard_instance
-from bounds.random_instances import random_instance
+from bounds.families.hard import HardInstance, hard_instance
+from bounds.families.random_instances import random_instance
+from bounds.families.scenarios import (
+    ContextScenarios,
+    TwoScenarios,
+    context_scenarios,
+    cumulative_trap,
+    two_scenarios,
+)
 from bounds.ratios import Richness, RichnessCurve, richness, richness_curve, richness_limit
 from bounds.regret import (
     adahedge_bound,
@@ -14,8 +20,9 @@ from bounds.regret import (
     stochastic_contexts_bound,
 )
 from bounds.restriction import restricted_class, sub_strategies
-from bounds.scenarios import ContextScenarios, TwoScenarios, context_scenarios, cumulative_trap, two_scenarios
-from bounds.worst import WorstCase, harmonic_bound, worst_case
+from bounds.search.found import FoundInstance
+from bounds.search.regret_search import search_regret
+from bounds.search.worst import WorstCase, harmonic_bound, worst_case
 
 __all__ = [
     "ContextScenarios",
@@ -40,6 +47,7 @@ __all__ = [
     "richness",
     "richness_curve",
     "richness_limit",
+    "search_regret",
     "stochastic_contexts_bound",
     "sub_strategies",
     "two_scenarios",

@@ -16,9 +16,9 @@ from bounds.listing import filled, round_rows, value_rows
 from graphs.arrays import useful_nodes
 from oracles import best_safe
 from uniform_price import History, Strategy, Valuation, backtest
+from uniform_price.arrays.prices import Array
 from uniform_price.caps import SafeCap
-from uniform_price.display import Row, Tabular, counted
-from uniform_price.prices import Array
+from uniform_price.support.display import Row, Tabular, counted
 
 # With at most this many ways to split T among the rounds, all are summed. Otherwise this many are drawn.
 _MOST_OUTCOMES, _DRAWS = 1_000_000, 200_000

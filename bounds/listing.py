@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from uniform_price import Round, Valuation
-from uniform_price.display import Row
+from uniform_price.support.display import Row
 
 
 def value_rows(values: Valuation, name: str = "values") -> Iterator[Row]:

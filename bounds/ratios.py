@@ -8,9 +8,9 @@ from typing import Any
 from oracles import Solution, best_feasible, best_safe, upper_bound
 from uniform_price import InputError, Rules
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
-from uniform_price.display import Row, Tabular
 from uniform_price.errors import require_choice
 from uniform_price.exact import approximate, exact_text, pair_count, show
+from uniform_price.support.display import Row, Tabular
 
 _ORACLES = {"safe": best_safe, "feasible": best_feasible}
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from uniform_price import History, Rules, Valuation, limits
+from uniform_price.arrays.prices import INT64_SAFE, Array, integers
 from uniform_price.caps import Cap
-from uniform_price.prices import INT64_SAFE, Array, integers
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from uniform_price.convert import (
 )
 from uniform_price.errors import quote
 from uniform_price.exact import approximate, exact_text, pair_count, show
-from uniform_price.files import FilePath, replacing
+from uniform_price.support.files import FilePath, replacing
 
 if TYPE_CHECKING:
     import networkx as nx

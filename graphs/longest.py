@@ -6,8 +6,8 @@ import numpy as np
 
 from graphs.arrays import ArrayDag, useful_nodes
 from uniform_price import History, Rules, Strategy, Valuation
+from uniform_price.arrays.prices import Array
 from uniform_price.caps import Cap, bid_at
-from uniform_price.prices import Array
 
 _BLOCK_CELLS = 2**17
 _FEW_NODES = 16

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from graphs.pushing import PathDistribution, edge_mask, path_edges
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 
 class Lottery(Protocol):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 
 @lru_cache(maxsize=4)

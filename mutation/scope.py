@@ -7,23 +7,23 @@ _LEARNERS = "safebid/learners/algorithms"
 # A pattern is a file, or a file and a function or class in it. The first area that matches has the mutant.
 AREAS = {
     "clearing": [
-        *(f"uniform_price/{name}.py" for name in ("clearing", "ranked", "replay")),
+        *(f"uniform_price/{name}.py" for name in ("clearing", "arrays/ranked", "replay")),
         *(f"uniform_price/round.py:Round.{name}" for name in ("units_left", "highest", "step_at")),
     ],
     "caps": ["uniform_price/caps.py", "uniform_price/safety.py"],
     "the DAG": [f"graphs/{name}.py" for name in ("arrays", "counting", "explicit", "longest")],
     "weight pushing": ["graphs/pushing.py", "graphs/lotteries.py"],
-    "oracles": ["oracles/*.py"],
-    "the Tracker and pacing": [f"{_LEARNERS}/{name}.py" for name in ("forecasts", "tracker", "pacing")],
+    "oracles": ["oracles/*.py", "oracles/*/*.py"],
+    "the Tracker and pacing": [f"safebid/bidding/{name}.py" for name in ("forecasts", "tracker", "pacing")],
     "other learners": [
         f"{_LEARNERS}/*.py",
+        "safebid/bidding/master.py",
         *(f"safebid/learners/games/{name}.py" for name in ("hindsight", "run", "simulation")),
     ],
-    "regret bounds": ["bounds/regret.py", "bounds/scenarios.py"],
+    "regret bounds": ["bounds/regret.py", "bounds/families/scenarios.py"],
 }
 
-# What only reads input, or shows or saves a result, is the business of the tests and not of the claims.
-_INPUT_FILES = [f"{_LEARNERS}/margins.py", f"{_LEARNERS}/reference.py"]
+# What only shows or saves a result, is the business of the tests and not of the claims.
 _OUTPUT_FUNCTIONS = ["__repr__", "_caption", "rows", "to_dict", "to_latex", "_listed", "*notes", "write*"]
 
 
@@ -34,7 +34,7 @@ def file_patterns() -> set[str]:
 def area_of(path: str, definition: str) -> str | None:
     """The area of a place, or None if it is out of scope. `definition` is such as "SafeCap.ratio", or ""."""
     names = definition.split(".")
-    if path in _INPUT_FILES or any(fnmatch(name, shown) for name in names for shown in _OUTPUT_FUNCTIONS):
+    if any(fnmatch(name, shown) for name in names for shown in _OUTPUT_FUNCTIONS):
         return None
     enclosing = [".".join(names[:depth]) for depth in range(1, len(names) + 1)]
     places = [path, *(f"{path}:{name}" for name in enclosing)]

@@ -3,8 +3,8 @@
 from oracles.affordable import upper_bound
 from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound, write_program
 from oracles.comparison import Ladder, ladder
+from oracles.search.totals import best_within_totals
 from oracles.solution import Solution
-from oracles.totals import best_within_totals
 
 __all__ = [
     "Ladder",

@@ -13,9 +13,9 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from uniform_price import History, Rules, Valuation
+from uniform_price.arrays.prices import PriceList
 from uniform_price.caps import SafeCap
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
-from uniform_price.prices import PriceList
 
 # β_(r+1) of a round: the rank of its price, and whether a bid at just that price would lose to it.
 _NextBid: TypeAlias = tuple[int, bool]

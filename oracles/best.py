@@ -6,18 +6,18 @@ from typing import Any
 
 from graphs.longest import best_paths
 from oracles.affordable import FeasibleCap
-from oracles.formulations import formulate
-from oracles.ilp import cumulative_by_ilp, per_round_by_ilp, relaxation_bound
 from oracles.problem import Problem
+from oracles.programs.formulations import formulate
+from oracles.programs.ilp import cumulative_by_ilp, per_round_by_ilp, relaxation_bound
+from oracles.programs.solvers import checked_solver
 from oracles.solution import Solution
-from oracles.solvers import checked_solver
 from oracles.twins import by_brute_force, by_networkx
 from uniform_price import InputError, Rules, Strategy, backtest
 from uniform_price.caps import SafeCap, bid_at
 from uniform_price.convert import HistoryLike, ValuationLike
 from uniform_price.errors import require_choice
 from uniform_price.exact import Amount, amount, approximate
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 METHODS = ("fast", "networkx", "ilp", "brute")
 

@@ -10,8 +10,8 @@ from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound
 from oracles.solution import Solution
 from uniform_price import Rules
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
-from uniform_price.display import Row, Tabular
 from uniform_price.exact import count, exact_text, show
+from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, repr=False)

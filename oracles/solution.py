@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from uniform_price import Strategy
-from uniform_price.display import Row, Tabular
 from uniform_price.exact import exact_text, show
+from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from uniform_price.convert import RoundLike, StrategyLike, ValuationLike, as_round, as_strategy, as_valuation
-from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError, require_type
 from uniform_price.exact import count
 from uniform_price.history import History
 from uniform_price.round import Round
 from uniform_price.rules import Rules
 from uniform_price.strategy import Strategy
+from uniform_price.support.display import Row, Tabular
 from uniform_price.valuation import Valuation
 
 _PAPER = Rules()

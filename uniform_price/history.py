@@ -12,22 +12,22 @@ from itertools import accumulate, chain, repeat
 from typing import TYPE_CHECKING, Any, overload
 
 from uniform_price import limits
-from uniform_price.display import Row, Tabular, counted
+from uniform_price.arrays.matrix import is_number_matrix, matrix_columns, row_round
 from uniform_price.errors import InputError, quote, require_choice, require_type
 from uniform_price.exact import show
 from uniform_price.frozen import set_fields, unchecked
-from uniform_price.matrix import is_number_matrix, matrix_columns, row_round
 from uniform_price.round import Round
 from uniform_price.rules import Rules
-from uniform_price.times import label_time, positions_between
+from uniform_price.support.display import Row, Tabular, counted
+from uniform_price.support.times import label_time, positions_between
 from uniform_price.valuation import Valuation
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from uniform_price.columns import Columns
-    from uniform_price.ranked import RankedBids
+    from uniform_price.arrays.columns import Columns
+    from uniform_price.arrays.ranked import RankedBids
 
 ORIGINS = ("given", "reconstructed", "synthetic")
 
@@ -96,7 +96,7 @@ class History(Tabular):
         >>> History.from_arrays([200, 450, 900], [2, 1, 1], [2, 1], 3, denominator=100).rounds
         (Round('4.5x1,2x2', supply=3), Round('9x1', supply=3))
         """
-        from uniform_price.columns import Columns
+        from uniform_price.arrays.columns import Columns
 
         columns = Columns.of(prices, quantities, sizes, supplies, denominator, bidders, repeats)
         names = [None] * len(columns) if labels is None else list(labels)
@@ -197,7 +197,7 @@ class History(Tabular):
     @cached_property
     def ranked(self) -> "RankedBids":
         """The winning bids of all rounds as flat arrays, built once for any number of solves."""
-        from uniform_price.ranked import RankedBids
+        from uniform_price.arrays.ranked import RankedBids
 
         if self._columns is not None:
             return RankedBids.of_columns(self._columns)

@@ -16,12 +16,12 @@ from uniform_price.convert import (
     as_strategy,
     as_valuation,
 )
-from uniform_price.display import Row, Tabular, counted
 from uniform_price.exact import approximate, exact_text, show
 from uniform_price.history import History
 from uniform_price.rules import Rules
 from uniform_price.safety import classify
 from uniform_price.strategy import Strategy
+from uniform_price.support.display import Row, Tabular, counted
 
 
 def realised_roi(value: Fraction, payment: Fraction) -> float | None:

@@ -10,12 +10,12 @@ from itertools import accumulate
 from operator import neg
 
 from uniform_price import limits
-from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError
 from uniform_price.exact import amount, common_denominator, count, exact_text, show
 from uniform_price.frozen import set_fields, unchecked
 from uniform_price.rules import Rules
 from uniform_price.steps import Steps, entries
+from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, init=False, repr=False)

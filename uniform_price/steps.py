@@ -15,7 +15,7 @@ def entries(given: Steps, name: str, widest: int = 2) -> Iterator[tuple[str, Seq
     if isinstance(given, str):
         given = parse_steps(given, name)
     if not isinstance(given, list | tuple):
-        from uniform_price import frames
+        from uniform_price.support import frames
 
         if (columns := frames.named_columns(given)) is not None:
             given = frames.frame_entries(columns, name, widest)

@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from uniform_price.display import Row, Tabular
 from uniform_price.exact import Amount, exact_text
 from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
+from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import accumulate
 
 from uniform_price import limits
-from uniform_price.display import Row, Tabular
 from uniform_price.errors import InputError
 from uniform_price.exact import common_denominator, exact_text, show
 from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
+from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from bounds.sketches import Sketch, Space
+from bounds.search.sketches import Sketch, Space
 from safebid.claims.harness import case_sources
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.cases import SharedCases

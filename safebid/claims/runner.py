@@ -12,10 +12,10 @@ from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.findings import Finding
 from safebid.claims.harness.verification import Verification
-from safebid.processes import JOBS, cores_for_forks, in_forks, in_processes
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
+from uniform_price.support.processes import JOBS, cores_for_forks, in_forks, in_processes
 
 # The order of the table: the paper's claims as the paper has them, then ours.
 _ORDER = """

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 from safebid.cli import options, output, replays
 from safebid.cli.needs import Date, Horizon, Needs, Sheet
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values
-from uniform_price.display import Row, counted
 from uniform_price.exact import show
-from uniform_price.files import PICTURES
+from uniform_price.support.display import Row, counted
+from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
+    from safebid.bidding.outlook import Estimate
+    from safebid.bidding.walk_forward import WalkForward
     from safebid.learners import Advice
-    from safebid.learners.campaigns.outlook import Estimate
-    from safebid.learners.campaigns.walk_forward import WalkForward
 
 
 def advise(

@@ -8,9 +8,9 @@ import typer
 from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, Reading, option
 from uniform_price import InputError
-from uniform_price.display import counted
 from uniform_price.exact import show
-from uniform_price.files import PICTURES
+from uniform_price.support.display import counted
+from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
     from bounds import HardInstance, WorstCase

@@ -18,12 +18,12 @@ from safebid.cli.needs import (
 )
 from safebid.cli.options import Json, Pairs, Reading, RuleOptions, Values, option
 from uniform_price import History, InputError, Round, Rules, Valuation
-from uniform_price.display import counted, origin_note
 from uniform_price.exact import count
+from uniform_price.support.display import counted, origin_note
 
 if TYPE_CHECKING:
+    from safebid.bidding.ledger import Ledger
     from safebid.learners import Campaign
-    from safebid.learners.campaigns.ledger import Ledger
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The campaign file.")]
 Past = Annotated[list[str] | None, typer.Argument(metavar="HISTORY", help="Past auctions.")]
@@ -116,7 +116,7 @@ def start(
 
 def next_bid(file: File, date: Date = None, out: Sheet = None, json: Json = False) -> None:
     """Print the bid for the coming auction: the same one until it is recorded."""
-    from safebid.learners.campaigns.sheet import write_sheet
+    from safebid.bidding.sheet import write_sheet
 
     options.check_output(out, (".csv",), file)
     campaign = _open(file)

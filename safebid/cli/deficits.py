@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from safebid.cli import output
 from uniform_price import Strategy
-from uniform_price.display import Row
 from uniform_price.exact import show
+from uniform_price.support.display import Row
 
 if TYPE_CHECKING:
     from safebid.learners import Run

@@ -12,7 +12,7 @@ from uniform_price.exact import count
 if TYPE_CHECKING:
     import numpy as np
 
-    from bounds.scenarios import Distribution
+    from bounds.families.scenarios import Distribution
     from safebid.learners import Adversary, Learner, Run
 
 _USUAL_ROUNDS, _USUAL_UNITS = 1000, 10

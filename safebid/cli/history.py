@@ -8,9 +8,9 @@ import uniform_price
 from safebid.cli import options, output, replays
 from safebid.cli.options import Files, Json, Plot, Reading, RuleOptions, Values, option
 from uniform_price import History, InputError, Valuation
-from uniform_price.display import counted
 from uniform_price.exact import approximate, exact_text, pair_count, show
-from uniform_price.files import PICTURES
+from uniform_price.support.display import counted
+from uniform_price.support.files import PICTURES
 
 _LISTED_ROUNDS = 20
 _BIDS_HELP = "Your bid in each auction: price x quantity, highest first, or a saved sheet, or solve's JSON."

@@ -11,16 +11,16 @@ from safebid.cli.games import Game, Opposition, distribution_setting, saved_dist
 from safebid.cli.needs import STAND_IN_VALUES, Needs, read_reference, read_worth
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
 from uniform_price import History, InputError, Valuation, limits
-from uniform_price.display import origin_note
 from uniform_price.errors import require_choice
 from uniform_price.exact import count, exact_text
-from uniform_price.files import PICTURES
+from uniform_price.support.display import origin_note
+from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
     import numpy as np
 
+    from safebid.bidding.reference import Reference
     from safebid.learners import Learner, Run
-    from safebid.learners.algorithms.reference import Reference
 
 _NAMES = (
     "adahedge, tracker, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or "
@@ -86,8 +86,8 @@ def learn(
     """Simulate a learner that bids round by round."""
     from bounds import ContextScenarios
     from bounds.ratios import factor_two_holds, richness_limit
+    from safebid.learner_names import CONTEXT_LEARNERS, LEARNERS
     from safebid.learners import Paced
-    from safebid.learners.algorithms.names import CONTEXT_LEARNERS, LEARNERS
     from safebid.markets.files.writers import write_rows
 
     known: dict[str, Any] = {**LEARNERS, **CONTEXT_LEARNERS}

@@ -8,8 +8,8 @@ from uniform_price import History, InputError, Valuation
 from uniform_price.exact import count
 
 if TYPE_CHECKING:
+    from safebid.bidding.reference import Reference
     from safebid.learners import Margins
-    from safebid.learners.algorithms.reference import Reference
 
 ReferenceFile = Annotated[
     str | None, option("FILE", "Prices by date from another market, such as a future's.")
@@ -84,7 +84,7 @@ def read_worth(values: str | None, margins: str | None, reading: Reading) -> "Va
 
 
 def read_reference(file: str | None, reading: Reading) -> "Reference | None":
-    from safebid.learners.algorithms.reference import Reference
+    from safebid.bidding.reference import Reference
     from safebid.markets import read_prices
 
     if file is None:

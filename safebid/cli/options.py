@@ -14,7 +14,7 @@ from safebid.cli.output import hold
 from safebid.cli.reading_progress import reading_progress
 from uniform_price import History, InputError, Instance, Rules, Strategy, Valuation
 from uniform_price.exact import count
-from uniform_price.files import require_writable
+from uniform_price.support.files import require_writable
 
 
 def option(metavar: str, text: str, *names: str) -> Any:

@@ -11,9 +11,9 @@ from typing import Any
 
 from safebid.cli.surroundings import flush_or_discard
 from uniform_price import History, Instance, Rules, Strategy
-from uniform_price.display import Row, cell_text, counted, origin_note
 from uniform_price.exact import exact_text, show
 from uniform_price.replay import realised_roi
+from uniform_price.support.display import Row, cell_text, counted, origin_note
 
 _PRICE_DIGITS = 8
 

@@ -7,9 +7,9 @@ from typing import Annotated
 from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, Reading, RuleOptions, Seed, flag, option
 from uniform_price import Rules
-from uniform_price.display import Tabular, counted
 from uniform_price.exact import exact_text, show
-from uniform_price.files import PICTURES
+from uniform_price.support.display import Tabular, counted
+from uniform_price.support.files import PICTURES
 
 Out = Annotated[str | None, option("FILE.json", "Save the result, to be replayed.")]
 Latex = Annotated[bool, flag("--latex", "Print the table as LaTeX, in exact fractions.")]

@@ -8,9 +8,9 @@ import typer
 from safebid.cli import options, output, replays
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
 from uniform_price import InputError, backtest, limits
-from uniform_price.display import counted
 from uniform_price.exact import exact_text, show
-from uniform_price.files import PICTURES
+from uniform_price.support.display import counted
+from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
     from oracles.problem import Problem
@@ -31,7 +31,7 @@ class Exports:
 
     def write(self, problem: "Problem") -> None:
         import graphs
-        from oracles.formulations import formulate
+        from oracles.programs.formulations import formulate
 
         if self.write_model:
             formulate(problem).program.write(self.write_model)

@@ -9,7 +9,7 @@ from safebid.cli import output
 from uniform_price.exact import exact_text
 
 if TYPE_CHECKING:
-    from oracles.totals import Totals
+    from oracles.search.totals import Totals
     from safebid.learners import Run
 
 
@@ -26,7 +26,7 @@ class Comparison:
     bound: Fraction
 
     def to_dict(self) -> dict[str, Any]:
-        from safebid.learners.campaigns.walk_forward import share_of, totals_to_json
+        from safebid.bidding.walk_forward import share_of, totals_to_json
 
         return {
             "totals": totals_to_json(self.totals),

@@ -1,4 +1,7 @@
-"""Online learners, their adversaries, simulations and live campaigns."""
+"""Online learners, their adversaries and simulations (Sections 4 and 6)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from safebid.learners.algorithms.adahedge import AdaHedge, PriceLearner
 from safebid.learners.algorithms.bandit import Bandit
@@ -8,14 +11,22 @@ from safebid.learners.algorithms.contexts import AdversarialContexts, Stochastic
 from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
-from safebid.learners.algorithms.margins import Margins
-from safebid.learners.algorithms.pacing import Paced
-from safebid.learners.algorithms.tracker import Tracker
-from safebid.learners.campaigns.advice import Advice, advise
-from safebid.learners.campaigns.campaign import Campaign
 from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws, draw_contexts
 from safebid.learners.games.run import Run
 from safebid.learners.games.simulation import simulate, simulate_market
+
+# These belong to `safebid.bidding`, which is built on this package. They can be imported from here too.
+_IN_BIDDING = ("Advice", "Campaign", "Margins", "Paced", "Tracker", "advise")
+
+if TYPE_CHECKING:
+    from safebid.bidding import Advice, Campaign, Margins, Paced, Tracker, advise
+else:
+
+    def __getattr__(name):
+        if name not in _IN_BIDDING:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("safebid.bidding"), name)
+
 
 __all__ = [
     "AdaHedge",

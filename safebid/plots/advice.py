@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from safebid.plots import layout, style
 from safebid.plots.timeline import Timeline
 from uniform_price import InputError
-from uniform_price.display import counted
 from uniform_price.errors import quote
+from uniform_price.support.display import counted
 
 if TYPE_CHECKING:
     from safebid.learners import Advice

@@ -15,7 +15,7 @@ from uniform_price.convert import (
     as_strategy,
     as_valuation,
 )
-from uniform_price.display import counted
+from uniform_price.support.display import counted
 
 _CURVE_POINTS, _MARKED_UNITS = 400, 30
 

@@ -6,9 +6,9 @@ from safebid.plots import layout, style
 from safebid.plots.timeline import Timeline
 from uniform_price import Backtest, InputError, Rules, Strategy, backtest
 from uniform_price.convert import HistoryLike, StrategyLike, ValuationLike, as_history, as_strategy
-from uniform_price.display import counted
 from uniform_price.errors import quote
 from uniform_price.exact import show
+from uniform_price.support.display import counted
 
 _MOST_PRICE_LINES = 12
 

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from safebid.learners import Learner, Run
 from safebid.plots import layout, style
 from uniform_price import InputError
-from uniform_price.display import cell_text
+from uniform_price.arrays.prices import Array
 from uniform_price.errors import quote
-from uniform_price.prices import Array
+from uniform_price.support.display import cell_text
 
 Runs: TypeAlias = Run | Sequence[Run]
 

@@ -15,8 +15,8 @@ from matplotlib.text import Text
 
 from uniform_price import InputError
 from uniform_price.errors import quote, require_choice
-from uniform_price.files import PICTURES, FilePath, replacing
-from uniform_price.latex import latex_text
+from uniform_price.support.files import PICTURES, FilePath, replacing
+from uniform_price.support.latex import latex_text
 
 # Type 42 is TrueType. Publishers refuse Type 3, which is matplotlib's default.
 _SCALABLE_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}

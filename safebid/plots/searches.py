@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bounds import ContextScenarios, FoundInstance, RoundDistribution, TwoScenarios
-from bounds.scenarios import Distribution
+from bounds.families.scenarios import Distribution
 from oracles import best_safe
 from safebid.plots import layout, style
 from uniform_price import History, InputError, Strategy, Valuation, backtest

@@ -16,7 +16,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from safebid.plots.saving import keep_fonts_scalable, save_figure as save_figure
 from uniform_price import InputError
 from uniform_price.exact import approximate, show
-from uniform_price.latex import latex_text
+from uniform_price.support.latex import latex_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK = (

@@ -6,8 +6,8 @@ from safebid.learners import Run
 from safebid.learners.games.windows import Window, windows
 from safebid.plots import layout, style
 from safebid.plots.regret import plot_regret
-from uniform_price.display import counted
 from uniform_price.errors import require_type
+from uniform_price.support.display import counted
 
 _MOST_MARKED, _MOST_SHADED = 40, 300
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from safebid.plots import layout, style
 from uniform_price import History, InputError
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 _MOST_MARKED, _MOST_BARS, _MOST_POINTS, _MOST_WRITTEN_OUT = 40, 400, 1500, 200_000
 # In days. Local time steps back by an hour when the clocks change, and is still in order.

@@ -12,12 +12,13 @@ from safebid.proofs.any_case import AnyCase
 from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
 from safebid.proofs.results import Proof
 from safebid.proofs.smtlib import script
-from safebid.proofs.solver import Deadline, Model, OutOfTime, Query
+from safebid.proofs.solver import Model, Query
 from safebid.proofs.terms import Truth, all_of, any_of
 from safebid.proofs.unknowns import Branch, Explorer, Unsupported
 from safebid.proofs.worlds import AllInstances, OneInstance, Size
 from uniform_price import InputError, Rules
 from uniform_price.errors import quote
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 USUAL_SIZE = Size(3, 3, 2)
 

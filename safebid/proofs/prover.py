@@ -11,13 +11,13 @@ from safebid.claims.runner import CLAIMS
 from safebid.proofs import one_round, several_rounds
 from safebid.proofs.conjecture_proofs import USUAL_SIZE, prove_conjecture
 from safebid.proofs.results import Proof, Proofs
-from safebid.proofs.solver import Deadline
 from safebid.proofs.theorem import Theorem
 from safebid.proofs.theorem_proofs import prove_theorem
 from safebid.proofs.worlds import provable_rules
 from uniform_price import InputError, Rules
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import Amount
+from uniform_price.support.deadline import Deadline
 
 THEOREMS = {
     found.id: found

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bounds.sketches import Space
+from bounds.search.sketches import Space
 from safebid.claims.harness.case import Case
 from safebid.proofs.counterexamples import in_whole_numbers, with_repeats, with_ties_won
 from safebid.proofs.several_rounds import feasible_rival
-from safebid.proofs.solver import Deadline, Query
+from safebid.proofs.solver import Query
 from safebid.proofs.terms import Real, Truth, all_of, times
 from safebid.proofs.worlds import AllInstances, OneInstance, Size, provable_rules
 from uniform_price import Instance
+from uniform_price.support.deadline import Deadline
 
 # Past this, for units³ × rounds², the solver has not been seen to prove even a loose bound in a minute.
 _REACH = 40_000

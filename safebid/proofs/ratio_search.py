@@ -8,17 +8,17 @@ from fractions import Fraction
 from random import Random
 
 from bounds import hard_instance
-from bounds.found import RIVALS, FoundInstance
-from bounds.sketches import Sketch, Space
-from safebid.processes import in_processes
+from bounds.search.found import RIVALS, FoundInstance
+from bounds.search.sketches import Sketch, Space
+from bounds.search.whole_lots import from_lots, in_lots
 from safebid.proofs.counterexamples import with_ties_won
 from safebid.proofs.ratio_bounds import RatioQuestion
-from safebid.proofs.solver import Deadline, OutOfTime
-from safebid.proofs.whole_lots import from_lots, in_lots
 from uniform_price import InputError, Instance, Rules, limits
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_choice, require_type
 from uniform_price.exact import Amount, count, pair_count
+from uniform_price.support.deadline import Deadline, OutOfTime
+from uniform_price.support.processes import in_processes
 
 # The search ends when the bound is this close, and gives up this much for simpler numbers.
 _CLOSE_ENOUGH, _FOR_TIDINESS = Fraction(1, 200), 0.002

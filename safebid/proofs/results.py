@@ -10,8 +10,8 @@ from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import Counterexample
 from safebid.markets.files.instance_file import instance_to_json
 from uniform_price import InputError, Rules
-from uniform_price.display import Row, Tabular, counted
-from uniform_price.files import FilePath, write_text
+from uniform_price.support.display import Row, Tabular, counted
+from uniform_price.support.files import FilePath, write_text
 
 
 @dataclass(frozen=True, repr=False)

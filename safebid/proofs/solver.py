@@ -9,37 +9,13 @@ from typing import Any, TypeAlias
 
 from safebid.proofs.smtlib import SUBTERM, script
 from safebid.proofs.terms import Truth
-from uniform_price.exact import Amount, amount, approximate
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 Model: TypeAlias = dict[str, Fraction | bool]
 
 # Z3's own measure of work, for each attempt to round one number. Unlike a time, it repeats from run to run.
 _ROUNDING_EFFORT = 400_000
 _MOST_DIGITS = 12
-
-
-class OutOfTime(Exception):
-    """The solver stopped without an answer."""
-
-
-class Deadline:
-    """The moment at which a time limit in seconds ends. None sets no limit."""
-
-    def __init__(self, time_limit: Amount | None) -> None:
-        seconds = (
-            math.inf if time_limit is None else approximate(amount(time_limit, "time limit", positive=True))
-        )
-        self._end = time.monotonic() + seconds
-
-    @property
-    def left(self) -> float:
-        return max(self._end - time.monotonic(), 0.0)
-
-    def share(self, part: float) -> "Deadline":
-        """An earlier deadline, after this part of the time that is left."""
-        earlier = Deadline(None)
-        earlier._end = time.monotonic() + part * self.left
-        return earlier
 
 
 class Query:

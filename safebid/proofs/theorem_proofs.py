@@ -7,11 +7,12 @@ from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import Counterexample
 from safebid.proofs.results import Proof
 from safebid.proofs.smtlib import script
-from safebid.proofs.solver import Deadline, Model, OutOfTime, Query
+from safebid.proofs.solver import Model, Query
 from safebid.proofs.terms import all_of, negated
 from safebid.proofs.theorem import Part, Theorem
 from safebid.proofs.worlds import AllInstances, OneInstance, Size
 from uniform_price import Rules
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 _MISMATCH = "the ordinary code does not confirm an instance that the solver found"
 

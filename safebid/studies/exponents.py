@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 
 class Fit(NamedTuple):

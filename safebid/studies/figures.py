@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from safebid.plots import layout, style
 from safebid.studies import regret, richness, windows
 from safebid.studies.windows import Setting
-from uniform_price.display import origin_note
+from uniform_price.support.display import origin_note
 
 
 def _panels(rows: int, columns: int, height: float, width: float = style.WIDTH) -> tuple[Figure, list[Axes]]:

@@ -12,7 +12,7 @@ from safebid.markets.files.writers import write_rows
 from safebid.studies.study import Record, Study
 from uniform_price import InputError
 from uniform_price.errors import quote
-from uniform_price.files import FilePath, write_text
+from uniform_price.support.files import FilePath, write_text
 
 _ENDINGS = (".png", ".pdf", ".csv", "-simulations.csv", ".json")
 

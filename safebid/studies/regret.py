@@ -6,14 +6,14 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from bounds import two_scenarios
+from safebid import learner_names as names
 from safebid.learners import Adversary, RandomDraws, ScenarioDraws, simulate
-from safebid.learners.algorithms import names
 from safebid.markets import draw_instance
 from safebid.studies.exponents import Fit, fit_power
 from safebid.studies.study import Draws, Record, Study, bidder
 from uniform_price import History
-from uniform_price.display import Row
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
+from uniform_price.support.display import Row
 
 # Named one by one, so that a new learner changes neither the study's numbers nor its saved simulations.
 LEARNERS = {

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import safebid
 from safebid.markets import Statistics
-from safebid.processes import JOBS
 from safebid.studies import workers
 from safebid.studies.folder import Folder, digest
 from safebid.studies.pools import choose_pool
@@ -18,7 +17,8 @@ from safebid.studies.windows import WindowsStudy
 from uniform_price import History, InputError, limits
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import count
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
+from uniform_price.support.processes import JOBS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ from bounds import richness_curve
 from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History
-from uniform_price.display import Row
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
+from uniform_price.support.display import Row
 
 PAIRS = range(1, 11)
 RATIOS = {

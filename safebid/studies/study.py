@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 import numpy as np
 
 from uniform_price import History, Instance, Valuation
-from uniform_price.display import Row, Tabular, counted
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
+from uniform_price.support.display import Row, Tabular, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,9 +10,9 @@ from safebid.learners import Bandit, Hedge, simulate
 from safebid.markets import draw_instance
 from safebid.studies.study import Draws, Record, Study, bidder, sizes
 from uniform_price import History, Instance
-from uniform_price.display import Row
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 from uniform_price.replay import realised_roi
+from uniform_price.support.display import Row
 
 ROUNDS = 200
 PAIRS = (1, 2, 4, 6, 8, 10)

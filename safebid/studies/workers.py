@@ -5,10 +5,10 @@ from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import safebid
-from safebid.processes import explaining, in_processes
 from safebid.studies.study import Record
 from uniform_price import InputError
 from uniform_price.errors import quote
+from uniform_price.support.processes import explaining, in_processes
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -12,7 +12,7 @@ from graphs import count_edges, count_paths
 from safebid.claims.harness import case_sources
 from safebid.claims.harness.case import Case
 from uniform_price import Rules, Strategy, Valuation, limits, literal
-from uniform_price.display import counted
+from uniform_price.support.display import counted
 
 UNIT_BY_UNIT = limits.Limit(2_000, "units to clear one by one")
 LEARNING_ROUNDS = limits.Limit(20_000, "rounds to learn from")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 FALSE_ALARM = 1e-9  # the most chance that one test fails on right code
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from safebid.claims.harness.case import Case
 from safebid.markets.files.instance_file import instance_to_json
-from uniform_price.display import Row, Tabular
 from uniform_price.exact import approximate, exact_text, show
+from uniform_price.support.display import Row, Tabular
 
 Number: TypeAlias = Fraction | int | float
 

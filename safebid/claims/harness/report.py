@@ -14,7 +14,7 @@ from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import Chart, Finding
 from safebid.markets.files.instance_file import instance_to_json
 from safebid.plots import layout, style
-from uniform_price.files import FilePath, json_text, write_text
+from uniform_price.support.files import FilePath, json_text, write_text
 
 
 def write_report(verification: Iterable[Finding], path: FilePath, proofs: Iterable[Any] = ()) -> None:

@@ -12,8 +12,8 @@ from safebid import __version__
 from safebid.claims.harness.findings import Finding
 from safebid.markets import write_instance
 from uniform_price import InputError
-from uniform_price.display import Row, Tabular
-from uniform_price.files import FilePath
+from uniform_price.support.display import Row, Tabular
+from uniform_price.support.files import FilePath
 
 _VERDICTS = ("holds", "refuted", "failed")
 _TITLES = ("The paper's claims", "This project's own")

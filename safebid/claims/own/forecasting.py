@@ -9,6 +9,8 @@ from statistics import median
 
 import numpy as np
 
+from safebid.bidding.forecasts import Forecast
+from safebid.bidding.tracker import Result
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
@@ -18,8 +20,6 @@ from safebid.claims.twins.auction import safe_prices, totals
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.forecast import DatedForecastTwin, Scenarios
 from safebid.learners import Feedback, Tracker
-from safebid.learners.algorithms.forecasts import Forecast
-from safebid.learners.algorithms.tracker import Result
 from uniform_price import Round, Rules, Valuation, literal
 
 _VALUES = Valuation([96, 88, 80, 72, 64, 56, 48])

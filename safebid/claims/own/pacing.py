@@ -4,7 +4,8 @@ from fractions import Fraction
 from itertools import combinations, cycle, product
 
 from oracles import Solution, best_within_totals, upper_bound
-from oracles.totals import Totals
+from oracles.search.totals import Totals
+from safebid.bidding.pacing import Pace
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import found_cases, round_at
 from safebid.claims.harness.check import Check
@@ -14,7 +15,6 @@ from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
 from safebid.claims.twins.pacing import PacingTwin
 from safebid.learners import Feedback, FollowTheLeader, Paced, Run, Uniform, simulate
-from safebid.learners.algorithms.pacing import Pace
 from uniform_price import Backtest, Outcome, Round, Rules, Strategy, Valuation, backtest, literal
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply

@@ -19,7 +19,7 @@ from safebid.claims.twins.proof_terms import Exp3PParameters
 from safebid.claims.twins.side_by_side import compare_lotteries, compare_sampler
 from safebid.learners import AdaptiveRival, Adversary, Exp3P, Hedge, simulate
 from uniform_price import Round, Strategy, Valuation, clear
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 _FAILURE = 0.05  # δ
 

@@ -9,7 +9,7 @@ from safebid.claims.twins import proof_terms
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import Twin, exponential_weights
 from uniform_price import Outcome, Round
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 _ROUNDING = 1e-12  # a smaller mixability gap is none
 

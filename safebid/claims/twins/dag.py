@@ -10,7 +10,7 @@ import numpy as np
 from safebid.claims.harness.case import Case
 from safebid.claims.twins.auction import RisingBids, safe_prices, totals
 from uniform_price import Round, Rules, Strategy, Valuation
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 
 class Edge(NamedTuple):

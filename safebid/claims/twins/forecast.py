@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 Scenarios: TypeAlias = tuple[Array, Array]  # prices or their logarithms, and a weight for each
 

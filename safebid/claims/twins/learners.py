@@ -14,8 +14,8 @@ from safebid.claims.twins import proof_terms
 from safebid.claims.twins.auction import surplus
 from safebid.claims.twins.dag import ListedDag
 from uniform_price import Outcome, Round, Strategy, Valuation, literal
+from uniform_price.arrays.prices import Array
 from uniform_price.exact import power_of_ten_below
-from uniform_price.prices import Array
 
 
 def exponential_weights(exponents: Array) -> Array:

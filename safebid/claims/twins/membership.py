@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import Any
 
-from oracles.formulations import Formulation, formulate
-from oracles.linear import Program
 from oracles.problem import Problem
+from oracles.programs.formulations import Formulation, formulate
+from oracles.programs.linear import Program
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.twins.auction import surplus

@@ -15,7 +15,7 @@ from safebid.claims.twins.auction import safe_optima, value_of
 from safebid.claims.twins.learners import Twin, Twins
 from safebid.learners import Feedback, Learner, Run
 from uniform_price import History, Outcome, Round, Strategy, Valuation
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 LOTTERY_MOVES = "some path's chance moves by a tenth of its first value"
 SURPRISE = "surprise at the bids drawn (log of the odds against)"

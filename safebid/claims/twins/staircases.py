@@ -7,10 +7,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from oracles.exhaustive import Search, Staircases
+from oracles.search.staircases import Search, Staircases
 from safebid.claims.harness.check import Check
 from uniform_price import Strategy
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 _LOTS, _PRICES, _SUMS = 4, 4, 3
 

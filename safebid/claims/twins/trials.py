@@ -13,7 +13,7 @@ from safebid.claims.twins.learners import HedgeTwin, Twin, Twins
 from safebid.claims.twins.side_by_side import recount
 from safebid.learners import Adversary, Learner, Run, Uniform, simulate
 from uniform_price import History, Round, Valuation
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 UNIFORM_FAILS = "uniform play, which does not learn, breaks the bound"
 SIZES = [(2, 1, 1), (2, 2, 50), (3, 2, 400), (5, 3, 7), (7, 4, 10**6)]  # M, m and T, to try a formula at

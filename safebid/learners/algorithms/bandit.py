@@ -8,7 +8,7 @@ from bounds import regret
 from graphs.pushing import PathDistribution, edge_mask, path_edges
 from safebid.learners.algorithms.interface import Feedback
 from safebid.learners.algorithms.tuned import TunedLearner
-from uniform_price.prices import Array
+from uniform_price.arrays.prices import Array
 
 # Estimates divide by an edge's chance, which can underflow at a huge rate.
 LEAST_CHANCE = 1e-100

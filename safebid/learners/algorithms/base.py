@@ -15,10 +15,10 @@ from safebid.learners.algorithms.grid import checked_precision
 from safebid.learners.algorithms.interface import Feedback, Learner, Seed
 from safebid.learners.algorithms.nodes import Mixture, Nodes
 from uniform_price import InputError, Outcome, Round, Rules, Strategy
+from uniform_price.arrays.prices import Array
 from uniform_price.convert import ValuationLike
 from uniform_price.exact import Amount, amount, approximate, power_of_ten_below, show
-from uniform_price.memory import require_memory
-from uniform_price.prices import Array
+from uniform_price.support.memory import require_memory
 
 # Any larger rate picks the leader just as surely, and its products could overflow.
 HIGHEST_RATE = 1e100

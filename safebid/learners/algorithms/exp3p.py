@@ -13,9 +13,9 @@ from safebid.learners.algorithms.bandit import LEAST_CHANCE, EstimatingLearner
 from safebid.learners.algorithms.base import Options, parameter
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price import InputError, Rules
+from uniform_price.arrays.prices import Array
 from uniform_price.convert import ValuationLike
 from uniform_price.exact import Amount
-from uniform_price.prices import Array
 
 
 class Exp3P(EstimatingLearner):

@@ -14,9 +14,9 @@ from graphs import count_edges
 from graphs.lotteries import Lottery
 from safebid.learners.algorithms.grid import USUAL_PRECISION, geometric_grid
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, limits
+from uniform_price.arrays.prices import Array
 from uniform_price.caps import SafeCap, bid_at
 from uniform_price.exact import approximate
-from uniform_price.prices import Array
 
 _REMEMBERED, _FEW_NODES = 64, 40
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from bounds import ContextScenarios, RoundDistribution, TwoScenarios
-from bounds.scenarios import Distribution
+from bounds.families.scenarios import Distribution
 from safebid.learners.algorithms.interface import Adversary, Seed, generator
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.caps import SafeCap

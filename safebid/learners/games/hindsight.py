@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from oracles.affordable import most_units
-from oracles.totals import Totals
+from oracles.search.totals import Totals
 from uniform_price import History, Rules, Valuation
 
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from bounds import richness_limit
 from oracles import Solution, best_feasible, best_safe, best_within_totals
+from oracles.search.totals import Totals
 from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
-from safebid.learners.algorithms.pacing import Paced
 from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
-from uniform_price.display import Row, Tabular, counted
 from uniform_price.exact import approximate, count, exact_text, show
 from uniform_price.replay import realised_roi
+from uniform_price.support.display import Row, Tabular, counted
 
 
 class Step(NamedTuple):
@@ -100,13 +100,19 @@ class Run(Tabular):
         """Value ÷ the benchmark's. If the benchmark wins nothing, 1."""
         return approximate(self.value / self.best_fixed) if self.best_fixed else 1.0
 
+    @property
+    def _totals(self) -> Totals | None:
+        """The totals that the learner keeps to. A user's learner may use that name for something else."""
+        totals = getattr(self.learner, "totals", None)
+        return totals if isinstance(totals, Totals) else None
+
     @cached_property
     def within_totals(self) -> Solution | None:
         """For a paced learner of one valuation, the best fixed safe bid that keeps to the same totals."""
-        if not isinstance(self.learner, Paced) or len(self.faced) != 1:
+        if self._totals is None or len(self.faced) != 1:
             return None
         [(values, faced)] = self.faced.items()
-        totals = self.learner.totals
+        totals = self._totals
         return best_within_totals(
             values,
             _history(faced),
@@ -120,9 +126,7 @@ class Run(Tabular):
     def per_round_bound(self) -> Fraction:
         """What no bidder who keeps the RoI in each auction could pass, under the learner's totals if any."""
         faced = {values: _history(own) for values, own in self.faced.items()}
-        return per_round_bound(
-            faced, self.rules, self.learner.totals if isinstance(self.learner, Paced) else None
-        )
+        return per_round_bound(faced, self.rules, self._totals)
 
     @property
     def regret(self) -> Fraction:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from fractions import Fraction
 
-from bounds.scenarios import ContextScenarios, Distribution
+from bounds.families.scenarios import ContextScenarios, Distribution
 from safebid.learners.algorithms.contexts import ContextLearner
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
 from safebid.learners.games.adversaries import DrawnContexts, RandomDraws, drawing_from
@@ -14,7 +14,7 @@ from uniform_price.clearing import rival_bids
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, show
-from uniform_price.times import label_time
+from uniform_price.support.times import label_time
 
 
 class _Player:

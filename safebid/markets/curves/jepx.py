@@ -17,9 +17,9 @@ from safebid.markets.tables.dates import read_dates
 from safebid.markets.tables.headers import Layout
 from safebid.markets.tables.options import listed
 from uniform_price import History, InputError, limits
-from uniform_price.display import counted
-from uniform_price.files import replacing
 from uniform_price.history import ORIGINS
+from uniform_price.support.display import counted
+from uniform_price.support.files import replacing
 
 JEPX = Layout(
     "curves",

@@ -14,9 +14,9 @@ from safebid.markets.files.reading import Reading
 from safebid.markets.tables.columns import Column, Table, as_text
 from safebid.markets.tables.options import listed
 from uniform_price import History
-from uniform_price.display import counted
 from uniform_price.errors import quote
-from uniform_price.headings import words
+from uniform_price.support.display import counted
+from uniform_price.support.headings import words
 
 _BUY = "buy b bid bids buyer buyers buying purchase demand kauf k nachfrage achat compra c acquisto 買 買い"
 _SELL = (

@@ -11,9 +11,9 @@ from safebid.markets.eex.calibrated import Integers, calibrated_bids, share_out
 from safebid.markets.eex.statistics import CENTS, EEX_RULES, LOT, Auction, Statistics
 from safebid.markets.eex.uniform_draws import TOLERANCE, paper_bids
 from uniform_price import History, InputError, Round, limits
-from uniform_price.display import Row, Tabular, counted
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import count
+from uniform_price.support.display import Row, Tabular, counted
 
 METHODS = ("calibrated", "paper")
 MILLIONTHS = 10**6

@@ -14,9 +14,9 @@ from safebid.markets.tables.columns import Table
 from safebid.markets.tables.dates import read_dates
 from safebid.markets.tables.options import listed
 from uniform_price import InputError, limits
-from uniform_price.display import counted
 from uniform_price.errors import quote
-from uniform_price.headings import words
+from uniform_price.support.display import counted
+from uniform_price.support.headings import words
 
 BIDS = limits.Limit(100_000, "bids in one auction")
 # Reconstruction works in floats and 64-bit integers, which hold cents and lots exactly up to here.

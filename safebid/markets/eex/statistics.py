@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from uniform_price import Rules
-from uniform_price.display import Row, Tabular
+from uniform_price.support.display import Row, Tabular
 
 CENTS = 100
 LOT = 500

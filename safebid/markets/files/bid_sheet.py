@@ -13,7 +13,7 @@ from safebid.markets.tables.workbook import is_workbook
 from uniform_price import InputError, Strategy
 from uniform_price.errors import quote
 from uniform_price.exact import amount, count
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 
 def read_bid_sheet(path: FilePath, *, decimal: str | None = None, encoding: str | None = None) -> Strategy:

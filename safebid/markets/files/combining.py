@@ -12,9 +12,9 @@ from safebid.markets.files.reading import Reading
 from safebid.markets.files.timing import time_order
 from safebid.markets.tables.options import listed
 from uniform_price import History, InputError, Instance, Round, Rules
-from uniform_price.display import counted
 from uniform_price.errors import quote
 from uniform_price.history import ORIGINS
+from uniform_price.support.display import counted
 
 Shared = TypeVar("Shared")
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from bounds import ContextScenarios, RoundDistribution, TwoScenarios, two_scenarios
-from bounds.scenarios import Distribution
+from bounds.families.scenarios import Distribution
 from safebid.markets.files import instance_file
 from safebid.markets.tables.options import located
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import count, exact_text, pair_count
-from uniform_price.files import FilePath, json_text, write_text
+from uniform_price.support.files import FilePath, json_text, write_text
 
 FORMAT, VERSION = "safebid-distribution", 1
 

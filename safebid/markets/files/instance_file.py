@@ -13,7 +13,7 @@ from safebid.markets.tables.text import decode, path_name, read_bytes
 from uniform_price import History, InputError, Instance, Round, Rules, Valuation, limits
 from uniform_price.errors import quote
 from uniform_price.exact import amount, common_denominator, count, exact_text
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 FORMAT, VERSION = "safebid-instance", 1
 DEPTH = limits.Limit(32, "levels of nesting")

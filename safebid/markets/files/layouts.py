@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from safebid.markets.tables.columns import Cell, NumberedRow
 from safebid.markets.tables.headers import Header, Layout, Search, has_headings
-from uniform_price.headings import BID_QUANTITY, BIDDER, PRICE, QUANTITY, VALUE
+from uniform_price.support.headings import BID_QUANTITY, BIDDER, PRICE, QUANTITY, VALUE
 
 _DAY, _STAMP = "date auctiondate tradedate tradingdate tradingday datum", "datetime timestamp"
 _DATE = f"{_DAY} {_STAMP}"

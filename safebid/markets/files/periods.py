@@ -9,7 +9,7 @@ from typing import NamedTuple
 from safebid.markets.files.clock_changes import changing_hour, clocks_go_forward
 from safebid.markets.tables.clocks import Clock, plain_text
 from safebid.markets.tables.columns import Column
-from uniform_price.headings import plain_names
+from uniform_price.support.headings import plain_names
 
 _NUMBERED = re.compile(
     r"(?P<kind>[a-z]{0,12})[ _-]?(?P<number>\d{1,3})(?:[.,]0)? ?(?P<mark>[abx*])?(?: ?q(?P<quarter>[1-4]))?",

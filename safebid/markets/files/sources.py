@@ -23,7 +23,7 @@ from safebid.markets.tables.text import as_utf8, opened, path_name
 from safebid.markets.tables.workbook import is_workbook
 from uniform_price import History, InputError, Instance
 from uniform_price.errors import quote
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 if TYPE_CHECKING:
     import pandas

@@ -7,16 +7,16 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
-from bounds.scenarios import Distribution
+from bounds.families.scenarios import Distribution
 from safebid.markets.files.distribution_file import write_distribution
 from safebid.markets.files.instance_file import instance_to_json
 from safebid.markets.tables.labels import guarded
 from safebid.markets.tables.text import path_name
 from uniform_price import History, InputError, Instance, limits
-from uniform_price.display import Row
 from uniform_price.errors import quote
 from uniform_price.exact import approximate, exact_text
-from uniform_price.files import FilePath, json_text, replacing, write_text
+from uniform_price.support.display import Row
+from uniform_price.support.files import FilePath, json_text, replacing, write_text
 
 _USE_JSON = "write a .json file instead"
 

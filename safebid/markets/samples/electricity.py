@@ -14,7 +14,7 @@ from safebid.markets.tables.columns import run_starts
 from uniform_price import History, InputError, limits
 from uniform_price.errors import require_choice
 from uniform_price.exact import count
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 DAYS = limits.Limit(2_000, "synthetic days")
 

@@ -14,7 +14,7 @@ from safebid.markets.tables.columns import Cell, Column, Table, is_blank
 from safebid.markets.tables.options import TableOptions
 from uniform_price.errors import InputError, quote
 from uniform_price.exact import amount
-from uniform_price.headings import CURRENCY
+from uniform_price.support.headings import CURRENCY
 
 # Numerator and denominator, not in lowest terms: a million Fractions would take seconds to build.
 Ratio: TypeAlias = tuple[int, int]

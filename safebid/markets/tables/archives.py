@@ -17,7 +17,7 @@ from typing import IO, Any
 from safebid.markets.tables.text import path_name, read_all
 from uniform_price import limits
 from uniform_price.errors import InputError, quote
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 FILES = limits.Limit(100_000, "files")
 NESTING = limits.Limit(3, "archives inside each other")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from safebid.markets.tables.columns import Cell, NumberedRow, as_text
 from uniform_price.errors import InputError, quote
-from uniform_price.headings import MONEY, SCALE, plain_names, words
+from uniform_price.support.headings import MONEY, SCALE, plain_names, words
 
 SEARCHED_ROWS = 100
 _SEARCHED_COLUMNS = 16_384

@@ -12,7 +12,7 @@ import numpy as np
 from safebid.markets.tables.options import NotATable, TableOptions
 from uniform_price import limits
 from uniform_price.errors import InputError
-from uniform_price.files import FilePath
+from uniform_price.support.files import FilePath
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -35,7 +35,7 @@ CLEARING_AND_CAPS = {
         "payments",
     ),
     "ties won under every rule": (
-        "uniform_price.ranked:RankedBids.priorities",
+        "uniform_price.arrays.ranked:RankedBids.priorities",
         " + self.wins_ties(rules)",
         "",
         "ties",
@@ -134,13 +134,13 @@ GRAPHS_AND_ORACLES = {
         "integer-programs",
     ),
     "a certificate that ignores the duals": (
-        "oracles.linear:Program.certified_bound",
+        "oracles.programs.linear:Program.certified_bound",
         "0 < dual < math.inf",
         "False",
         "integer-programs",
     ),
     "a relaxation that bounds too little": (
-        "oracles.ilp:relaxation_bound",
+        "oracles.programs.ilp:relaxation_bound",
         "bound = min(",
         "bound = Fraction(99, 100) * min(",
         "integer-programs",
@@ -194,25 +194,25 @@ WEIGHT_PUSHING = {
 
 INSTANCES = {
     "a wrong epsilon in a hard instance": (
-        "bounds.hard:_partitions",
+        "bounds.families.hard:_partitions",
         " / (units * (units + 1))",
         "",
         "richness-safety richness-pairs richness-both richness-feasible",
     ),
     "a wrong closed-form bid": (
-        "bounds.hard:HardInstance.one_pair_strategy",
+        "bounds.families.hard:HardInstance.one_pair_strategy",
         "(1, 1)",
         "(1, 2)",
         "richness-pairs",
     ),
     "a wrong price in the two scenarios": (
-        "bounds.scenarios:two_scenarios",
+        "bounds.families.scenarios:two_scenarios",
         "(1, 1 - delta / 2)",
         "(1, 1 - delta / 4)",
         "regret-lower contexts-lower",
     ),
     "a wrong epsilon in the cumulative trap": (
-        "bounds.scenarios:cumulative_trap",
+        "bounds.families.scenarios:cumulative_trap",
         "1 + epsilon / 2",
         "1 + epsilon * 2",
         "cumulative-impossible",
@@ -224,7 +224,7 @@ INSTANCES = {
         "restricted-class",
     ),
     "a harmonic sum without its last term": (
-        "bounds.worst:harmonic_bound",
+        "bounds.search.worst:harmonic_bound",
         "values.expand()",
         "values.expand()[:-1]",
         "harmonic",

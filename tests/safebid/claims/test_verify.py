@@ -179,9 +179,9 @@ def test_a_mistake_in_a_conjecture_reaches_its_author():
 
 def test_the_commands_own_forks_see_a_patch_made_in_its_process(tmp_path):
     code = (
-        "import sys, bounds.hard; from safebid.claims import runner; from safebid.cli import main\n"
+        "import sys, bounds.families.hard; from safebid.claims import runner; from safebid.cli import main\n"
         "for name in set(runner.CLAIMS) - {'example', 'one-pair'}: del runner.CLAIMS[name]\n"
-        "bounds.hard.HardInstance.limit = 9; sys.exit(main(['verify', '--json']))"
+        "bounds.families.hard.HardInstance.limit = 9; sys.exit(main(['verify', '--json']))"
     )
     ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path)
     assert [claim["verdict"] for claim in json.loads(ended.stdout)["claims"]] == ["holds", "failed"]

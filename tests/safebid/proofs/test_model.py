@@ -6,11 +6,12 @@ from hypothesis import given, settings, strategies as st
 
 from oracles import best_feasible, best_safe, upper_bound
 from safebid.proofs.auction import at_most_pairs
-from safebid.proofs.solver import Deadline, Query
+from safebid.proofs.solver import Query
 from safebid.proofs.terms import all_of, equal, negated, same
 from safebid.proofs.worlds import AllInstances, Size
 from tests import generators
 from uniform_price import History, Round, Rules, Strategy, Valuation, clear, literal
+from uniform_price.support.deadline import Deadline
 
 UNITS, ROUNDS = 4, 3
 VERY_HIGH = (Fraction(1_000), False)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import safebid as sb
-from safebid.proofs.whole_lots import from_lots, in_lots
+from bounds.search.whole_lots import from_lots, in_lots
 from tests import generators
 
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 import safebid as sb
+from safebid.learner_names import LEARNERS
 from safebid.learners.algorithms.grid import geometric_grid
-from safebid.learners.algorithms.names import LEARNERS
 from tests import generators
 from uniform_price import literal
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import safebid as sb
-from safebid.learners.algorithms.names import LEARNERS
+from safebid.learner_names import LEARNERS
 from tests import generators
 
 VALUES = sb.Valuation([6, 4, 3, 1, 1])

@@ -1,0 +1,1 @@
+"""Families of hard instances: the paper's, and this project's."""

@@ -1,0 +1,213 @@
+"""The instances on which the richness bounds are tight (Section 5.4.1 and Appendix D)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from bounds.ratios import Richness, richness, richness_limit
+from uniform_price import History, InputError, Instance, Round, Strategy, Valuation, limits
+from uniform_price.errors import require_choice
+from uniform_price.exact import Amount, amount, count, digits, exact_text, show
+from uniform_price.support.display import Row
+
+KINDS = ("safety", "pairs", "both", "one-pair")
+
+# The paper's C: a competing bid that no unit is worth.
+_PROHIBITIVE = 10
+
+
+@dataclass(frozen=True, repr=False)
+class HardInstance(Instance):
+    """A hard instance, with the closed forms of Lemmas D.1 to D.4 for comparison with the oracles.
+
+    `rival_strategy` is the lemmas' optimum of the richer class and `rival_value` its value. The best safe
+    single pair is `one_pair_strategy`, worth `one_pair_value`. `base` is the paper's N.
+    """
+
+    values: Valuation
+    kind: str
+    pairs: int
+    rival_pairs: int
+    delta: Fraction
+    base: int
+    rival_strategy: Strategy
+    rival_value: Fraction
+
+    @property
+    def one_pair_strategy(self) -> Strategy:
+        return Strategy([(1, 1)])
+
+    @property
+    def one_pair_value(self) -> Fraction:
+        return Fraction(self.history.length)
+
+    @property
+    def rival(self) -> str:
+        """The richer class."""
+        return "safe" if self.kind == "pairs" else "feasible"
+
+    @property
+    def limit(self) -> Fraction:
+        """The theorem's bound. The instance is built to come within `delta` of it."""
+        if self.kind == "one-pair":
+            return 2 - Fraction(1, self.values.units)
+        return richness_limit(self.pairs, self.rival_pairs, rival=self.rival)
+
+    @cached_property
+    def solved(self) -> Richness:
+        """Both optima, from the general oracles."""
+        return richness(self.values, self.history, self.pairs, rival_pairs=self.rival_pairs, rival=self.rival)
+
+    @property
+    def ratio(self) -> Fraction:
+        """The true Λ of the instance."""
+        return self.solved.rival.value / self.solved.own.value
+
+    def replay(self, file: str) -> str:
+        """The command that works out both optima from a saved copy."""
+        return f"safebid ratio {file} --pairs {self.rival_pairs}"
+
+    def rows(self) -> Iterator[Row]:
+        for position, auction in enumerate(self.history.rounds, 1):
+            price, units = auction.bids[-1]
+            yield {
+                "partition": position,
+                "rounds": auction.repeat,
+                "low bids": units,
+                "1 − their price": 1 - price,
+            }
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "pairs": self.pairs,
+            "rival_pairs": self.rival_pairs,
+            "delta": exact_text(self.delta),
+            "base": self.base,
+            "units": self.values.units,
+            "rounds": self.history.length,
+            **self.solved.to_dict(),
+            "closed_form": {
+                "rival": {"value": exact_text(self.rival_value), **self.rival_strategy.to_dict()},
+                "one_pair": {"value": exact_text(self.one_pair_value), **self.one_pair_strategy.to_dict()},
+            },
+        }
+
+    def _caption(self) -> str:
+        return (
+            f"{self.kind} instance with m = {self.pairs}, m' = {self.rival_pairs}, δ = {show(self.delta)}, "
+            f"N = {show(self.base)}: {show(self.values.units)} units"
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self._caption()}>"
+
+
+def hard_instance(
+    kind: str,
+    pairs: int = 1,
+    rival_pairs: int | None = None,
+    *,
+    delta: Amount = "1/10",
+    base: int | None = None,
+    units: int | None = None,
+) -> HardInstance:
+    """The instance on which a richer class beats `pairs` safe pairs by its limit less `delta`, or more.
+
+    `safety` pits as many feasible pairs against them, `pairs` more safe pairs, and `both` more feasible
+    pairs. `base` is N, by default the least that the paper allows.
+
+    `one-pair` is this project's own: one feasible pair against one safe pair, for any number of `units` M,
+    by default 4. Its limit is 2 − 1/M, which no instance of M units exceeds.
+
+    >>> hard = hard_instance("safety", 2, delta="1/2")
+    >>> hard.values.units, hard.ratio, hard.limit
+    (64, Fraction(8, 5), Fraction(2, 1))
+    """
+    require_choice("kind", kind, KINDS)
+    if kind == "one-pair":
+        if pairs != 1 or rival_pairs not in (None, 1) or base is not None:
+            raise InputError("one-pair: expected one pair on both sides, and no base N")
+        units = 4 if units is None else units
+        return _one_pair_instance(count(units, "units", least=2), _checked_delta(delta))
+    if units is not None:
+        raise InputError(f"units: found {units}, expected them only for 'one-pair'; the others take a base N")
+    if rival_pairs is None and kind != "safety":
+        raise InputError(f"rival pairs: found none, expected a number for the kind {kind!r}")
+    pairs = count(pairs, "pairs")
+    rivals = pairs if rival_pairs is None else count(rival_pairs, "rival pairs")
+    richness_limit(pairs, rivals)
+    if kind == "safety" and rivals != pairs:
+        raise InputError(f"rival pairs: found {rivals}, expected {pairs} for 'safety'; 'both' allows more")
+    delta = _checked_delta(delta)
+    least = {
+        "safety": 2 * math.ceil(1 / delta),
+        "pairs": math.ceil(rivals / delta),
+        "both": 2 * math.ceil(2 * rivals / delta),
+    }[kind]
+    base = least if base is None else count(base, "base N", least=least)
+    # The instance has M = N^top units, and top + 1 partitions of its rounds.
+    top = rivals - 1 if kind == "pairs" else 2 * rivals - 1
+    # Prices carry about M² in their denominators, and total values one M more.
+    size = math.ceil(3 * top * math.log10(base)) + 2 * digits(base * delta.denominator * rivals)
+    limits.DIGITS.check(size, "use fewer pairs or a larger delta", "hard instance")
+    # With as many safe pairs on both sides the ratio is 1 on any instance, and the paper's v would reach 0.
+    slack = min(pairs, top) * delta / top if top else Fraction(1)
+    later_value = 1 - (slack - Fraction(1, base)) / (1 - Fraction(1, base))
+    values = Valuation([(1, 1), (later_value, base**top - 1)] if top else [1])
+    if kind == "pairs":
+        pairs_bid = [(values.average(base**j), base**j) for j in range(rivals)]
+    else:
+        pairs_bid = [(values.average(base ** (2 * j)), base ** (2 * j + 1)) for j in range(rivals)]
+    if (kind, pairs) == ("safety", 1):
+        rounds = _one_pair_rounds(base, later_value)
+    else:
+        rounds = _partitions(base, top, later_value, kind)
+    rival_value = base**top + top * (base**top - Fraction(base**top, base)) * later_value
+    strategy = Strategy.from_demands(pairs_bid)
+    return HardInstance(values, History(rounds), kind, pairs, rivals, delta, base, strategy, rival_value)
+
+
+def _checked_delta(given: Amount) -> Fraction:
+    delta = amount(given, "delta", positive=True)
+    if delta > Fraction(1, 2):
+        raise InputError(f"delta: found {show(delta)}, expected a number in (0, 1/2]")
+    return delta
+
+
+def _one_pair_instance(units: int, delta: Fraction) -> HardInstance:
+    """M − 1 rounds sell one unit at its full value, and one sells all M cheaply.
+
+    A safe pair gets only one kind.
+    """
+    values = Valuation([(1, 1), (1 - delta, units - 1)])
+    history = History([Round([1], 1, repeat=units - 1), Round([(delta, units + 1)], units + 1)])
+    rival_value = units - 1 + values.total(units)
+    return HardInstance(values, history, "one-pair", 1, 1, delta, units, Strategy([(1, units)]), rival_value)
+
+
+def _one_pair_rounds(units: int, later_value: Fraction) -> list[Round]:
+    """Section 5.4.1: many rounds with one dear unit, then one in which everything is cheap."""
+    epsilon = (1 - later_value) / 4
+    return [
+        Round([(_PROHIBITIVE, units), (1 - epsilon, 1)], units + 1, repeat=units - 1),
+        Round([(epsilon, units + 1)], units + 1),
+    ]
+
+
+def _partitions(base: int, top: int, later_value: Fraction, kind: str) -> list[Round]:
+    """Appendix D: partition j has N times the rounds of the one before, and affords 1/N of its units."""
+    units = base**top
+    supply = units if kind == "pairs" else units + 1
+    epsilon = (1 - later_value) / 2 / (units * (units + 1))
+    rounds = []
+    for j in range(1, top + 2):
+        affordable = base ** (top + 1 - j)
+        price = (1 + affordable * later_value) / (affordable + 1) + epsilon
+        low = min(affordable + (kind == "pairs" or j % 2 == 1), supply)
+        repeat = base ** (j - 1) - base ** (j - 2) if j > 1 else 1
+        rounds.append(Round([(_PROHIBITIVE, supply - low), (price, low)], supply, repeat))
+    return rounds

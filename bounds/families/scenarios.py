@@ -1,0 +1,204 @@
+"""Instances that no learner can handle well: Theorems 4.5, E.3 and 6.5."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from bounds.distributions import RoundDistribution
+from bounds.listing import filled, round_rows, value_rows
+from uniform_price import History, InputError, Instance, Round, Valuation, limits
+from uniform_price.exact import Amount, amount, count, show
+from uniform_price.support.display import Row, Tabular
+from uniform_price.support.latex import latex_table
+
+
+@dataclass(frozen=True)
+class TwoScenarios(Tabular):
+    """The instance of Theorem 4.5, for one pair. Each round is `dear` (♣) or `cheap` (♦), independently.
+
+    In scenario 1 a round is dear with chance 1/2 + δ and half the units are the best demand; in scenario 2
+    with chance 1/2 − δ, and all the units are.
+    """
+
+    values: Valuation
+    dear: Round
+    cheap: Round
+    delta: Fraction
+    horizon: int
+
+    @property
+    def epochs(self) -> "tuple[TwoScenarios, ...]":
+        """Itself, as the one epoch of a `ContextScenarios` would be."""
+        return (self,)
+
+    def replay(self, file: str) -> str:
+        """The command that plays a learner against a saved copy."""
+        return f"safebid learn {file} --pairs 1"
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        """The whole instance in exact fractions: the values, both rounds and their chances."""
+        return _listed(self.epochs, booktabs)
+
+    def dear_chance(self, scenario: int) -> Fraction:
+        if scenario not in (1, 2):
+            raise InputError(f"scenario: found {scenario!r}, expected 1 or 2")
+        return Fraction(1, 2) + (self.delta if scenario == 1 else -self.delta)
+
+    def mistake_cost(self, scenario: int) -> Fraction:
+        """What the other scenario's best bid loses in one round, in expectation."""
+        units = self.values.units
+        return abs(
+            self.values.total(units // 2) - (1 - self.dear_chance(scenario)) * self.values.total(units)
+        )
+
+    @property
+    def paper_bound(self) -> float:
+        """The proof's lower bound 5 M T δ ÷ 32 × exp(−16 T δ²); at the default δ, M √T ÷ (36.2 √e)."""
+        size = self.values.average(1) * self.values.units * self.horizon
+        return float(5 * size * self.delta / 32) * math.exp(-16 * self.horizon * self.delta**2)
+
+    def bayes_regret(self) -> float:
+        """The least expected regret of any learner when a fair coin picks the scenario.
+
+        After t rounds the best learner knows only the number k of cheap ones, and makes the mistake of the
+        lower expected cost. The sum over t and k is taken in full, in floats; nothing is sampled.
+
+        >>> round(two_scenarios(10, 1000).bayes_regret(), 3)
+        19.795
+        """
+        limits.SIMULATED_ROUNDS.check(self.horizon, "use a shorter horizon")
+        costs = [float(self.mistake_cost(scenario)) for scenario in (1, 2)]
+        cheap = [float(1 - self.dear_chance(scenario)) for scenario in (1, 2)]
+        # It bids for all the units once k exceeds (t + tilt) ÷ 2.
+        tilt = math.log(costs[0] / costs[1]) / (2 * math.atanh(2 * self.delta))
+        threshold = math.floor(tilt / 2)
+        at_most = [float(threshold >= 0)] * 2  # P(k ≤ threshold) in each scenario
+        regret = 0.0
+        for seen in range(self.horizon):
+            regret += (costs[0] * (1 - at_most[0]) + costs[1] * at_most[1]) / 2
+            raised = math.floor((seen + 1 + tilt) / 2)
+            for scenario, chance in enumerate(cheap):
+                at_most[scenario] -= chance * _binomial(threshold, seen, chance)
+                if raised > threshold:
+                    at_most[scenario] += _binomial(raised, seen + 1, chance)
+            threshold = raised
+        return regret
+
+    def rows(self) -> Iterator[Row]:
+        for scenario in (1, 2):
+            chance, cost = self.dear_chance(scenario), self.mistake_cost(scenario)
+            yield {
+                "scenario": scenario,
+                "chance of a dear round": float(chance),
+                "cost of a mistake": float(cost),
+            }
+
+
+def _listed(epochs: tuple[TwoScenarios, ...], booktabs: bool) -> str:
+    rows: list[Row] = []
+    for number, epoch in enumerate(epochs, 1):
+        rows += value_rows(epoch.values, "values" if len(epochs) == 1 else f"values of epoch {number}")
+        dear = {f"chance in scenario {scenario}": epoch.dear_chance(scenario) for scenario in (1, 2)}
+        rows += round_rows(epoch.dear, "dear round", {**dear})
+        rows += round_rows(epoch.cheap, "cheap round", {name: 1 - chance for name, chance in dear.items()})
+    caption = f"Two scenarios, for {show(epochs[0].horizon)} rounds" + (
+        " an epoch" if len(epochs) > 1 else ""
+    )
+    return latex_table(filled(rows), caption, booktabs=booktabs)
+
+
+def _binomial(successes: int, trials: int, chance: float) -> float:
+    if not 0 <= successes <= trials:
+        return 0.0
+    ways = math.lgamma(trials + 1) - math.lgamma(successes + 1) - math.lgamma(trials - successes + 1)
+    return math.exp(ways + successes * math.log(chance) + (trials - successes) * math.log1p(-chance))
+
+
+def two_scenarios(
+    units: int, horizon: int, *, delta: Amount | None = None, scale: Amount = 1
+) -> TwoScenarios:
+    """Theorem 4.5 for an even number of units, with all values and bids times `scale` (Corollary E.4).
+
+    δ defaults to the paper's 1 ÷ (4 √(2T)), to twelve digits.
+    """
+    units, horizon = count(units, "units", least=2), count(horizon, "horizon")
+    if units % 2:
+        raise InputError(f"units: found {units}, expected an even number")
+    limits.SIMULATED_ROUNDS.check(horizon, "use a shorter horizon")
+    delta = amount(f"{1 / (4 * math.sqrt(2 * horizon)):.12g}" if delta is None else delta, "delta")
+    if not Fraction(1, 10**12) <= delta < Fraction(1, 4):
+        raise InputError(f"delta: found {show(delta)}, expected at least 1e-12 and less than 1/4")
+    scale = amount(scale, "scale", positive=True)
+    dear, cheap = (Round([(scale * (top - delta / (2 * units)), units)], units) for top in (1, 1 - delta / 2))
+    values = Valuation([(scale, units // 2), (scale * (1 - delta), units // 2)])
+    return TwoScenarios(values, dear, cheap, delta, horizon)
+
+
+@dataclass(frozen=True)
+class ContextScenarios(Tabular):
+    """The instance of Theorem E.3: one epoch for each context, with a scenario of its own."""
+
+    epochs: tuple[TwoScenarios, ...]
+
+    @property
+    def horizon(self) -> int:
+        return sum(epoch.horizon for epoch in self.epochs)
+
+    def replay(self, file: str) -> str:
+        """The command that plays a learner against a saved copy."""
+        return f"safebid learn {file} --pairs 1 --learner adversarial-contexts"
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        """Each epoch in exact fractions: the values, both rounds and their chances."""
+        return _listed(self.epochs, booktabs)
+
+    @property
+    def contexts(self) -> list[Valuation]:
+        """The valuation of each round."""
+        return [epoch.values for epoch in self.epochs for _ in range(epoch.horizon)]
+
+    @property
+    def paper_bound(self) -> float:
+        return sum(epoch.paper_bound for epoch in self.epochs)
+
+    def bayes_regret(self) -> float:
+        """The least expected regret of any learner. One epoch says nothing about another."""
+        return sum(epoch.bayes_regret() for epoch in self.epochs)
+
+    def rows(self) -> Iterator[Row]:
+        for epoch in self.epochs:
+            yield {
+                "scale": epoch.values.average(1),
+                "rounds": epoch.horizon,
+                "Bayes regret": epoch.bayes_regret(),
+            }
+
+
+# What a simulation can draw its rounds from, and what a distribution file holds.
+Distribution: TypeAlias = RoundDistribution | TwoScenarios | ContextScenarios
+
+
+def context_scenarios(units: int, horizon: int, contexts: int) -> ContextScenarios:
+    """Theorem E.3: epoch i of N has the instance of Theorem 4.5 scaled by i ÷ N."""
+    contexts, horizon = count(contexts, "contexts"), count(horizon, "horizon")
+    limits.SIMULATED_ROUNDS.check(horizon, "use a shorter horizon")
+    if horizon % contexts:
+        raise InputError(f"horizon: found {horizon}, expected a multiple of the {contexts} contexts")
+    scales = (Fraction(i, contexts) for i in range(1, contexts + 1))
+    return ContextScenarios(tuple(two_scenarios(units, horizon // contexts, scale=each) for each in scales))
+
+
+def cumulative_trap(horizon: int, epsilon: Amount) -> Instance:
+    """Theorem 6.5: a bid of 1 + ε wins all T rounds and breaks even; a safe start wins only the last εT.
+
+    >>> [auction.repeat for auction in cumulative_trap(100, 0.1).history.rounds]
+    [90, 10]
+    """
+    horizon, epsilon = count(horizon, "horizon"), amount(epsilon, "epsilon", positive=True)
+    if epsilon >= Fraction(1, 2) or (epsilon * horizon).denominator != 1:
+        raise InputError(f"epsilon: found {show(epsilon)}, expected under 1/2 and a whole epsilon × horizon")
+    late = int(epsilon * horizon)
+    rounds = [Round([3 * horizon, 1 + epsilon / 2], 2, horizon - late), Round([epsilon, epsilon], 2, late)]
+    return Instance(Valuation([1]), History(rounds))

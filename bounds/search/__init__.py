@@ -1,0 +1,1 @@
+"""Searches for worst ratios, hard instances and distributions that force regret."""

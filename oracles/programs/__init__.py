@@ -1,0 +1,1 @@
+"""The PuLP models, their solvers and their certificates."""

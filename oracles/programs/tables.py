@@ -1,0 +1,63 @@
+"""A staircase program as the tables that the exhaustive search runs on."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from oracles.programs.formulations import Cell, Formulation
+from oracles.programs.linear import Terms
+from oracles.search.staircases import Staircases, rounding_error, weight_rows
+from uniform_price.arrays.prices import Array
+
+
+def staircases_of(formulation: Formulation, pairs: int, duals: Sequence[Fraction | float]) -> Staircases:
+    """The program's bids, with its accounts weighted by `duals`, which has one number for each row."""
+    cells, objective, accounts = formulation.cells, formulation.program.objective, formulation.accounts
+    money = sum(objective.values(), Fraction(0))
+    gaining = [cell for cell, variable in cells.items() if variable in objective]
+    lots, ranks = max(lot for lot, _ in cells), sorted({rank for _, rank in gaining})
+
+    def table(marked: list[Cell]) -> Array:
+        full = np.zeros((lots + 1, len(formulation.prices)), dtype=bool)
+        full[tuple(np.transpose(marked))] = True
+        return full[:, ranks]
+
+    prices_of_accounts = np.array([float(duals[account.row] / money) for account in accounts])
+    weights = weight_rows(prices_of_accounts, (min(pairs, lots) + 1) * (lots + 1) * len(ranks))
+    needs = -weights[:, 1:] @ [float(account.limit) for account in accounts]
+    steps, sizes = np.zeros((len(cells), len(weights))), np.abs(needs)
+    for terms, weight in _weighted_terms(formulation, weights, money):
+        coefficients = np.array([float(each) for each in terms.values()])
+        steps[list(terms)] += np.outer(coefficients, weight)
+        sizes += np.abs(coefficients).sum() * weight
+    additions = len(formulation.prices) + lots + 2 * len(accounts) + len(formulation.costs)
+
+    # A lot that is bid at some price turns on its cells up to that price.
+    cell_lots, cell_ranks = np.transpose(list(cells))
+    adds = np.zeros((lots + 1, len(ranks) + 1, len(weights)))
+    np.add.at(adds, (cell_lots, np.searchsorted(ranks, cell_ranks)), steps)
+    adds = np.cumsum(adds[:, :-1], axis=1)
+    adds[~table(list(cells))] = -np.inf
+    return Staircases(
+        range(formulation.lot, lots * formulation.lot + 1, formulation.lot),
+        [formulation.prices[rank] for rank in ranks],
+        adds,
+        table(gaining),
+        weights[:, 0],
+        needs - rounding_error(additions, sizes),
+        money,
+    )
+
+
+def _weighted_terms(
+    formulation: Formulation, weights: Array, money: Fraction
+) -> Iterator[tuple[Terms, Array]]:
+    """The value and each of the costs, cell by cell, with its weight in each of the sums."""
+    yield {variable: gain / money for variable, gain in formulation.program.objective.items()}, weights[:, 0]
+    cost_weights = np.zeros((len(formulation.costs), len(weights)))
+    for number, account in enumerate(formulation.accounts, 1):
+        for cost, share in account.shares.items():
+            cost_weights[cost] += float(share) * weights[:, number]
+    for terms, weight in zip(formulation.costs, cost_weights, strict=True):
+        yield {variable: -cost for variable, cost in terms.items()}, weight

@@ -1,0 +1,229 @@
+"""A campaign at one moment, and each step that changes it."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple, dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from safebid.bidding.entry import Entry, entry_from_json, entry_to_json
+from safebid.bidding.margins import Margins
+from safebid.bidding.terms import Terms
+from safebid.bidding.walk_forward import totals_to_json
+from safebid.markets.files.instance_file import round_from_json, round_to_json
+from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation
+from uniform_price.exact import exact_text, show
+from uniform_price.replay import realised_roi
+from uniform_price.support.display import Row, Tabular
+
+VERSION = 2
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Running sums, so that no step has to go through the whole ledger."""
+
+    past_rounds: int = 0
+    rounds: int = 0
+    units: int = 0
+    value: Fraction = Fraction(0)
+    payment: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True, repr=False)
+class Ledger(Tabular):
+    """A campaign at one moment. `pending` is the bid that awaits a result.
+
+    The `entries` and the `past` auctions are held as the lines of JSON that the file has for them, and are
+    decoded only when they are asked for. `open_bid` is the last bid that was made, until it has a result.
+    It is `withdrawn` if the values have changed since: its result can still be entered, but it is not offered
+    again.
+    """
+
+    terms: Terms
+    seed: int
+    origin: str = "given"
+    learner: str = "tracker"
+    version: int = VERSION
+    past_lines: tuple[str, ...] = ()
+    entry_lines: tuple[str, ...] = ()
+    tally: Tally = field(default_factory=Tally)
+    open_bid: Entry | None = None
+    withdrawn: bool = False
+
+    @property
+    def values(self) -> Valuation:
+        """The values per auction. Margins go on the pending bid's reference price, or on the latest."""
+        return self.terms.values_at(self.open_bid.time if self.open_bid and not self.withdrawn else None)
+
+    @property
+    def pairs(self) -> int:
+        return self.terms.pairs
+
+    @property
+    def rules(self) -> Rules:
+        return self.terms.rules
+
+    @property
+    def pending(self) -> Strategy | None:
+        return None if self.open_bid is None or self.withdrawn else self.open_bid.strategy
+
+    @cached_property
+    def past(self) -> History:
+        """The auctions that it was started with, and those imported since."""
+        return History(map(decoded_round, self.past_lines), rules=self.rules, origin=self.origin)
+
+    @cached_property
+    def entries(self) -> tuple[Entry, ...]:
+        return tuple(map(_decoded_entry, self.entry_lines))
+
+    @property
+    def last_entry(self) -> Entry:
+        return _decoded_entry(self.entry_lines[-1])
+
+    @property
+    def rounds(self) -> int:
+        """The auctions with a result."""
+        return self.tally.rounds
+
+    @property
+    def units(self) -> int:
+        return self.tally.units
+
+    @property
+    def value(self) -> Fraction:
+        """The value won, each auction at the values of its day."""
+        return self.tally.value
+
+    @property
+    def payment(self) -> Fraction:
+        return self.tally.payment
+
+    @property
+    def roi(self) -> float | None:
+        """Total value ÷ total payment − 1, or None if nothing was paid."""
+        return realised_roi(self.value, self.payment)
+
+    def values_of(self, entry: Entry) -> Valuation:
+        return entry.values or self.terms.values_at(entry.time)
+
+    def outcome(self, entry: Entry) -> Outcome:
+        return Outcome(entry.units, entry.price or Fraction(0), self.values_of(entry).total(entry.units))
+
+    def with_past(self, auctions: Iterable[Round]) -> "Ledger":
+        """With more auctions at the end of the past."""
+        added = list(auctions)
+        held = self.tally.past_rounds + sum(auction.repeat for auction in added)
+        lines = (*self.past_lines, *(_line(round_to_json(auction)) for auction in added))
+        return replace(self, past_lines=lines, tally=replace(self.tally, past_rounds=held))
+
+    def with_entries(self, *entries: Entry) -> "Ledger":
+        """With more entries, and no bid open."""
+        lines = (*self.entry_lines, *(_line(entry_to_json(entry)) for entry in entries))
+        return replace(
+            self, entry_lines=lines, tally=self._tallied(entries, 1), open_bid=None, withdrawn=False
+        )
+
+    def without_last_entry(self) -> "Ledger":
+        """With the last entry taken back, and its bid open again."""
+        last = self.last_entry
+        undone = replace(self, entry_lines=self.entry_lines[:-1], tally=self._tallied([last], -1))
+        return undone.with_open_bid(last.reopened())
+
+    def with_open_bid(self, bid: Entry | None) -> "Ledger":
+        """With this bid open: pending if it fits the values and the totals, and otherwise withdrawn."""
+        fits = bid is None or (self._has_current_values(bid) and self._is_within_totals(bid.strategy))
+        return replace(self, open_bid=bid, withdrawn=not fits)
+
+    def _is_within_totals(self, strategy: Strategy) -> bool:
+        totals = self.terms.totals
+        return totals is None or all(
+            totals.allow(self.units + demand, self.payment + price * demand)
+            for price, demand in strategy.by_demand()
+        )
+
+    def _has_current_values(self, bid: Entry) -> bool:
+        """A bid without a date is for the coming auction, so it must follow the latest reference price."""
+        try:
+            return self.values_of(bid) == self.terms.values_at(bid.date)
+        except InputError:  # margins may give no values at all for that day
+            return False
+
+    def with_terms(self, **changes: Any) -> "Ledger":
+        ledger = self.migrated()
+        return replace(ledger, terms=replace(ledger.terms, **changes)).with_open_bid(ledger.open_bid)
+
+    def migrated(self) -> "Ledger":
+        """The same campaign, with the same learner, in the form that can hold every feature."""
+        if self.version == VERSION:
+            return self
+        empty = replace(self, version=VERSION, entry_lines=(), tally=Tally(self.tally.past_rounds))
+        filled = empty.with_entries(*map(empty.stamped, self.entries))
+        return filled.with_open_bid(self.open_bid and empty.stamped(self.open_bid))
+
+    def stamped(self, entry: Entry) -> Entry:
+        """An entry with what version 2 keeps of its day, where it lacks that. Version 1 keeps none of it."""
+        if self.version == 1:
+            return replace(entry, values=None, date=None, as_of=None, reported=None)
+        reported = len(self.past_lines) if entry.reported is None else entry.reported
+        return replace(entry, values=self.values_of(entry), reported=reported)
+
+    def _tallied(self, entries: Iterable[Entry], sign: int) -> Tally:
+        past_rounds, rounds, units, value, payment = astuple(self.tally)
+        for entry in entries:
+            outcome = self.outcome(entry)
+            rounds += sign * (entry.price is not None)
+            units += sign * outcome.units
+            value += sign * outcome.value
+            payment += sign * outcome.payment
+        return Tally(past_rounds, rounds, units, value, payment)
+
+    def rows(self) -> Iterator[Row]:
+        return self.last_rows(len(self.entry_lines))
+
+    def last_rows(self, most: int) -> Iterator[Row]:
+        for position in range(max(len(self.entry_lines) - most, 0), len(self.entry_lines)):
+            entry = _decoded_entry(self.entry_lines[position])
+            name = entry.label or (entry.date and str(entry.date).removesuffix(" 00:00:00")) or position + 1
+            shown: Row = {"auction": name, "bids": entry.strategy}
+            yield (
+                shown
+                | next(self.outcome(entry).rows())
+                | {"price": entry.price, "skipped": entry.price is None}
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        terms = self.terms
+        return {
+            "rounds": self.rounds,
+            "skipped": len(self.entry_lines) - self.rounds,
+            "past_rounds": self.tally.past_rounds,
+            "units": self.units,
+            "value": exact_text(self.value),
+            "payment": exact_text(self.payment),
+            "roi": self.roi,
+            "pending": None if self.pending is None else self.pending.to_dict()["bids"],
+            "learner": self.learner,
+            "margins" if isinstance(terms.worth, Margins) else "values": str(terms.worth),
+            "totals": terms.totals and totals_to_json(terms.totals),
+            "horizon": terms.horizon,
+        }
+
+    def _caption(self) -> str:
+        return f"Campaign of {self.rounds} auctions: value {show(self.value)}, spend {show(self.payment)}"
+
+    def __repr__(self) -> str:
+        return f"<{self._caption()}>"
+
+
+def _line(document: dict[str, Any]) -> str:
+    return json.dumps(document, ensure_ascii=False)
+
+
+def _decoded_entry(line: str) -> Entry:
+    return entry_from_json(json.loads(line))
+
+
+def decoded_round(line: str) -> Round:
+    return round_from_json(json.loads(line), "past")

@@ -1,1 +1,0 @@
-"""Bidding for real: the ledger, its file, and advice."""

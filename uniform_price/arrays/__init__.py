@@ -1,0 +1,1 @@
+"""Bids held in columns, with their prices replaced by ranks."""

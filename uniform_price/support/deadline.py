@@ -1,0 +1,35 @@
+"""Time limits that cover a whole call."""
+
+import math
+import time
+
+from uniform_price.exact import Amount, amount, approximate
+
+
+class OutOfTime(Exception):
+    """Work stopped without an answer, usually at its deadline."""
+
+
+class Deadline:
+    """The moment at which a time limit in seconds ends. None sets no limit."""
+
+    def __init__(self, time_limit: Amount | None) -> None:
+        seconds = (
+            math.inf if time_limit is None else approximate(amount(time_limit, "time limit", positive=True))
+        )
+        self._end = time.monotonic() + seconds
+
+    @property
+    def left(self) -> float:
+        return max(self._end - time.monotonic(), 0.0)
+
+    def share(self, part: float) -> "Deadline":
+        """An earlier deadline, after this part of the time that is left."""
+        earlier = Deadline(None)
+        earlier._end = time.monotonic() + part * self.left
+        return earlier
+
+    def check(self) -> None:
+        """Raise `OutOfTime` once the time is up. Long loops call this."""
+        if not self.left:
+            raise OutOfTime("the time limit was reached")

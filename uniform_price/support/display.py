@@ -1,0 +1,93 @@
+"""Tables for Jupyter, pandas and LaTeX, from one description of an object's rows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from fractions import Fraction
+from html import escape
+from itertools import islice
+from typing import TYPE_CHECKING, TypeAlias
+
+from uniform_price.exact import approximate, show
+from uniform_price.support.latex import latex_table
+
+if TYPE_CHECKING:
+    import pandas
+
+Row: TypeAlias = dict[str, object]
+
+_SHOWN_ROWS = 40
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 auction`, `2,500 auctions`."""
+    return f"{show(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def origin_note(origin: str) -> str:
+    """What a title adds when the competing bids are not real ones."""
+    return "" if origin == "given" else f" ({origin} bids)"
+
+
+def cell_text(cell: object) -> str:
+    """One table cell as people read it."""
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int | Fraction):
+        return show(cell)
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if 1e6 <= abs(cell) < 1e15 else f"{cell:,.6g}"
+    return str(cell)
+
+
+class Tabular(ABC):
+    """Something that shows as a table in Jupyter and converts to a pandas frame or to LaTeX."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """The table, one dict a row, with exact numbers."""
+
+    def _caption(self) -> str:
+        return type(self).__name__
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The table as a pandas frame, with fractions turned into floats. Needs the `pandas` extra."""
+        import pandas
+
+        return pandas.DataFrame(
+            {name: approximate(cell) if isinstance(cell, Fraction) else cell for name, cell in row.items()}
+            for row in self.rows()
+        )
+
+    def to_latex(self, *, booktabs: bool = False) -> str:
+        r"""The whole table as a LaTeX `tabular`, with exact fractions and escaped text.
+
+        It needs no package, unless you ask for the rules of `booktabs`.
+
+        >>> from uniform_price import Strategy
+        >>> print(Strategy("13/3x3").to_latex())
+        % Strategy
+        \begin{tabular}{rrr}
+        \hline
+        price & quantity & demand \\
+        \hline
+        $\frac{13}{3}$ & $3$ & $3$ \\
+        \hline
+        \end{tabular}
+        """
+        return latex_table(list(self.rows()), self._caption(), booktabs=booktabs)
+
+    def _repr_html_(self) -> str:
+        rows = list(islice(self.rows(), _SHOWN_ROWS + 1))
+        head = "".join(f"<th>{escape(name)}</th>" for name in (rows[0] if rows else ()))
+        body = "".join(
+            "<tr>" + "".join(f"<td>{escape(cell_text(cell))}</td>" for cell in row.values()) + "</tr>"
+            for row in rows[:_SHOWN_ROWS]
+        )
+        more = f"<p>First {_SHOWN_ROWS} rows; to_frame() has all.</p>" if len(rows) > _SHOWN_ROWS else ""
+        # Jupyter typesets text between dollar signs unless the element carries these classes.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(self._caption())}</p>'
+            f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}</div>"
+        )
