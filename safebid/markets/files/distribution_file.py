@@ -18,6 +18,8 @@ from uniform_price.support.files import FilePath, json_text, write_text
 FORMAT, VERSION = "safebid-distribution", 1
 
 _INSTANCE_KEYS = ("values", "rules", "origin", "rounds")
+_FIGURES = ("pairs", "horizon", "regret", "error")
+_EPOCH_KEYS = ("units", "horizon", "delta", "scale")
 _LARGEST = 10_000_000
 
 
@@ -27,7 +29,7 @@ def write_distribution(distribution: Distribution, path: FilePath) -> None:
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if isinstance(distribution, RoundDistribution):
         instance = instance_file.instance_to_json(Instance(distribution.values, distribution.history))
-        figures = {name: getattr(distribution, name) for name in ("pairs", "horizon", "regret", "error")}
+        figures = {name: getattr(distribution, name) for name in _FIGURES}
         document |= {
             "kind": "draws",
             **figures,
@@ -71,7 +73,17 @@ def read_distribution(path: FilePath) -> Distribution:
     """What `write_instance` saved of `search_regret`, `two_scenarios` or `context_scenarios`."""
     where = str(path)
     document = instance_file.check_format(instance_file.load_json(path), FORMAT, VERSION, where)
-    require_choice(f"{where}, kind", document.get("kind"), ("draws", "two-scenarios", "context-scenarios"))
+    own_keys = {
+        "draws": (*_FIGURES, *_INSTANCE_KEYS),
+        "two-scenarios": ("epochs",),
+        "context-scenarios": ("epochs",),
+    }
+    if "kind" not in document:  # it may be misspelt
+        instance_file.strict_object(
+            document, ("format", "version", "kind", "epochs", *own_keys["draws"]), where
+        )
+    require_choice(f"{where}, kind", document.get("kind"), own_keys)
+    instance_file.strict_object(document, ("format", "version", "kind", *own_keys[document["kind"]]), where)
     if document["kind"] == "draws":
         return _draws(document, where)
     listed = document.get("epochs")
@@ -90,7 +102,7 @@ def read_distribution(path: FilePath) -> Distribution:
 
 
 def _epoch(entry: Any, where: str) -> TwoScenarios:
-    if not isinstance(entry, dict) or entry.keys() != {"units", "horizon", "delta", "scale"}:
+    if len(instance_file.strict_object(entry, _EPOCH_KEYS, where)) < len(_EPOCH_KEYS):
         raise InputError(f"{where}: found {quote(entry)}, expected units, horizon, delta and scale")
     with located(where):
         return two_scenarios(**entry)

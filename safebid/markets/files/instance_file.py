@@ -98,6 +98,19 @@ def check_format(document: object, name: str, version: int, where: str) -> dict[
     return document
 
 
+def strict_object(document: object, keys: Collection[str], where: str) -> dict[str, Any]:
+    """The document, if it is an object with no keys but these. `parse_json` has refused repeated keys."""
+    if not isinstance(document, dict):
+        raise InputError(f"{where}: found {quote(document)}, expected an object")
+    for key in document:
+        if key not in keys:
+            absent = [known for known in keys if known not in document]
+            meant = get_close_matches(key[:40].strip().lower(), absent, n=1, cutoff=0.8)
+            expected = f'"{meant[0]}"' if meant else f"one of {', '.join(keys)}"
+            raise InputError(f"{where}: found the key {quote(key)}, expected {expected}")
+    return document
+
+
 def round_to_json(round: Round) -> dict[str, Any]:
     """A round with exact text for prices, and without the keys that have their default."""
     bids = [[_price_text(top, round.denominator), _count(units)] for top, units in _steps(round)]
@@ -110,7 +123,7 @@ def round_to_json(round: Round) -> dict[str, Any]:
 
 def round_from_json(document: object, where: str) -> Round:
     """The round that `round_to_json` wrote, or that somebody typed."""
-    entries = _object(document, ("supply", "bids", "repeat", "label"), where)
+    entries = strict_object(document, ("supply", "bids", "repeat", "label"), where)
     bids, supply = _list(_needed(entries, "bids", where), f"{where}, bids"), _needed(entries, "supply", where)
     repeat, label = _optional(entries, "repeat", 1), entries.get("label")
     if isinstance(label, bool | list | dict):
@@ -149,13 +162,11 @@ def instance_to_json(instance: Instance | History) -> dict[str, Any]:
 def instance_from_json(document: object, where: str) -> Instance:
     """The instance in a document. It may have no rounds."""
     keys = ("format", "version", "values", "rounds", "rules", "origin", "notes")
-    entries = _object(check_format(document, FORMAT, VERSION, where), keys, where)
+    entries = strict_object(check_format(document, FORMAT, VERSION, where), keys, where)
     listed = _list(_needed(entries, "rounds", where), f"{where}, rounds")
     limits.ROWS.check(len(listed), "split the file", where)
     rounds = [round_from_json(entry, f"{where}, round {at}") for at, entry in enumerate(listed, 1)]
-    rules = _object(_optional(entries, "rules", {}), _RULES, f"{where}, rules")
-    for key in rules.keys() - _RULES:
-        raise InputError(f"{where}, rules: found {quote(key)}, expected one of {', '.join(_RULES)}")
+    rules = strict_object(_optional(entries, "rules", {}), _RULES, f"{where}, rules")
     notes = _list(_optional(entries, "notes", []), f"{where}, notes")
     for note in notes:
         if not isinstance(note, str):
@@ -188,17 +199,6 @@ def _price(text: str) -> Fraction:
 def _is_usual(bid: object) -> bool:
     """Whether a bid is spelled as safebid writes it, which allows a quicker way in."""
     return type(bid) is list and len(bid) == 2 and type(bid[0]) is str and type(bid[1]) is int and bid[1] >= 0
-
-
-def _object(document: object, keys: Collection[str], where: str) -> dict[str, Any]:
-    """Other keys are ignored, unless one looks like a slip for a key that is missing."""
-    if not isinstance(document, dict):
-        raise InputError(f"{where}: found {quote(document)}, expected an object")
-    for key in sorted(document.keys() - keys):
-        absent = [known for known in keys if known not in document]
-        for meant in get_close_matches(key[:40].strip().lower(), absent, n=1, cutoff=0.8):
-            raise InputError(f'{where}: found the key {quote(key)}, expected "{meant}"')
-    return document
 
 
 def _list(entry: object, where: str) -> list[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from safebid.markets.files.grouping import with_repeated_hours
 from safebid.markets.files.time_columns import with_time_columns_settled
-from safebid.markets.files.timing import has_times_of_day, read_timing, time_order
+from safebid.markets.files.timing import has_times_of_day, read_timing, time_order, with_nearest_zones
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table, as_text
 from safebid.markets.tables.options import TableOptions
@@ -19,21 +19,26 @@ _NO_PRICE = ("", "-", "–", ".", "n/a", "n/e", "na", "nan", "null")
 
 
 def price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date, Fraction]:
-    """The prices of some tables by day or, if any has a time of day, by local time; oldest first."""
+    """The prices of some tables, oldest first: by day or, if any has a time of day, by time with its zone."""
     rows = [row for table in tables for row in _priced_rows(table, options)]
     moments = [moment for moment, _, _, _ in rows]
-    timed, order = has_times_of_day(moments), time_order(moments)
+    if has_times_of_day(moments):
+        keys: list[dt.date] = [moment.replace(fold=0) for moment in with_nearest_zones(moments)]
+        order = time_order(moments)
+    else:
+        keys = [moment.date() for moment in moments]
+        order = time_order([moment.replace(tzinfo=None) for moment in moments])
     prices: dict[dt.date, Fraction] = {}
     by_instant: dict[dt.timedelta, Fraction] = {}
     for at in sorted(range(len(rows)), key=order.__getitem__):
-        moment, price, table, row = rows[at]
-        key = moment.replace(tzinfo=None, fold=0) if timed else moment.date()
-        if by_instant.setdefault(order[at], price) != price:
+        _, price, table, row = rows[at]
+        earlier = by_instant.setdefault(order[at], price)
+        if earlier != price:
             table.columns["price"].refuse_row(
-                row, f"one price for {key}, and another row has {show(prices[key])}"
+                row, f"one price for {keys[at]}, and another row has {show(earlier)}"
             )
-        # A local time names the hour that comes twice only once. Its first price is the one known then.
-        prices.setdefault(key, price)
+        # A time without a zone names the hour that comes twice only once. Its first price is known then.
+        prices.setdefault(keys[at], price)
     return prices
 
 

@@ -192,7 +192,7 @@ def time_order(moments: list[dt.datetime]) -> list[dt.timedelta]:
 
     Where a day's repeated hour has no zone to tell it by, it pushes on all that follows it.
     """
-    keys = list(map(instant, _with_nearest_zones(moments)))
+    keys = list(map(instant, with_nearest_zones(moments)))
     for change in {each.replace(minute=0, second=0) for each in moments if each.fold and not each.tzinfo}:
         for at, moment in enumerate(moments):
             wall = moment.replace(tzinfo=None)
@@ -201,7 +201,7 @@ def time_order(moments: list[dt.datetime]) -> list[dt.timedelta]:
     return keys
 
 
-def _with_nearest_zones(moments: list[dt.datetime]) -> list[dt.datetime]:
+def with_nearest_zones(moments: list[dt.datetime]) -> list[dt.datetime]:
     """Some tables give zones only around a clock change, so a moment without one takes the nearest."""
     zoned = sorted(moment for moment in moments if moment.tzinfo)
     if len(zoned) in (0, len(moments)):

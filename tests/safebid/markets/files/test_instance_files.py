@@ -6,7 +6,13 @@ from pathlib import Path
 import pytest
 
 from bounds import hard_instance
-from safebid.markets import example_valuation, read_instance, synthetic_market, write_instance
+from safebid.markets import (
+    example_valuation,
+    read_distribution,
+    read_instance,
+    synthetic_market,
+    write_instance,
+)
 from safebid.markets.files.instance_file import check_format, load_json, round_from_json, round_to_json
 from uniform_price import History, InputError, Instance, Round, Rules, Valuation
 
@@ -61,8 +67,35 @@ def test_a_newer_version_is_refused_by_name_before_anything_else(file):
     assert check_format({"format": "other", "version": 2}, "other", 3, "here")["version"] == 2
 
 
-def test_further_keys_are_allowed(file):
-    assert read_instance(file(document(more='"author": "me",'))).history.rounds == (Round([], 1),)
+def objects_in(entry):
+    if isinstance(entry, dict):
+        yield entry
+    if isinstance(entry, dict | list):
+        for inner in entry.values() if isinstance(entry, dict) else entry:
+            yield from objects_in(inner)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    ["instance-v1", "distribution-v1", "0.2.0/distribution-contexts", "0.2.0/distribution-scenarios"],
+)
+def test_an_unknown_misspelt_or_repeated_key_is_refused_by_name_at_any_depth(file, sample):
+    read = read_distribution if "distribution" in sample else read_instance
+    saved = json.loads((SAMPLE.parent / f"{sample}.json").read_text())
+    read(file(json.dumps(saved), "t.json"))
+    for entries in list(objects_in(saved)):
+        own = [key for key in entries if key not in ("format", "version")]
+        entries["author"] = 1
+        with pytest.raises(InputError, match="found the key 'author'"):
+            read(file(json.dumps(saved), "t.json"))
+        with pytest.raises(InputError, match=f"found the key '{own[0]}' twice"):
+            read(file(json.dumps(saved).replace('"author"', f'"{own[0]}"'), "t.json"))
+        del entries["author"]
+        for key in own:
+            entries[key.title()] = entries.pop(key)
+            with pytest.raises(InputError, match=f"found the key '{key.title()}', expected \"{key}\""):
+                read(file(json.dumps(saved), "t.json"))
+            entries[key] = entries.pop(key.title())
 
 
 def test_files_with_different_valuations_do_not_combine(file):
@@ -92,7 +125,7 @@ BAD = [
     (document('{"supply": 1, "bids": [["1e-999999999", 1]]}'), "digits in a number"),
     (document(f'{{"supply": {"9" * 5000}, "bids": []}}'), "5,000 digits in a number"),
     (document(more='"values": [1, 2],'), "values, item 2: found 2, which rises"),
-    (document(more='"rules": {"reserve": 1},'), "rules: found 'reserve'"),
+    (document(more='"rules": {"floor": 1},'), "rules: found the key 'floor'"),
 ]
 
 

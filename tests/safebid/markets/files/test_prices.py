@@ -33,6 +33,17 @@ def test_a_series_or_a_mapping_gives_the_same(dtype):
     assert list(read_prices(dict(PRICES[::-1])).items()) == PRICES
 
 
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Tokyo", "Europe/Berlin", "America/New_York"])
+def test_stated_zones_are_kept_so_the_same_instants_give_the_same_prices(file, zone):
+    instants = [
+        dt.datetime(2031, 10, 26, hour, tzinfo=dt.UTC) for hour in range(3)
+    ]  # Berlin's clocks go back
+    series = pd.Series([5, 6, 7], pd.DatetimeIndex(instants).tz_convert(zone), name="price")
+    expected = dict(zip(instants, [5, 6, 7], strict=True))
+    assert read_prices(series) == read_prices(file(series.to_csv(index_label="date"))) == expected
+    assert read_prices(dict(series.items())) == expected
+
+
 def test_prices_within_the_day_have_times_and_may_be_negative(file):
     prices = read_prices(file("date,hour,price\n2031-03-03,2,-0.5\n2031-03-03,1,4\n"))
     assert list(prices.items()) == [(dt.datetime(2031, 3, 3, 0), 4), (dt.datetime(2031, 3, 3, 1), -0.5)]
@@ -45,6 +56,11 @@ def test_prices_within_the_day_have_times_and_may_be_negative(file):
             "date,price\n2031-03-03,1\n2031-03-03,2\n",
             "row 3, column price: found '2', expected one price for",
         ),
+        (
+            "date,close\n2031-01-02 10:00+01:00,70\n2031-01-02 09:00+00:00,71\n",
+            "row 3, column close: found '71', expected one price for .* another row has 70",
+        ),
+        ("date,close\n2031-01-02 00:00+01:00,70\n2031-01-02 00:00+00:00,71\n", "one price for 2031-01-02,"),
         ("price\n1\n", "found no dates beside the prices"),
         ("date,price\n2031-03-03,\n", "found an empty cell, expected a price"),
         ("date,cost\n2031-03-03,1\n", "expected a header such as date,price"),
