@@ -14,6 +14,7 @@ import numpy as np
 
 from bounds.listing import filled, round_rows, value_rows
 from graphs.arrays import useful_nodes
+from graphs.dense import heaviest_weights
 from oracles import best_safe
 from uniform_price import History, Strategy, Valuation, backtest
 from uniform_price.arrays.prices import Array
@@ -122,15 +123,6 @@ def _edge_weights(values: Valuation, history: History, scale: Fraction) -> Array
     alone = [[float(each.value / scale) for each in backtest(values, history, bid).outcomes] for bid in bids]
     worth = np.array([0.0, *(float(values.total(node.demand) / scale) for node in nodes)])
     return np.asarray(np.maximum(np.transpose(alone)[:, None, :] - worth[:, None], 0))
-
-
-def heaviest_weights(weights: Array, pairs: int) -> Array:
-    """The weight of the longest path in each of many DAGs."""
-    forward = np.where(np.triu(np.ones(weights.shape[1:], dtype=bool), 1), weights, -np.inf)
-    arrive = weights[:, 0]
-    for _ in range(min(pairs, weights.shape[1] - 1) - 1):
-        arrive = np.maximum(arrive, (arrive[:, :, None] + forward).max(axis=1))
-    return np.asarray(arrive.max(axis=1))
 
 
 def _splits(total: int, parts: int) -> Array:

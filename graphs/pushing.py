@@ -187,21 +187,6 @@ def _scaled_exponentials(
     return np.maximum(terms, 0, out=terms), largest  # the negligible terms are still negative logarithms
 
 
-def heaviest_path(scores: Array, pairs: int) -> list[int]:
-    """The best path for scores that all layers share; of equal ones, one with the fewest pairs."""
-    masked = scores + _no_edge(len(scores))
-    arrive, parents = [masked[0]], []
-    for _ in range(pairs - 1):
-        options = arrive[-1][:, None] + masked
-        parents.append(options.argmax(axis=0))
-        arrive.append(options.max(axis=0))
-    layer, node = divmod(int(np.argmax(arrive)), len(scores))
-    path = [node]
-    for parent in reversed(parents[:layer]):
-        path.append(int(parent[path[-1]]))
-    return path[::-1]
-
-
 def edge_mask(lots: int, pairs: int) -> Array:
     """Which entries of a per-layer score array are edges of the DAG."""
     mask = np.repeat(_is_edge(lots + 1)[None], pairs, axis=0)

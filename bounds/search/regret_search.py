@@ -12,8 +12,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bounds.distributions import RoundDistribution, forced_regret, heaviest_weights
+from bounds.distributions import RoundDistribution, forced_regret
 from bounds.search.sketches import short_price
+from graphs.dense import heaviest_weights
 from uniform_price import History, InputError, Round, Rules, Valuation, limits
 from uniform_price.caps import SafeCap
 from uniform_price.convert import ValuationLike, as_valuation

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from graphs.dense import arrivals, forward_edges
 from oracles.programs.linear import Program
 from uniform_price import InputError
 from uniform_price.arrays.prices import Array
@@ -61,12 +62,10 @@ def _likely_edges(worth: Array, layers: int) -> set[_Edge]:
 
 def _violated_edges(worth: Array, tails: Array, layers: int) -> set[_Edge]:
     """Nothing if no path weighs more than 1; otherwise each node's best edges in and out."""
-    weights = (worth[None, :] - worth[:, None]) * tails[None, :]
-    weights[np.tril_indices(len(worth))] = -np.inf
-    arrive, onward = [weights[0]], [np.zeros(len(worth))]
-    for _ in range(layers - 1):
-        arrive.append((arrive[-1][:, None] + weights).max(axis=0))
-        onward.append(np.maximum((weights + onward[-1]).max(axis=1), 0))
+    weights = forward_edges((worth[None, :] - worth[:, None]) * tails[None, :])
+    arrive = arrivals(weights, layers)
+    # The heaviest way on from each node, with at most 0, 1, … more edges, is an arrival in the reverse graph.
+    onward = np.maximum.accumulate(arrivals(weights.T, layers, start=np.zeros(len(worth))))
     found = set()
     for layer in range(2, layers + 1):
         through = arrive[layer - 2][:, None] + weights + onward[layers - layer]

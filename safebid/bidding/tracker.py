@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds import regret
+from graphs.dense import heaviest_path
 from graphs.lotteries import Choice, Lottery, OnePath
-from graphs.pushing import heaviest_path
 from safebid.bidding.forecasts import MEMORY, Forecast, Forecaster
 from safebid.bidding.master import Master
 from safebid.bidding.reference import ReferenceLike, as_reference, moment

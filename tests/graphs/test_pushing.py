@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
+from graphs.dense import heaviest_path
 from graphs.lotteries import Blend, CoveringPaths
-from graphs.pushing import PathDistribution, heaviest_path
+from graphs.pushing import PathDistribution
 
 
 def paths(lots, pairs):

@@ -8,8 +8,9 @@ from typing import TypedDict
 
 import numpy as np
 
+from graphs.dense import heaviest_path
 from graphs.lotteries import Lottery, OnePath
-from graphs.pushing import PathDistribution, heaviest_path
+from graphs.pushing import PathDistribution
 from safebid.learners.algorithms.accounts import Account
 from safebid.learners.algorithms.grid import checked_precision
 from safebid.learners.algorithms.interface import Feedback, Learner, Seed
