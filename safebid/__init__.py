@@ -1,6 +1,7 @@
 """Safe bidding in repeated uniform-price auctions. Everything public is here: `import safebid as sb`."""
 
 import os
+import sys
 from importlib.util import find_spec
 
 import lazy_loader
@@ -16,6 +17,11 @@ def _refuse_shadows() -> None:
     ours = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
     for package in ("uniform_price", "graphs", "oracles", "bounds"):
         spec = find_spec(package)
+        if spec is not None and spec.origin is None and package not in sys.modules:
+            # A plain folder, such as graphs/ with pictures, hides only an editable install. A real package
+            # anywhere on the path goes before it, and worker processes inherit the path.
+            sys.path.append(ours)
+            spec = find_spec(package)
         if spec is None:
             continue
         found = spec.origin or next(iter(spec.submodule_search_locations or ()), package)
