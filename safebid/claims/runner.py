@@ -15,7 +15,7 @@ from safebid.claims.harness.verification import Verification
 from uniform_price import InputError, Instance
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, pair_count
-from uniform_price.support.processes import JOBS, cores_for_forks, in_forks, in_processes
+from uniform_price.support.processes import JOBS, cores, in_processes
 
 # The order of the table: the paper's claims as the paper has them, then ours.
 _ORDER = """
@@ -39,7 +39,7 @@ def _discover() -> dict[str, Claim]:
 
 CLAIMS = _discover()
 
-_MOST_FORKS = 4
+_MOST_USUAL_JOBS = 4
 
 
 def verify(
@@ -52,12 +52,35 @@ def verify(
     progress: Callable[[str], object] | None = None,
     jobs: int | None = 1,
 ) -> Verification:
-    """Check the claims named, or all of them. With an `instance`, check those that apply, up to `pairs`.
+    """Check the claims of the paper and of this project. A check is evidence, not proof.
 
-    `jobs` processes share the claims, and find the same as one does. `progress` is called with each id:
-    before its check starts or, with several jobs, when it ends. With `jobs=None`, a quick run of all claims
-    uses up to four cores where this process can be forked.
+    Parameters
+    ----------
+    ids : str or iterable of str, optional
+        The claims to check. By default, all.
+    seed : int, default 0
+        The seed of the random cases.
+    thorough : bool, default False
+        Whether to use larger grids, more random cases and longer runs.
+    instance : Instance, optional
+        Your own valuation and history, in place of the built-in cases. Claims that cannot be checked on it
+        are skipped, each with the reason.
+    pairs : int, default 3
+        The most pairs in a bid on your `instance`.
+    progress : callable, optional
+        Called with each claim's id: before its check starts or, with several jobs, when it ends.
+    jobs : int or None, default 1
+        The number of processes that share the claims. They find the same as one does, but import the library
+        afresh, so they do not see a patch made in this process. With None, a run of all claims that is
+        neither thorough nor on your instance uses up to four cores.
 
+    Returns
+    -------
+    Verification
+        A `Finding` for each claim that was checked.
+
+    Examples
+    --------
     >>> verify("example").findings
     (<example holds after 4 cases>,)
     """
@@ -65,9 +88,9 @@ def verify(
     for name in chosen:
         if name not in CLAIMS:
             raise InputError(f"claim: found {quote(name)}, expected one of {', '.join(CLAIMS)}")
-    forking = jobs is None and len(chosen) == len(CLAIMS) and not thorough and instance is None
     if jobs is None:
-        jobs = min(cores_for_forks(), _MOST_FORKS) if forking else 1
+        is_plain_run = len(chosen) == len(CLAIMS) and not thorough and instance is None
+        jobs = min(cores(), _MOST_USUAL_JOBS) if is_plain_run else 1
     JOBS.check(jobs := count(jobs, "jobs"), "ask for fewer", "jobs")
     given = None if instance is None else _own_case(instance, pairs)
     shared = SharedCases(count(seed, "seed", least=0), thorough, given)
@@ -78,10 +101,7 @@ def verify(
             report(name)
             results[name] = _finding_or_excuse(name, shared)
     else:
-        task = partial(_in_worker, shared)
-        finished = (
-            in_forks(task, chosen, jobs) if forking else in_processes(task, chosen, jobs, "use fewer jobs")
-        )
+        finished = in_processes(partial(_in_worker, shared), chosen, jobs, "use fewer jobs")
         with closing(finished):
             for name, result in finished:
                 report(name)

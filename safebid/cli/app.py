@@ -1,9 +1,11 @@
 """The commands, and how each one ends. Their modules import the library late, so that --help is quick."""
 
 import sys
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, NamedTuple
 
 import typer
+from typer.core import TyperGroup
 
 from safebid import __version__
 from safebid.cli import (
@@ -27,6 +29,46 @@ from uniform_price import InputError
 _UsageError: Any = typer.BadParameter.__base__
 
 
+class _Steps(NamedTuple):
+    """A command that has commands of its own."""
+
+    about: str
+    members: Mapping[str, Callable[..., None]]
+
+
+# The commands by reader, in the order of --help.
+_COMMANDS: dict[str, dict[str, Callable[..., None] | _Steps]] = {
+    "Commands for studying the model": {
+        "solve": solve.solve,
+        "ratio": solve.ratio,
+        "hard": bounds.hard,
+        "worst-case": bounds.worst_case,
+        "search": _Steps("Generate hard instances and distributions.", search.STEPS),
+        "learn": learn.learn,
+        "verify": verify.verify,
+        "prove": prove.prove,
+        "reproduce": reproduce.reproduce,
+    },
+    "Commands for bidding in real auctions": {
+        "advise": advise.advise,
+        "campaign": _Steps("Bid for real, one auction at a time.", campaign.STEPS),
+        "backtest": history.backtest,
+        "convert": history.convert,
+    },
+}
+
+
+class _ByReader(TyperGroup):
+    """Lists the commands under the heading of their reader, each with its whole first line."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for heading, names in _COMMANDS.items():
+            summaries = {name: (self.commands[name].help or "").partition("\n")[0] for name in names}
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), summary) for name, summary in summaries.items()])
+
+
 def _version(asked: bool) -> None:
     if asked:
         print(f"safebid {__version__}")
@@ -44,34 +86,23 @@ def _about(
 
 def _application() -> typer.Typer:
     plain: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False}
-    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}, **plain)
+    settings = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(cls=_ByReader, add_completion=False, context_settings=settings, **plain)
     app.callback()(_about)
-    for command in (
-        advise.advise,
-        solve.solve,
-        history.backtest,
-        solve.ratio,
-        history.convert,
-        bounds.hard,
-        bounds.worst_case,
-        learn.learn,
-        verify.verify,
-        prove.prove,
-        reproduce.reproduce,
-    ):
-        app.command()(grouped(command))
-    for group, about, members in (
-        ("search", "Generate hard instances and distributions.", search.STEPS),
-        ("campaign", "Bid for real, one auction at a time.", campaign.STEPS),
-    ):
-        steps = typer.Typer(help=about, **plain)
-        for name, step in members.items():
-            steps.command(name)(grouped(step))
-        app.add_typer(steps, name=group)
+    for commands in _COMMANDS.values():
+        for name, command in commands.items():
+            if isinstance(command, _Steps):
+                steps = typer.Typer(help=command.about, **plain)
+                for step_name, step in command.members.items():
+                    steps.command(step_name)(grouped(step))
+                app.add_typer(steps, name=name)
+            else:
+                app.command(name)(grouped(command))
     return app
 
 
-def run(arguments: list[str]) -> int:
+def run(arguments: list[str], in_a_program: bool = False) -> int:
+    """Run one command. `in_a_program` says that this process had imported the library before."""
     surroundings.prepare_streams()
     if sys.stdout is None or sys.stdout.closed:
         return _refuse("standard output is closed, so nothing was done; send it to a file or to /dev/null")
@@ -79,7 +110,7 @@ def run(arguments: list[str]) -> int:
         arguments = [*arguments, "--help"]
     try:
         with surroundings.without_screen():
-            code = _invoke(arguments)
+            code = _invoke(arguments, in_a_program)
         sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error))
@@ -95,10 +126,12 @@ def run(arguments: list[str]) -> int:
     return code
 
 
-def _invoke(arguments: list[str]) -> int:
+def _invoke(arguments: list[str], in_a_program: bool) -> int:
+    # A program may have patched the library. Workers would import it afresh, and so check other code.
+    defaults = {"verify": {"jobs": 1}} if in_a_program else None
     command = typer.main.get_command(_application())
     try:
-        with command.make_context("safebid", list(arguments)) as context:
+        with command.make_context("safebid", list(arguments), default_map=defaults) as context:
             command.invoke(context)
     except typer.Exit as ending:
         return ending.exit_code

@@ -1,18 +1,21 @@
-"""Running independent tasks in several processes, through joblib or as forks of this one."""
+"""Running independent tasks in several processes, through joblib."""
 
 import multiprocessing
+import os
 import signal
-import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 from uniform_price import InputError, limits
 
 JOBS = limits.Limit(256, "jobs")
+
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,16 +26,22 @@ def in_processes(
 ) -> Generator[Result, None, None]:
     """Each result as it finishes, from `jobs` processes or one a core. Closing the generator stops them.
 
-    `advice` says what to do should a process be killed.
+    `advice` says what to do should a process be killed. A daemon, such as a worker of a
+    `multiprocessing.Pool`, may start no processes, so it does the work itself.
     """
-    if jobs == 1 or len(items) < 2:
+    if jobs == 1 or len(items) < 2 or multiprocessing.current_process().daemon:
         yield from map(task, items)
         return
     import joblib
 
-    jobs = min(jobs or joblib.cpu_count(), len(items))
-    # Without `max_nbytes`, joblib hands large arrays over through files.
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", max_nbytes=None)
+    jobs = min(jobs or cores(), len(items))
+    parallel = joblib.Parallel(
+        jobs,
+        return_as="generator_unordered",
+        max_nbytes=None,  # or joblib would hand large arrays over through files
+        initializer=_end_with_parent,
+        initargs=(os.getpid(),),
+    )
     with explaining(f"a worker process was killed, perhaps for lack of memory; {advice}", BrokenExecutor):
         with _ignoring_interrupts() if jobs > 1 else nullcontext():
             results = parallel(joblib.delayed(task)(item) for item in items)
@@ -45,30 +54,24 @@ def in_processes(
                 results.close()
 
 
-def cores_for_forks() -> int:
-    """How many forks can run: 1 off Linux, or once a solver may hold threads that a fork would lack."""
+def cores() -> int:
+    """The number of cores that this process may use."""
     import joblib
 
-    return 1 if sys.platform != "linux" or {"highspy", "z3"} & sys.modules.keys() else int(joblib.cpu_count())
+    return int(joblib.cpu_count())
 
 
-def in_forks(
-    task: Callable[[Item], Result], items: Sequence[Item], jobs: int
-) -> Generator[Result, None, None]:
-    """`in_processes` for short tasks. A fork runs the very code that this process holds, patches included."""
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"))
-    try:
-        with explaining(
-            "a worker process was killed, perhaps for lack of memory; use one job", BrokenExecutor
-        ):
-            with (
-                _ignoring_interrupts(),
-                warnings.catch_warnings(action="ignore", category=DeprecationWarning),
-            ):
-                futures = [pool.submit(task, item) for item in items]
-            yield from (future.result() for future in as_completed(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _end_with_parent(parent: int) -> None:
+    """Make this worker end once it is an orphan. A parent that is killed cannot stop its workers itself."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+        os._exit(1)
+
+    # On Windows the id of the parent never changes, and can be that of a launcher in between.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -177,7 +177,7 @@ def test_a_mistake_in_a_conjecture_reaches_its_author():
         sb.check_conjecture(lambda case: None)
 
 
-def test_the_commands_own_forks_see_a_patch_made_in_its_process(tmp_path):
+def test_the_command_checks_the_code_of_the_program_that_calls_it(tmp_path):
     code = (
         "import sys, bounds.families.hard; from safebid.claims import runner; from safebid.cli import main\n"
         "for name in set(runner.CLAIMS) - {'example', 'one-pair'}: del runner.CLAIMS[name]\n"

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -37,3 +38,9 @@ def test_a_backend_that_is_not_installed_does_not_stop_a_picture(tmp_path):
     done = shell("hard safety --plot hard.png", tmp_path, MPLBACKEND="inline_of_another_environment")
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "hard.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_help_lists_the_researchers_commands_and_then_the_analysts(command):
+    *_, researcher, analyst = command("--help").out.strip().split("\n\n")
+    assert re.findall(r"^  (\S+)", analyst, re.MULTILINE) == ["advise", "campaign", "backtest", "convert"]
+    assert {"solve", "search", "verify", "prove"} <= set(re.findall(r"^  (\S+)", researcher, re.MULTILINE))
