@@ -52,6 +52,13 @@ def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
     return units * (math.sqrt(horizon * log_paths) + 2)
 
 
+def unit_bandit_bound(units: int, pairs: int, horizon: int) -> float:
+    """x"""
+    units, pairs, horizon = _sizes(units, pairs, horizon)
+    log_paths = math.log(count_paths(units, pairs))
+    return units * (math.sqrt(2 * (units + 3) * horizon * log_paths) + 4)
+
+
 def bandit_rate(units: int, pairs: int, horizon: int) -> float:
     """η = √(ln M ÷ (m T)) ÷ M², from the proof of Theorem 4.4."""
     units, pairs, horizon = _sizes(units, pairs, horizon)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -20,6 +21,10 @@ class Lottery(Protocol):
 
     @property
     def marginals(self) -> Array: ...
+
+    def chances_into(self, heads: list[int]) -> Array:
+        """[j, i]: the chance that some pair of the path goes from node j to the node `heads[i]`."""
+        return np.asarray(self.marginals[:, :, heads].sum(axis=0))
 
     def mean(self, weights: Array) -> float: ...
 
@@ -58,12 +63,13 @@ class CoveringPaths:
         return self[int(rng.integers(len(self)))]
 
     def probability(self, path: list[int]) -> float:
-        is_covering = path[:-2] == list(range(1, len(path) - 1))
+        lead_in = path[:-2]
+        is_covering = lead_in == list(range(1, len(lead_in) + 1))
         return 1 / len(self) if is_covering else 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Blend:
+class Blend(Lottery):
     """With chance `exploration` a covering path, and otherwise one by its weight (Appendix E.3)."""
 
     weighted: PathDistribution
@@ -91,7 +97,7 @@ class Blend:
 
 
 @dataclass(frozen=True, eq=False)
-class OnePath:
+class OnePath(Lottery):
     """The distribution that always gives the same path."""
 
     path: list[int]
@@ -110,12 +116,20 @@ class OnePath:
         marginals[path_edges(self.path)] = 1
         return marginals
 
+    def chances_into(self, heads: list[int]) -> Array:
+        chances = np.zeros((self.lots + 1, len(heads)))
+        for tail, head in pairwise([0, *self.path]):
+            if head in heads:
+                chances[tail, heads.index(head)] = 1
+        return chances
+
     def mean(self, weights: Array) -> float:
-        return float(weights[path_edges(self.path)[1:]].sum())
+        _, tails, heads = path_edges(self.path)
+        return float(weights[tails, heads].sum())
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Choice(Lottery):
     """One of several lotteries, picked with the chances given."""
 
     lotteries: Sequence[Lottery]

@@ -16,14 +16,15 @@ from uniform_price.arrays.prices import Array
 
 
 @lru_cache(maxsize=4)
-def _is_edge(nodes: int) -> Array:
+def is_edge(nodes: int) -> Array:
+    """True at [j, j'] where j < j'. The array is shared, so leave it as it is."""
     return np.triu(np.ones((nodes, nodes), dtype=bool), 1)
 
 
 @lru_cache(maxsize=4)
 def _no_edge(nodes: int) -> Array:
     """0 where j < j' and −∞ elsewhere."""
-    return np.where(_is_edge(nodes), 0.0, -np.inf)
+    return np.where(is_edge(nodes), 0.0, -np.inf)
 
 
 # A term this far below its row's largest, in logarithms, is dropped. Layers share their exponentials only if
@@ -71,7 +72,7 @@ class PathDistribution:
         """The recursion for Γ as Algorithm 1 has it. None if floats cannot hold it."""
         if scores.min() < 0 or rate * scores.max() > _REUSABLE:
             return None
-        edge = np.exp(rate * scores, out=np.zeros(scores.shape), where=_is_edge(len(scores)))
+        edge = np.exp(rate * scores, out=np.zeros(scores.shape), where=is_edge(len(scores)))
         stop = gamma = np.ones(len(scores))
         layers = []
         with np.errstate(over="ignore", invalid="ignore"):
@@ -97,12 +98,14 @@ class PathDistribution:
         made_for = None
         layers = []
         for layer in reversed(range(pairs)):
-            if layer and made_for is not None and abs(drift := log_gamma - made_for).max() < _REUSABLE:
+            drift = None if layer == 0 or made_for is None else log_gamma - made_for
+            if drift is not None and abs(drift).max() < _REUSABLE:
                 onward = np.exp(drift)
             else:
-                # Only the source is in layer 0, and it may not stop: the empty strategy is not a path.
-                log_stop = -np.inf if not layer else 0.0 if exits is None else rate * exits[layer - 1]
-                own_scores = scores[layer % len(scores), : nodes if layer else 1]
+                own_scores = scores[0 if len(scores) == 1 else layer]
+                log_stop: float | Array = 0.0 if exits is None else rate * exits[layer - 1]
+                if layer == 0:  # only the source is here, and it may not stop: no bid at all is not a path
+                    own_scores, log_stop = own_scores[:1], -np.inf
                 edge, log_scale = _scaled_exponentials(own_scores, rate, log_gamma, log_stop)
                 onward, stop = ones, np.exp(log_stop - log_scale)
                 made_for = log_gamma if len(scores) == 1 and exits is None else None
@@ -143,6 +146,14 @@ class PathDistribution:
         return np.array(
             [at[i] / layer.total[i] * layer.onward[j] * layer.edge[i, j] for layer, at, i, j in steps]
         )
+
+    def chances_into(self, heads: list[int]) -> Array:
+        """[j, i]: the chance that some pair of the path goes from node j to the node `heads[i]`."""
+        chances = np.zeros((len(self.layers[0].onward), len(heads)))
+        columns = np.array(heads)
+        for layer, at in zip(self.layers, self._chances_to_be_at, strict=False):
+            chances[: len(at)] += (at / layer.total)[:, None] * layer.edge[:, columns] * layer.onward[columns]
+        return chances
 
     @cached_property
     def marginals(self) -> Array:
@@ -189,7 +200,7 @@ def _scaled_exponentials(
 
 def edge_mask(lots: int, pairs: int) -> Array:
     """Which entries of a per-layer score array are edges of the DAG."""
-    mask = np.repeat(_is_edge(lots + 1)[None], pairs, axis=0)
+    mask = np.repeat(is_edge(lots + 1)[None], pairs, axis=0)
     mask[0, 1:] = False
     for layer in range(1, pairs):
         mask[layer, :layer] = False

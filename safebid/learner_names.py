@@ -5,9 +5,11 @@ from safebid.learners.algorithms.adahedge import AdaHedge, PriceLearner
 from safebid.learners.algorithms.bandit import Bandit
 from safebid.learners.algorithms.base import PathLearner
 from safebid.learners.algorithms.baselines import FollowTheLeader, Uniform
+from safebid.learners.algorithms.censored import CensoredBandit
 from safebid.learners.algorithms.contexts import AdversarialContexts, ContextLearner, StochasticContexts
 from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
+from safebid.learners.algorithms.unit_bandit import UnitBandit
 
 LEARNERS: dict[str, type[PathLearner]] = {
     "adahedge": AdaHedge,
@@ -16,6 +18,8 @@ LEARNERS: dict[str, type[PathLearner]] = {
     "hedge": Hedge,
     "bandit": Bandit,
     "exp3p": Exp3P,
+    "unit-bandit": UnitBandit,
+    "censored": CensoredBandit,
     "leader": FollowTheLeader,
     "uniform": Uniform,
 }

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from safebid.learners import Learner, Run
 
 _NAMES = (
-    "adahedge, tracker, price, hedge, bandit, exp3p, leader, uniform, stochastic-contexts or "
-    "adversarial-contexts."
+    "adahedge, tracker, price, hedge, bandit, exp3p, unit-bandit, censored, leader, uniform, "
+    "stochastic-contexts or adversarial-contexts."
 )
 # Recording costs memory, so past this a run keeps its rounds only for --plot or --out.
 _RECORDED_ROUNDS = 20_000

@@ -7,10 +7,13 @@ from safebid.learners.algorithms.adahedge import AdaHedge, PriceLearner
 from safebid.learners.algorithms.bandit import Bandit
 from safebid.learners.algorithms.base import PathLearner
 from safebid.learners.algorithms.baselines import FollowTheLeader, Uniform
+from safebid.learners.algorithms.cells import Cells
+from safebid.learners.algorithms.censored import CensoredBandit
 from safebid.learners.algorithms.contexts import AdversarialContexts, StochasticContexts
 from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
+from safebid.learners.algorithms.unit_bandit import UnitBandit
 from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws, draw_contexts
 from safebid.learners.games.run import Run
 from safebid.learners.games.simulation import simulate, simulate_market
@@ -36,6 +39,8 @@ __all__ = [
     "Advice",
     "Bandit",
     "Campaign",
+    "Cells",
+    "CensoredBandit",
     "Exp3P",
     "Feedback",
     "FollowTheLeader",
@@ -51,6 +56,7 @@ __all__ = [
     "StochasticContexts",
     "Tracker",
     "Uniform",
+    "UnitBandit",
     "advise",
     "draw_contexts",
     "simulate",

@@ -11,6 +11,7 @@ from graphs.pushing import PathDistribution
 from safebid.learners.algorithms.base import HIGHEST_RATE, Options, PathLearner
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price import InputError, Round, Rules
+from uniform_price.arrays.prices import Array
 from uniform_price.convert import ValuationLike
 
 # A mixability gap below this share of the scores is rounding error.
@@ -43,17 +44,21 @@ class AdaHedge(PathLearner):
     def lottery(self) -> Lottery:
         return self._exponential_weights(self.rate if self.gap else 0.0)
 
+    def _gains(self, feedback: Feedback) -> Array:
+        """What it adds to each edge's score."""
+        return self.edge_weights(feedback)
+
     def update(self, feedback: Feedback) -> None:
-        mixture, weights = self.mixture(), self.edge_weights(feedback)
+        mixture, weights = self.mixture(), self._gains(feedback)
         self.scores += weights
         if self.gap:
             assert isinstance(mixture.lottery, PathDistribution)
             after = self._exponential_weights(self.rate)
             mixed = (after.log_total - mixture.lottery.log_total) / self.rate
-        else:  # at an infinite rate only the best path counts, which wins what its best pair does
-            mixed = weights[0].max()
+        else:  # at an infinite rate only the best path counts
+            mixed = self.nodes.leader(weights).mean(weights)
         gap = float(mixed - mixture.lottery.mean(weights))
-        if gap > NOISE * self.scores[0].max():
+        if gap > NOISE * abs(self.scores[0]).max():
             self.gap += gap
 
     def _bound(self, rounds: int) -> float | None:

@@ -38,7 +38,8 @@ class Bandit(EstimatingLearner):
 
     _withstands_adaptive = False
     _needs_small_steps = True
-    _arrays = (4, 4)
+    _arrays_held = 4
+    _arrays_per_pair = 4
 
     def _papers_rate(self, lots: int, pairs: int, horizon: int) -> float:
         return regret.bandit_rate(lots, pairs, horizon)

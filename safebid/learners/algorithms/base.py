@@ -8,10 +8,11 @@ from typing import TypedDict
 
 import numpy as np
 
-from graphs.dense import heaviest_path
-from graphs.lotteries import Lottery, OnePath
+from graphs.lotteries import Lottery
+from graphs.pushing import PathDistribution
 from graphs.pushing import PathDistribution
 from safebid.learners.algorithms.accounts import Account
+from safebid.learners.algorithms.cells import Cells, played_cells
 from safebid.learners.algorithms.grid import checked_precision
 from safebid.learners.algorithms.interface import Feedback, Learner, Seed
 from safebid.learners.algorithms.nodes import Mixture, Nodes
@@ -63,9 +64,9 @@ class PathLearner(Learner):
 
     _withstands_adaptive = True
     _needs_small_steps = False
-    # The arrays of (nodes + 1)² floats that it holds at its peak: this many, and this many more for each
-    # pair.
-    _arrays = (7, 0)
+    # How many arrays of the size of one layer's scores it holds at its peak, and how many more for each pair.
+    _arrays_held = 7
+    _arrays_per_pair = 0
 
     def __init__(
         self,
@@ -92,7 +93,7 @@ class PathLearner(Learner):
     def lottery(self) -> Lottery:
         """The distribution of the coming path."""
         if self.rate == math.inf:
-            return OnePath(heaviest_path(self.scores, self.nodes.pairs), self.nodes.size, self.nodes.pairs)
+            return self.nodes.leader(self.scores)
         return self._exponential_weights(self.rate)
 
     def _exponential_weights(self, rate: float) -> PathDistribution:
@@ -105,6 +106,24 @@ class PathLearner(Learner):
         It needs the competing bids.
         """
         return self.mixture().nodes.weights(self._auction(feedback))
+
+    def revealed(self, feedback: Feedback) -> Cells:
+        """The cells that the round just held revealed, and the chance that each had of being seen.
+
+        `nodes.cell_values()` gives an array for all cells, and `nodes.edge_sums` makes scores of one.
+
+        Parameters
+        ----------
+        feedback : Feedback
+            Only its units are used.
+
+        Returns
+        -------
+        Cells
+            Those of the bid played.
+        """
+        mixture = self.mixture()
+        return played_cells(mixture.nodes, mixture.lottery, self.path, feedback.units)
 
     def _auction(self, feedback: Feedback) -> Round:
         if feedback.auction is None:
@@ -120,12 +139,18 @@ class PathLearner(Learner):
     def nodes(self) -> Nodes:
         """The safe pairs. They are worked out on first use, once the rules are settled."""
         self.rules = self.rules or Rules()
-        nodes = Nodes(
-            self.values, self.pairs, self.rules, self.precision, small_steps=self._needs_small_steps
-        )
-        arrays = self._arrays[0] + self._arrays[1] * nodes.pairs
+        nodes = self._nodes_under(self.rules)
+        arrays = self._arrays_held + self._arrays_per_pair * nodes.pairs
         require_memory(8 * arrays * (nodes.size + 1) ** 2, "use a larger lot, or a precision such as 0.01")
         return nodes
+
+    def _nodes_under(self, rules: Rules) -> Nodes:
+        return Nodes(self.values, self.pairs, rules, self.precision, small_steps=self._needs_small_steps)
+
+    @property
+    def _rules_are_settled(self) -> bool:
+        """Whether the nodes have been worked out."""
+        return "nodes" in vars(self)
 
     @property
     def menu(self) -> Nodes:
@@ -144,14 +169,15 @@ class PathLearner(Learner):
         """The paper's δ for the coming round, rounded down in the twelfth digit to keep fractions short."""
         if not self._account.carried:
             return Fraction(0)
-        return self._account.carried / self.nodes.demands[-1] // self._shift_step * self._shift_step
+        per_unit = self._account.carried / self.nodes.demands[-1]
+        return per_unit // self._shift_step * self._shift_step
 
     @cached_property
     def _shift_step(self) -> Fraction:
         return power_of_ten_below(self.values.average(1) / 10**12)
 
     def join(self, rules: Rules, rounds: int) -> None:
-        if "nodes" in vars(self) and rules != self.rules:
+        if self._rules_are_settled and rules != self.rules:
             raise InputError(f"rules: found {rules}, but the learner has already played under {self.rules}")
         self.rules = rules
 
@@ -189,8 +215,9 @@ class PathLearner(Learner):
         return None
 
     def regret_bound(self, rounds: int, *, adaptive: bool = False) -> float | None:
-        proven = not self._account.carries_surplus and (self._withstands_adaptive or not adaptive)
-        bound = self._bound(rounds) if proven else None
+        if self._account.carries_surplus or (adaptive and not self._withstands_adaptive):
+            return None
+        bound = self._bound(rounds)
         return None if bound is None else bound * self.nodes.scale + approximate(rounds * self.nodes.loss)
 
     def notes(self) -> list[str]:
@@ -206,11 +233,7 @@ class PathLearner(Learner):
 
     def _grid_notes(self) -> list[str]:
         # Asking for notes must not settle the rules.
-        nodes = (
-            self.nodes
-            if "nodes" in vars(self)
-            else Nodes(self.values, self.pairs, self.rules or Rules(), self.precision)
-        )
+        nodes = self.nodes if self._rules_are_settled else self._nodes_under(self.rules or Rules())
         if self.precision is None and nodes.precision:
             return [
                 f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} "

@@ -29,7 +29,8 @@ class Exp3P(EstimatingLearner):
     """
 
     _needs_small_steps = True
-    _arrays = (4, 11)
+    _arrays_held = 4
+    _arrays_per_pair = 11
 
     def __init__(
         self,

@@ -11,7 +11,9 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from graphs import count_edges
-from graphs.lotteries import Lottery
+from graphs.dense import heaviest_path
+from graphs.lotteries import Lottery, OnePath
+from graphs.pushing import is_edge
 from safebid.learners.algorithms.grid import USUAL_PRECISION, geometric_grid
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, limits
 from uniform_price.arrays.prices import Array
@@ -85,6 +87,31 @@ class Nodes:
         """The price of each node from the first on, as floats."""
         return np.array([approximate(self._cap(demand)) for demand in self.demands])
 
+    @cached_property
+    def lot_values(self) -> Array:
+        """At [k], the value of the k-th lot or, on a grid, of the units from node k − 1 to node k."""
+        return np.diff(self.worth, prepend=0.0)
+
+    def cell_values(self) -> Array:
+        """A new array that has at [k, j] the value of lot k: the most that the cell (k, j) can win."""
+        return np.repeat(self.lot_values[:, None], self.size + 1, axis=1)
+
+    def edge_sums(self, cells: Array) -> Array:
+        """Scores for the edges from those of the cells: at [i, j], the sum of cells[k, j] over i < k ≤ j."""
+        edges = is_edge(self.size + 1)
+        if self.pairs == 1:  # every edge leaves the source, and running sums would take most of a round
+            sums = np.zeros(edges.shape)
+            sums[0] = cells[1:].sum(axis=0, where=edges[:-1])
+            return sums
+        sums = cells.cumsum(axis=0)
+        np.subtract(sums.diagonal().copy(), sums, out=sums)
+        sums *= edges
+        return sums
+
+    def leader(self, scores: Array) -> Lottery:
+        """The lottery that always draws the path with the highest score."""
+        return OnePath(heaviest_path(scores, self.pairs), self.size, self.pairs)
+
     def shifted(self, shift: Fraction) -> "Nodes":
         """The same nodes with every average value raised by `shift`."""
         if not shift:
@@ -100,20 +127,27 @@ class Nodes:
 
     def strategy(self, path: list[int]) -> Strategy:
         """The bid that a path stands for."""
-        if (strategy := self._strategies.get(key := tuple(path))) is None:
+        key = tuple(path)
+        if key not in self._strategies:
             if len(self._strategies) >= _REMEMBERED:
                 self._strategies.clear()
-            strategy = self._strategies[key] = bid_at(self._cap, [self.demands[node - 1] for node in path])
-        return strategy
+            self._strategies[key] = self._bid(path)
+        return self._strategies[key]
+
+    def _bid(self, path: list[int]) -> Strategy:
+        return bid_at(self._cap, [self.demands[node - 1] for node in path])
 
     def weights(self, auction: Round) -> Array:
         """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond node j."""
         if (weights := self._weights.get(auction)) is None:
             if len(self._weights) >= (_REMEMBERED if self.size <= _FEW_NODES else 1):
                 self._weights.clear()
-            weights = self._weights[auction] = self.single_pair_values(auction) - self.worth[:, None]
-            np.maximum(weights, 0, out=weights)
+            weights = self._weights[auction] = self._weigh(auction)
         return weights
+
+    def _weigh(self, auction: Round) -> Array:
+        weights = self.single_pair_values(auction) - self.worth[:, None]
+        return np.asarray(np.maximum(weights, 0, out=weights))
 
     def single_pair_values(self, auction: Round) -> Array:
         """What each node wins when it is bid alone.
