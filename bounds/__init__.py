@@ -18,6 +18,7 @@ from bounds.regret import (
     exp3p_bound,
     hedge_bound,
     stochastic_contexts_bound,
+    unit_bandit_bound,
 )
 from bounds.restriction import restricted_class, sub_strategies
 from bounds.search.found import FoundInstance
@@ -51,5 +52,6 @@ __all__ = [
     "stochastic_contexts_bound",
     "sub_strategies",
     "two_scenarios",
+    "unit_bandit_bound",
     "worst_case",
 ]

@@ -25,8 +25,26 @@ def hedge_rate(units: int, pairs: int, horizon: int) -> float:
 
 
 def hedge_bound(units: int, pairs: int, horizon: int, *, doubling: bool = False) -> float:
-    """M √(m T ln M ÷ 2) (Theorem 4.3). With `doubling`, for an unknown horizon.
+    """The bound M √(m T ln M ÷ 2) on Hedge's expected regret (Theorem 4.3).
 
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+    doubling : bool
+        Whether the horizon is unknown, so that the doubling trick is used.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
     >>> round(hedge_bound(10, 2, 1000), 2)
     479.85
     """
@@ -42,10 +60,26 @@ def hedge_bound_at(units: int, pairs: int, rounds: int, rate: float) -> float:
 
 
 def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
-    """M (√(T ln N) + 2) for N paths.
+    """The bound M (√(T ln N) + 2) on AdaHedge's expected regret, for N paths.
 
-    A round's mixability gap is at most M and, by Hoeffding's lemma, at most η M² ÷ 8. With η = ln N ÷ Δ,
-    their sum Δ thus has Δ² ≤ T M² ln N ÷ 4 + M Δ, and the regret is at most 2Δ.
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(adahedge_bound(10, 2, 1000), 2)
+    653.04
     """
     units, pairs, horizon = _sizes(units, pairs, horizon)
     log_paths = math.log(count_paths(units, pairs))
@@ -53,7 +87,27 @@ def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
 
 
 def unit_bandit_bound(units: int, pairs: int, horizon: int) -> float:
-    """x"""
+    """The bound M (√(2 (M + 3) T ln N) + 4) on UnitBandit's expected regret, for N paths.
+
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(unit_bandit_bound(10, 2, 1000), 2)
+    3267.86
+    """
     units, pairs, horizon = _sizes(units, pairs, horizon)
     log_paths = math.log(count_paths(units, pairs))
     return units * (math.sqrt(2 * (units + 3) * horizon * log_paths) + 4)
@@ -66,7 +120,29 @@ def bandit_rate(units: int, pairs: int, horizon: int) -> float:
 
 
 def bandit_bound(units: int, pairs: int, horizon: int) -> float:
-    """m ln M ÷ η + η m T Σ_e w̄(e)² at the paper's η: the proof of Theorem 4.4 before it drops constants."""
+    """The bound m ln M ÷ η + η m T Σ_e w̄(e)² on Bandit's expected regret, at the paper's η.
+
+    It is that of the proof of Theorem 4.4, before the constants are dropped.
+
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(bandit_bound(10, 2, 1000), 2)
+    14393.4
+    """
     rate = bandit_rate(units, pairs, horizon)
     if not rate:
         return 0.0
@@ -94,7 +170,8 @@ class Exp3PTuning:
 
 def failure_chance(failure: float) -> float:
     """The chance that a high-probability bound may fail, which must be in (0, 1]."""
-    if not 0 < (chance := approximate(amount(failure, "failure"))) <= 1:
+    chance = approximate(amount(failure, "failure"))
+    if not 0 < chance <= 1:
         raise InputError(f"failure: found {failure}, expected a probability in (0, 1]")
     return chance
 
@@ -118,6 +195,27 @@ def exp3p_bound(units: int, pairs: int, horizon: int, failure: float = 0.05) -> 
     """The regret that Algorithm 3 exceeds with probability at most `failure` (Theorem 6.3).
 
     At horizons too short for the proof it is above M T, and so true without it.
+
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+    failure : float
+        The chance that the bound may fail.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(exp3p_bound(10, 2, 1000), 2)
+    65904.69
     """
     return exp3p_tuning(units, pairs, horizon, failure).bound
 
@@ -128,10 +226,54 @@ def stochastic_contexts_rate(units: int, pairs: int, horizon: int) -> float:
 
 
 def stochastic_contexts_bound(units: int, pairs: int, horizon: int) -> float:
-    """2 M √(m T ln M) (Theorem 6.6)."""
+    """The bound 2 M √(m T ln M) on the expected regret of Algorithm 4 (Theorem 6.6).
+
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(stochastic_contexts_bound(10, 2, 1000), 2)
+    1357.23
+    """
     return hedge_bound(units, pairs, horizon) * math.sqrt(8)
 
 
 def adversarial_contexts_bound(units: int, pairs: int, horizon: int, contexts: int) -> float:
-    """The doubling bound for each context, summed by Jensen's inequality (Theorem E.2)."""
+    """The bound on the expected regret of Algorithm 5 (Theorem E.2).
+
+    It is the doubling bound for each context, summed by Jensen's inequality.
+
+    Parameters
+    ----------
+    units : int
+        M, the number of units.
+    pairs : int
+        m, the most pairs in a bid.
+    horizon : int
+        T, the number of rounds.
+    contexts : int
+        The number of distinct valuations.
+
+    Returns
+    -------
+    float
+        The bound, for values in [0, 1].
+
+    Examples
+    --------
+    >>> round(adversarial_contexts_bound(10, 2, 1000, 4), 2)
+    3276.64
+    """
     return hedge_bound(units, pairs, horizon, doubling=True) * math.sqrt(count(contexts, "contexts"))

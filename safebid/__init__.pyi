@@ -26,6 +26,7 @@ from ._reexports.bounds import (
     stochastic_contexts_bound as stochastic_contexts_bound,
     sub_strategies as sub_strategies,
     two_scenarios as two_scenarios,
+    unit_bandit_bound as unit_bandit_bound,
     worst_case as worst_case,
 )
 from ._reexports.graphs import (
@@ -88,6 +89,8 @@ from .learners import (
     AdversarialContexts as AdversarialContexts,
     Adversary as Adversary,
     Bandit as Bandit,
+    Cells as Cells,
+    CensoredBandit as CensoredBandit,
     Exp3P as Exp3P,
     Feedback as Feedback,
     FollowTheLeader as FollowTheLeader,
@@ -100,9 +103,11 @@ from .learners import (
     ScenarioDraws as ScenarioDraws,
     StochasticContexts as StochasticContexts,
     Uniform as Uniform,
+    UnitBandit as UnitBandit,
     draw_contexts as draw_contexts,
     simulate as simulate,
     simulate_market as simulate_market,
+    trap_for as trap_for,
 )
 from .markets import (
     Reconstruction as Reconstruction,

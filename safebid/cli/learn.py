@@ -1,6 +1,5 @@
 """`learn`: simulate an online learner."""
 
-import inspect
 import math
 from dataclasses import asdict, dataclass
 from fractions import Fraction
@@ -50,12 +49,15 @@ class Tuning:
 
     def arguments(self, name: str, kind: "type[Learner]", needs: Needs) -> dict[str, Any]:
         """The learner's keyword arguments, with the reference still as the name of its file."""
+        from safebid.learners.algorithms.interface import argument_names
+
         stated = asdict(self) | {"precision": needs.precision, "reference": needs.reference}
         given = {key: each for key, each in stated.items() if each is not None and each is not False}
-        taken = {key for base in kind.__mro__[:-2] for key in inspect.signature(base).parameters}
+        taken = set(argument_names(kind))
         if needs.totals() and "horizon" not in taken:
             given.pop("horizon", None)
-        for key in given.keys() - taken:
+        if unknown := sorted(given.keys() - taken):
+            key = unknown[0]
             way_out = "; use --learner tracker" if key in ("reference", "feedback") else ""
             raise InputError(f"--{key}: the learner {name} has no such setting{way_out}")
         if self.window is not None:
@@ -125,9 +127,9 @@ def learn(
     def make(given: Any, rng: "np.random.Generator") -> "Learner":
         made: Learner = known[learner](given, pairs, history.rules, seed=rng, **settings)
         is_rival = bool(opposition.rival) and given is not valuation
-        return (
-            Paced(made, horizon=tuning.horizon, **needs.totals()) if needs.totals() and not is_rival else made
-        )
+        if is_rival or not needs.totals():
+            return made
+        return Paced(made, horizon=tuning.horizon, **needs.totals())
 
     limits.SIMULATED_ROUNDS.check(rounds * count(runs, "--runs"), "ask for fewer runs or rounds")
     game = Game(

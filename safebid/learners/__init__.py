@@ -14,9 +14,10 @@ from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
 from safebid.learners.algorithms.unit_bandit import UnitBandit
-from safebid.learners.games.adversaries import AdaptiveRival, RandomDraws, ScenarioDraws, draw_contexts
+from safebid.learners.games.adversaries import RandomDraws, ScenarioDraws, draw_contexts
 from safebid.learners.games.run import Run
 from safebid.learners.games.simulation import simulate, simulate_market
+from safebid.learners.games.traps import AdaptiveRival, trap_for
 
 # These belong to `safebid.bidding`, which is built on this package. They can be imported from here too.
 _IN_BIDDING = ("Advice", "Campaign", "Margins", "Paced", "Tracker", "advise")
@@ -61,4 +62,5 @@ __all__ = [
     "draw_contexts",
     "simulate",
     "simulate_market",
+    "trap_for",
 ]

@@ -1,16 +1,19 @@
 """Regret over the course of a run."""
 
-import inspect
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from oracles.search.totals import Totals
 from safebid.learners import Learner, Run
+from safebid.learners.algorithms.contexts import ContextLearner
+from safebid.learners.algorithms.interface import argument_names
 from safebid.plots import layout, style
-from uniform_price import InputError
+from uniform_price import InputError, Valuation
 from uniform_price.arrays.prices import Array
 from uniform_price.errors import quote
 from uniform_price.support.display import cell_text
@@ -19,14 +22,34 @@ Runs: TypeAlias = Run | Sequence[Run]
 
 # A bound this many times the regret would flatten it against the axis.
 _FAR_ABOVE = 5
+_LONGEST_VALUES = 24  # characters in a legend
 
 
 @style.styled
 def plot_regret(runs: Runs | Mapping[str, Runs], *, ax: Axes | None = None) -> Axes:
     """Draw the regret of a run, or the mean of several inside a band of one standard deviation.
 
-    One learner's realised and expected regret are drawn beside its bound. Different learners get a line each,
-    whether their runs come in one list or in a mapping from names, as `{"hedge": runs, "uniform": runs}`.
+    One learner's realised and expected regret are drawn beside its bound. Runs get a line each if they differ
+    in the learner, its settings, its valuation, the rules or the place in a market.
+
+    Parameters
+    ----------
+    runs : Run, list of Run, or mapping from names to either
+        Under one name, as in `{"hedge": runs}`, runs that differ only in their valuation are averaged too.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from safebid.learners import Hedge, simulate
+    >>> ax = plot_regret(simulate(Hedge([6, 4], pairs=1, seed=0), [[1, 5]] * 5))
+    >>> ax.get_xlabel()
+    'round'
     """
     groups = _by_learner(runs)
     ax = style.axes(ax)
@@ -55,12 +78,12 @@ def _by_learner(runs: Runs | Mapping[str, Runs]) -> list[tuple[str, list[Run]]]:
     named: Mapping[Any, Runs] = runs if isinstance(runs, Mapping) else {"": runs}
     groups = []
     for given_name, given in named.items():
-        alike = _split(_listed(given))
+        alike = _split(_listed(given), by_valuation=not isinstance(runs, Mapping))
         for learner, own in alike.items():
-            parts = (
-                [str(given_name)] + [learner] * (len(alike) > 1) if isinstance(runs, Mapping) else [learner]
-            )
-            groups.append((": ".join(parts), own))
+            if not isinstance(runs, Mapping):
+                groups.append((learner, own))
+            else:
+                groups.append((f"{given_name}: {learner}" if len(alike) > 1 else str(given_name), own))
     if not groups:
         raise InputError("runs: found none, expected a Run, or a list or mapping of at least one")
     for name, own in groups:
@@ -76,27 +99,57 @@ def _listed(given: object) -> list[Run]:
     return listed
 
 
-def _split(runs: list[Run]) -> dict[str, list[Run]]:
+def _split(runs: list[Run], *, by_valuation: bool) -> dict[str, list[Run]]:
     """The runs of each learner, under the name of its class and of the settings that set it apart."""
+    valuations = list(dict.fromkeys(map(_valuations, runs)))
+    described = []
+    for run in runs:
+        settings = _settings(run.learner) | _rules(run)
+        if by_valuation:
+            settings["values"] = _valuation_name(_valuations(run), valuations)
+        described.append((type(run.learner).__name__, settings))
     groups: dict[str, list[Run]] = {}
-    learners = [(type(run.learner).__name__, _settings(run.learner)) for run in runs]
-    for run, (kind, own) in zip(runs, learners, strict=True):
-        peers = [settings for other, settings in learners if other == kind]
+    for run, (kind, own) in zip(runs, described, strict=True):
+        peers = [settings for other, settings in described if other == kind]
         apart = [name for name in own if any(peer.get(name) != own[name] for peer in peers)]
         details = ", ".join(f"{name} {cell_text(own[name])}" for name in apart)
-        groups.setdefault(kind + (f" ({details})" if details else ""), []).append(run)
+        groups.setdefault(f"{kind} ({details})" if details else kind, []).append(run)
     return groups
 
 
+def _valuations(run: Run) -> tuple[Valuation, ...]:
+    """Those that the learner was made for, if it takes several, or else those that it had in the run."""
+    return run.learner.contexts if isinstance(run.learner, ContextLearner) else tuple(run.faced)
+
+
+def _valuation_name(own: tuple[Valuation, ...], every: list[tuple[Valuation, ...]]) -> str:
+    """The values themselves if they are short, or else their place among those drawn."""
+    text = str(own[0])
+    return text if len(own) == 1 and len(text) <= _LONGEST_VALUES else f"no. {every.index(own) + 1}"
+
+
+def _rules(run: Run) -> dict[str, object]:
+    """The rules of a run. In a market, `bidder` is the learner's place."""
+    named = {field.name.replace("_", " "): getattr(run.rules, field.name) for field in fields(run.rules)}
+    return {name: each for name, each in named.items() if each is not None}
+
+
 def _settings(learner: Learner) -> dict[str, object]:
-    """The plain arguments of its constructors that a learner has kept, the seed apart.
+    """The plain arguments of its constructors that a learner has kept, and those of a learner that it wraps.
 
     A built-in learner keeps a parameter that the user chose as `_given_rate`, say, since `rate` may change.
     """
-    kept = vars(learner)
-    names = (name for base in type(learner).__mro__[:-2] for name in inspect.signature(base).parameters)
-    found = {name: kept.get(f"_given_{name}", kept.get(name)) for name in names if name != "seed"}
-    return {name: each for name, each in found.items() if isinstance(each, int | float | Fraction | str)}
+    kept, settings = vars(learner), dict[str, object]()
+    for name in argument_names(type(learner)):
+        given = kept.get(f"_given_{name}", kept.get(name))
+        if isinstance(given, Learner):
+            settings |= {name: type(given).__name__} | _settings(given)
+        elif isinstance(given, int | float | Fraction | str) and name != "seed":
+            settings[name] = given
+    if isinstance(totals := kept.get("totals"), Totals):
+        limits = {"total units": totals.units, "total budget": totals.budget}
+        settings |= {name: most for name, most in limits.items() if most is not None}
+    return settings
 
 
 def _mean_line(ax: Axes, rounds: list[int], curves: list[Any], **look: Any) -> tuple[Any, Array]:
@@ -128,8 +181,8 @@ def _one_learner(ax: Axes, runs: list[Run]) -> list[tuple[Any, str]]:
         for index, (name, heights) in enumerate(series.items())
     ]
     entries = [(line, name) for (line, _), name in zip(drawn, series, strict=True)]
-    if all(curve.bound for curve in curves):
-        bound = np.mean([curve.bound or [] for curve in curves], axis=0)
+    bound = curves[0].bound
+    if bound and all(curve.bound == bound for curve in curves):  # a mean of different bounds is nobody's
         edges = np.array([band for _, band in drawn])
         low, high, name = min(edges.min(), 0), max(edges.max(), 0), "proven bound"
         if bound[-1] > _FAR_ABOVE * (high - low) > 0:

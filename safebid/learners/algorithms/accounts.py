@@ -53,11 +53,15 @@ class Account:
         self._rounds += 1
         if self.window is None:
             if self._rounds % (self.period or 1) == 0:
-                self._ended_in_deficit += self.carried < 0
+                self._count_deficit()
                 self.carried = Fraction(0)
             return
-        self._ended_in_deficit += self.carried < 0
+        self._count_deficit()
         if self.window != math.inf:
             self._recent.append(surplus)
             if len(self._recent) == self.window:
                 self.carried -= self._recent.popleft()
+
+    def _count_deficit(self) -> None:
+        if self.carried < 0:
+            self._ended_in_deficit += 1

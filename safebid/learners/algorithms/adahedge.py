@@ -24,6 +24,20 @@ class AdaHedge(PathLearner):
     A round's gap is what the lottery would gain by judging paths by exp(rate × value) in place of value. It
     is small when the good paths agree, so the rate stays high on easy data. No horizon is needed.
     Its expected regret is at most M (√(T ln N) + 2) for N paths.
+
+    Parameters
+    ----------
+    values, pairs, rules
+        As for `Learner`.
+    **options
+        `seed`, `window`, `period` and `precision`, as for `PathLearner`.
+
+    Examples
+    --------
+    >>> from safebid.learners import simulate
+    >>> run = simulate(AdaHedge([6, 4, 3], pairs=2, seed=0), [[1, 2, 5]] * 50)
+    >>> run.share > 0.95, run.expected_regret < run.bound
+    (True, True)
     """
 
     def __init__(
@@ -70,6 +84,21 @@ class PriceLearner(AdaHedge):
 
     This is a heuristic with no regret bound, but its bids are as safe as any. Where it is shown the
     competing bids after all, it uses them.
+
+    Parameters
+    ----------
+    values, pairs, rules
+        As for `Learner`.
+    **options
+        `seed`, `window`, `period` and `precision`, as for `PathLearner`.
+
+    Examples
+    --------
+    >>> learner = PriceLearner([6, 4], pairs=1)
+    >>> for _ in range(20):
+    ...     learner.observe(Feedback(0, price=5.5))
+    >>> learner.mixture().probability([1]) > 0.99
+    True
     """
 
     feedback = "price"

@@ -32,8 +32,24 @@ class EstimatingLearner(TunedLearner):
 class Bandit(EstimatingLearner):
     """Algorithm 1 under bandit feedback, with exact edge marginals.
 
-    Theorem 4.4: against an oblivious adversary, its expected regret is O(M² m^(3/2) √(T ln M)).
-    It takes the options of `Hedge`. The paper's rate is so low that a year of auctions teaches it little.
+    Theorem 4.4: against an oblivious adversary, its expected regret is O(M² m^(3/2) √(T ln M)). The paper's
+    rate is so low that a year of auctions teaches it little. Its `scores[l, i, j]` are those of pair l + 1.
+
+    Parameters
+    ----------
+    values, pairs, rules
+        As for `Learner`.
+    horizon, rate, doubling
+        As for `Hedge`.
+    **options
+        `seed`, `window`, `period` and `precision`, as for `PathLearner`.
+
+    Examples
+    --------
+    >>> from safebid.learners import simulate
+    >>> run = simulate(Bandit([6, 4, 3], pairs=2, seed=0), [[1, 2, 5]] * 50)
+    >>> run.violations, run.expected_regret < run.bound
+    (0, True)
     """
 
     _withstands_adaptive = False
@@ -51,7 +67,20 @@ class Bandit(EstimatingLearner):
         return np.asarray((nodes - nodes[:, None]) * edge_mask(self.nodes.size, self.nodes.pairs))
 
     def estimate(self, path: list[int], units: int) -> Array:
-        """The unbiased estimate of every edge's weight, had this path been drawn and won these units."""
+        """The unbiased estimate of every edge's weight, had this path been drawn.
+
+        Parameters
+        ----------
+        path : list of int
+            The nodes of a bid.
+        units : int
+            The units that it won.
+
+        Returns
+        -------
+        array
+            Laid out like `scores`.
+        """
         lottery = self.mixture().lottery
         assert isinstance(lottery, PathDistribution)
         estimate, edges = self._ceilings.copy(), path_edges(path)
@@ -63,7 +92,4 @@ class Bandit(EstimatingLearner):
         self.scores += self.estimate(self.path, feedback.units)
 
     def _bound(self, rounds: int) -> float | None:
-        if not self._covered(rounds):
-            return None
-        bound = regret.bandit_bound(self.nodes.size, self.nodes.pairs, self.horizon or rounds)
-        return bound * (regret.DOUBLING if self.doubling else 1)
+        return self._tuned_bound(regret.bandit_bound, rounds) if self._covered(rounds) else None

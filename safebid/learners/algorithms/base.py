@@ -43,13 +43,25 @@ def parameter(given: Amount | None, name: str) -> float | None:
 class PathLearner(Learner):
     """A learner over the undominated safe bids with at most `pairs` pairs. A new one defines only `update`.
 
-    `scores[j, j']` scores the edge from node j to node j', and a path is drawn with a chance proportional to
-    exp(`rate` × the sum of its scores). An infinite rate takes the best path. Whatever the scores, every bid
-    is safe.
+    Node 0 is the source, and node j stands for the demand `nodes.demands[j - 1]`: without a grid, j lots.
+    `scores[i, j]`, for i < j, scores the pair that raises the demand from node i to node j. A path lists its
+    nodes, such as [1, 3], and is drawn with a chance proportional to exp(`rate` × the sum of its scores). An
+    infinite rate takes the best path. Whatever the scores, every bid is safe.
 
-    With a `window` or a `period`, the surplus carried into a round ÷ M is added to every average value
-    (Section 6.2). With a `precision` ε, the nodes are a geometric grid that keeps 1 − ε of each bid's value.
+    Parameters
+    ----------
+    values, pairs, rules, seed
+        As for `Learner`.
+    window : int or math.inf, optional
+        Raise every average value by the surplus of a sliding window of this many rounds ÷ M (Section 6.2).
+    period : int, optional
+        The same with the surplus of the current period of this many rounds.
+    precision : amount, optional
+        ε. The nodes are then a geometric grid that keeps 1 − ε of each bid's value. By default there is a
+        grid only where the lots are too many, and 0 asks for none.
 
+    Examples
+    --------
     >>> class Forgetful(PathLearner):
     ...     rate = math.inf
     ...     def update(self, feedback):
@@ -88,7 +100,13 @@ class PathLearner(Learner):
 
     @abstractmethod
     def update(self, feedback: Feedback) -> None:
-        """Learn from a round. `mixture()` and `path` still give that round's lottery and draw."""
+        """Learn from a round. `mixture()` and `path` still give that round's lottery and draw.
+
+        Parameters
+        ----------
+        feedback : Feedback
+            What its setting reveals of that round.
+        """
 
     def lottery(self) -> Lottery:
         """The distribution of the coming path."""
@@ -101,9 +119,17 @@ class PathLearner(Learner):
         return PathDistribution.of(by_layer, rate, self.nodes.pairs)
 
     def edge_weights(self, feedback: Feedback) -> Array:
-        """What each edge won in the round just held, in units of `nodes.scale`.
+        """What each edge won in the round just held.
 
-        It needs the competing bids.
+        Parameters
+        ----------
+        feedback : Feedback
+            It must hold the competing bids.
+
+        Returns
+        -------
+        array
+            Laid out like `scores`, in units of `nodes.scale`.
         """
         return self.mixture().nodes.weights(self._auction(feedback))
 

@@ -10,7 +10,19 @@ from safebid.learners.algorithms.interface import Feedback
 
 
 class FollowTheLeader(PathLearner):
-    """A baseline that bids whatever would have been best so far. An adversary can exploit it."""
+    """A baseline that bids whatever would have been best so far. An adversary can exploit it.
+
+    Parameters
+    ----------
+    values, pairs, rules, seed, window, period, precision
+        As for `PathLearner`.
+
+    Examples
+    --------
+    >>> from safebid.learners import simulate
+    >>> simulate(FollowTheLeader([6, 4], pairs=1), [[1, 1]] * 3).steps[-1].strategy
+    Strategy('5x2')
+    """
 
     rate = math.inf
 
@@ -19,7 +31,18 @@ class FollowTheLeader(PathLearner):
 
 
 class Uniform(PathLearner):
-    """A baseline that draws each bid uniformly from the DAG's paths, and learns nothing."""
+    """A baseline that draws each bid uniformly from the DAG's paths, and learns nothing.
+
+    Parameters
+    ----------
+    values, pairs, rules, seed, window, period, precision
+        As for `PathLearner`.
+
+    Examples
+    --------
+    >>> Uniform([6, 4], pairs=1).mixture().probability([2])
+    0.5
+    """
 
     feedback = "bandit"
 
@@ -31,4 +54,4 @@ class Uniform(PathLearner):
         return self._uniform
 
     def update(self, feedback: Feedback) -> None:
-        """There is nothing to update."""
+        pass

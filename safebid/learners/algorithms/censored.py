@@ -18,44 +18,46 @@ _BONUS, _EVEN_SHARES = 0.4, 5
 
 
 class _Tally:
-    """What the rounds so far say of each cell, laid out as [lot − 1, node − 1]."""
+    """What the rounds so far say of each cell, at [lot, node]. Row 0 and column 0 mean nothing."""
 
     def __init__(self, size: int) -> None:
-        self.rounds = 0
-        self.plays, self.wins, self.possible_wins = np.zeros((3, size, size))
-        # It starts from one imagined round whose price is equally likely to lie between any two nodes.
-        self.guessed_wins = np.tile(np.arange(size, 0, -1) / (size + 1), (size, 1))
-        self.possible_wins += 1
         self._cells = size * (size + 1) / 2
+        self._plays, self._wins = np.zeros((2, size + 1, size + 1))
+        # It starts from one imagined round, whose price is equally likely to lie between any two nodes.
+        self._rounds = 1
+        self._guessed_wins = np.tile(np.arange(size + 1, 0, -1) / (size + 1), (size + 1, 1))
+        self._possible_wins = np.ones((size + 1, size + 1))
 
-    def add(self, cells: Cells, nodes_at_price: int) -> None:
-        """Enter a round whose price the first `nodes_at_price` nodes reach."""
-        lots, nodes = cells.index[0] - 1, cells.index[1] - 1
-        self.rounds += 1
-        self.plays[lots, nodes] += 1
-        self.wins[lots, nodes] += cells.gains / np.maximum(cells.gains + cells.losses, math.ulp(0))
-        lots_reached = int(np.count_nonzero(cells.gains))
-        # No further lot is won under the price, nor at or under a bid that has just lost.
-        nodes_that_may_win_more = nodes_at_price
-        if lots_reached < len(lots):
-            nodes_that_may_win_more = min(nodes_at_price, int(nodes[lots_reached]))
-        self.guessed_wins[:lots_reached, :nodes_at_price] += 1
-        self.possible_wins[:lots_reached] += 1
-        self.guessed_wins[lots_reached:, :nodes_that_may_win_more] += 1
-        self.possible_wins[lots_reached:, :nodes_that_may_win_more] += 1
+    def add(self, cells: Cells, last_at_price: int) -> None:
+        """Enter a round whose price the nodes up to `last_at_price` reach."""
+        self._rounds += 1
+        self._plays[cells.index] += 1
+        self._wins[cells.index] += cells.gains / np.maximum(cells.gains + cells.losses, math.ulp(0))
+        lots, nodes = cells.index
+        lots_won = int(np.count_nonzero(cells.gains))
+        # No further lot is won under the price, nor at a bid that has just lost, or a lower one.
+        last_to_win_more = last_at_price
+        if lots_won < len(lots):
+            last_to_win_more = min(last_at_price, int(nodes[lots_won]) - 1)
+        won, further = slice(lots_won + 1), slice(lots_won + 1, None)
+        every_node = np.arange(len(self._plays))
+        self._guessed_wins[won] += (every_node <= last_at_price).astype(float)
+        self._possible_wins[won] += 1
+        may_win_more = (every_node <= last_to_win_more).astype(float)
+        self._guessed_wins[further] += may_win_more
+        self._possible_wins[further] += may_win_more
 
     def hopes(self) -> Array:
         """An optimistic estimate of each cell's chance to win."""
-        rounds = self.rounds + 1
-        weight = min(_WEIGHT_OF_GUESS, rounds)
-        hopes = self.guessed_wins * (weight / rounds)
-        hopes += self.wins
-        hopes /= self.plays + weight
-        enough_plays = _EVEN_SHARES * self.rounds / self._cells
+        weight = min(_WEIGHT_OF_GUESS, self._rounds)
+        hopes = self._guessed_wins * (weight / self._rounds)
+        hopes += self._wins
+        hopes /= self._plays + weight
+        enough_plays = _EVEN_SHARES * self._rounds / self._cells
         if enough_plays > 1:
-            plays = self.plays + 1
+            plays = self._plays + 1
             hopes += _BONUS * np.sqrt(np.log(np.maximum(enough_plays / plays, 1)) / plays)
-        return np.asarray(np.minimum(hopes, self.possible_wins / rounds, out=hopes))
+        return np.asarray(np.minimum(hopes, self._possible_wins * (1 / self._rounds), out=hopes))
 
 
 class CensoredBandit(PathLearner):
@@ -102,16 +104,16 @@ class CensoredBandit(PathLearner):
         return self._hoped_for_weights()
 
     def _hoped_for_weights(self) -> Array:
-        cells = self.nodes.cell_values()
-        cells[1:, 1:] *= self._tally.hopes()
+        cells = self._tally.hopes()
+        cells *= self.nodes.lot_values[:, None]
         return self.nodes.edge_sums(cells)
 
     def update(self, feedback: Feedback) -> None:
-        self._tally.add(self.revealed(feedback), self._nodes_at_price(feedback))
+        self._tally.add(self.revealed(feedback), self._last_at_price(feedback))
         self.scores = self._hoped_for_weights()
 
-    def _nodes_at_price(self, feedback: Feedback) -> int:
-        """How many nodes bid at least the price paid or, after a loss, more than the top bid."""
+    def _last_at_price(self, feedback: Feedback) -> int:
+        """The last node that bids at least the price paid or, after a loss, more than the top bid."""
         prices = self.mixture().nodes.prices
         if feedback.units and feedback.price is not None:
             return int(np.count_nonzero(prices >= approximate(feedback.price)))

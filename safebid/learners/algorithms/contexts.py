@@ -1,7 +1,6 @@
 """Valuations that vary from round to round (Section 6.3 and Appendix E)."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from bounds import regret
 from safebid.learners.algorithms.hedge import Hedge
@@ -13,18 +12,23 @@ from uniform_price.errors import quote
 from uniform_price.exact import Amount, approximate
 
 
+def as_contexts(contexts: Iterable[ValuationLike]) -> list[Valuation]:
+    """At least one valuation. One that is given alone stands for a list of it."""
+    if isinstance(contexts, str) or not isinstance(contexts, Iterable):
+        return [as_valuation(contexts)]
+    listed = [as_valuation(values) for values in contexts]
+    if not listed:
+        raise InputError("contexts: found none, expected at least one valuation")
+    return listed
+
+
 class ContextLearner(Learner):
     """One copy of Algorithm 1 for each valuation. `values` is the one that was last revealed."""
 
     def __init__(
         self, contexts: Iterable[ValuationLike], pairs: int, rules: Rules | None, *, seed: Seed = None
     ) -> None:
-        given: Any = (
-            contexts if isinstance(contexts, Iterable) and not isinstance(contexts, str) else [contexts]
-        )
-        listed = [as_valuation(values) for values in given]
-        if not listed:
-            raise InputError("contexts: found none, expected at least one valuation")
+        listed = as_contexts(contexts)
         super().__init__(listed[0], pairs, rules, seed=seed)
         self.contexts = tuple(dict.fromkeys(listed))
         self.copies: dict[Valuation, Hedge] = {}
@@ -59,8 +63,7 @@ class _CrossLearner(Hedge):
     def _bound(self, rounds: int) -> float | None:
         if not self._covered(rounds):
             return super()._bound(rounds)
-        bound = regret.stochastic_contexts_bound(self.nodes.size, self.nodes.pairs, self.horizon or rounds)
-        return bound * (regret.DOUBLING if self.doubling else 1)
+        return self._tuned_bound(regret.stochastic_contexts_bound, rounds)
 
 
 class StochasticContexts(ContextLearner):
@@ -69,6 +72,24 @@ class StochasticContexts(ContextLearner):
     Its benchmark gives each valuation the bid that is best over the whole history. Theorem 6.6: the regret,
     averaged over the draws, is at most 2 M √(m T ln M). A run shows that bound only if `draw_contexts` made
     its valuations.
+
+    Parameters
+    ----------
+    contexts : list of Valuation
+        The valuations that can occur.
+    pairs, rules, seed, precision
+        As for `PathLearner`.
+    horizon, rate, doubling
+        As for `Hedge`.
+
+    Examples
+    --------
+    >>> from safebid.learners import draw_contexts, simulate
+    >>> both = [[6, 4], [9, 2]]
+    >>> drawn = draw_contexts(both, 20, seed=0)
+    >>> run = simulate(StochasticContexts(both, pairs=1, seed=0), [[1, 5]] * 20, contexts=drawn)
+    >>> len(run.policy), run.expected_regret < run.bound
+    (2, True)
     """
 
     def __init__(
@@ -107,7 +128,9 @@ class StochasticContexts(ContextLearner):
 
     def regret_bound(self, rounds: int, *, adaptive: bool = False) -> float | None:
         bounds = [copy.regret_bound(rounds) for copy in self.copies.values()]
-        return None if adaptive or None in bounds else max(bound or 0.0 for bound in bounds)
+        if adaptive or None in bounds:
+            return None
+        return max(bound for bound in bounds if bound is not None)
 
     def notes(self) -> list[str]:
         return [
@@ -121,6 +144,23 @@ class AdversarialContexts(ContextLearner):
 
     Its benchmark gives each valuation the bid that is best over that valuation's rounds. Theorem E.2:
     the regret is at most √(number of valuations) times that of one copy.
+
+    Parameters
+    ----------
+    contexts : list of Valuation
+        The valuations that can occur.
+    pairs, rules, seed, precision
+        As for `PathLearner`.
+    rate : amount, optional
+        A fixed η for every copy, in place of the doubling trick. There is then no bound.
+
+    Examples
+    --------
+    >>> from safebid.learners import simulate
+    >>> both = [[6, 4], [9, 2]]
+    >>> run = simulate(AdversarialContexts(both, pairs=1, seed=0), [[1, 5]] * 20, contexts=both * 10)
+    >>> len(run.policy), run.expected_regret < run.bound
+    (2, True)
     """
 
     def __init__(
@@ -148,9 +188,9 @@ class AdversarialContexts(ContextLearner):
     def regret_bound(self, rounds: int, *, adaptive: bool = False) -> float | None:
         if not all(copy.doubling for copy in self.copies.values()):
             return None
-        layers = [copy.nodes for copy in self.copies.values()]
-        learning = (
-            nodes.scale * regret.adversarial_contexts_bound(nodes.size, nodes.pairs, rounds, len(layers))
-            for nodes in layers
+        dags = [copy.nodes for copy in self.copies.values()]
+        learning = max(
+            nodes.scale * regret.adversarial_contexts_bound(nodes.size, nodes.pairs, rounds, len(dags))
+            for nodes in dags
         )
-        return max(learning) + approximate(rounds * max(nodes.loss for nodes in layers))
+        return learning + approximate(rounds * max(nodes.loss for nodes in dags))

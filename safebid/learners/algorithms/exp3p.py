@@ -21,11 +21,28 @@ from uniform_price.exact import Amount
 class Exp3P(EstimatingLearner):
     """Algorithm 3, for bandit feedback from an adaptive adversary.
 
-    Theorem 6.3: with high probability its regret is at most `exp3p_bound`, which grows as √T.
+    Theorem 6.3: with high probability its regret is at most `exp3p_bound`, which grows as √T. Exploring
+    rounds update the weights too, as the paper's analysis needs.
 
-    `exploration` is λ and `bonus` is θ. With `rate` they default to the theorem's, for a bound that fails
-    with chance `failure`, but are held to λ ≤ 1/2 and θ ≤ M. Exploring rounds update the weights too, as the
-    paper's analysis needs. The other options are those of `Hedge`.
+    Parameters
+    ----------
+    values, pairs, rules
+        As for `Learner`.
+    horizon, rate, doubling
+        As for `Hedge`.
+    exploration : amount, optional
+        λ, the chance to explore. By default the theorem's, but at most 1/2.
+    bonus : amount, optional
+        θ, the optimism of the estimates. By default the theorem's, but at most M.
+    failure : float
+        The chance that the bound may fail.
+    **options
+        `seed`, `window`, `period` and `precision`, as for `PathLearner`.
+
+    Examples
+    --------
+    >>> Exp3P([6, 4, 3], pairs=2, horizon=100).exploration
+    0.5
     """
 
     _needs_small_steps = True
@@ -53,13 +70,14 @@ class Exp3P(EstimatingLearner):
         self._given_bonus = parameter(bonus, "bonus")
         regret.failure_chance(failure)
         self.failure = failure
-        self._tuned: tuple[tuple[int, int, int], regret.Exp3PTuning] | None = None
+        self._tunings: dict[int, regret.Exp3PTuning] = {}  # by horizon
 
     @property
     def _tuning(self) -> regret.Exp3PTuning:
-        if self._tuned is None or self._tuned[0] != self._sizes:
-            self._tuned = self._sizes, regret.exp3p_tuning(*self._sizes, self._failure_in(self._sizes[2]))
-        return self._tuned[1]
+        lots, pairs, horizon = self._sizes
+        if horizon not in self._tunings:
+            self._tunings[horizon] = regret.exp3p_tuning(lots, pairs, horizon, self._failure_in(horizon))
+        return self._tunings[horizon]
 
     def _failure_in(self, length: int) -> float:
         """Under doubling the k-th epoch gets the share 1 ÷ k(k + 1) of `failure`, which sums to 1."""
@@ -71,18 +89,19 @@ class Exp3P(EstimatingLearner):
 
     @property
     def exploration(self) -> float:
+        """λ, the chance that it draws a covering path."""
         return self._given_exploration or min(self._tuning.exploration, 0.5)
 
     @property
     def bonus(self) -> float:
-        return (
-            min(self._tuning.bonus, float(self.nodes.size))
-            if self._given_bonus is None
-            else self._given_bonus
-        )
+        """θ, the optimism of its estimates."""
+        if self._given_bonus is not None:
+            return self._given_bonus
+        return min(self._tuning.bonus, float(self.nodes.size))
 
     @cached_property
     def covering(self) -> CoveringPaths:
+        """The paths that it explores, which between them use every edge."""
         return CoveringPaths.of(self.nodes.size, self.nodes.pairs)
 
     @cached_property
@@ -102,7 +121,20 @@ class Exp3P(EstimatingLearner):
         return Blend(weighted, self.covering, self.exploration)
 
     def estimate(self, path: list[int], units: int) -> tuple[Array, Array]:
-        """The optimistic estimate of every edge's weight, and apart from it that of the edges into d."""
+        """The optimistic estimate of every edge's weight, had this path been drawn.
+
+        Parameters
+        ----------
+        path : list of int
+            The nodes of a bid.
+        units : int
+            The units that it won.
+
+        Returns
+        -------
+        tuple of two arrays
+            One laid out like `scores`, and one for the edges into d.
+        """
         blend, bonus = self.mixture().lottery, self.bonus
         assert isinstance(blend, Blend)
         estimate, exits = (bonus * real for real in self._real_edges)
@@ -116,7 +148,7 @@ class Exp3P(EstimatingLearner):
         self._exits += exits
 
     def _bound(self, rounds: int) -> float | None:
-        if not self._covered(rounds) or (self._given_exploration, self._given_bonus) != (None, None):
+        if not self._covered(rounds) or self._given_exploration is not None or self._given_bonus is not None:
             return None
         lots, pairs = self.nodes.size, self.nodes.pairs
         if not self.doubling:
@@ -127,9 +159,10 @@ class Exp3P(EstimatingLearner):
         )
 
     def notes(self) -> list[str]:
-        short = self.horizon is not None and self.horizon < self._tuning.valid_from
+        if self.horizon is None or self.horizon >= self._tuning.valid_from:
+            return super().notes()
         warning = (
             f"Theorem 6.3 tunes exp3p only from {self._tuning.valid_from:,} rounds on. "
             f"It explores in {self.exploration:.0%} of these, and its bound says nothing."
         )
-        return [warning, *super().notes()] if short else super().notes()
+        return [warning, *super().notes()]

@@ -8,10 +8,23 @@ from safebid.learners.algorithms.tuned import TunedLearner
 class Hedge(TunedLearner):
     """Algorithm 1: exponential weights over all safe strategies, under full information.
 
-    Theorem 4.3: its expected regret is at most M √(m T ln M ÷ 2). `rate` defaults to that theorem's for the
-    `horizon`, or else for the length of the simulation, and `doubling=True` does without either. The other
-    options are those of `PathLearner`.
+    Theorem 4.3: its expected regret is at most M √(m T ln M ÷ 2).
 
+    Parameters
+    ----------
+    values, pairs, rules
+        As for `Learner`.
+    horizon : int, optional
+        The number of rounds to tune for. By default, the length of the simulation.
+    rate : amount, optional
+        η in place of the paper's, for values in units of `nodes.scale`.
+    doubling : bool
+        Do without a horizon: start afresh after 1, 2, 4, … rounds.
+    **options
+        `seed`, `window`, `period` and `precision`, as for `PathLearner`.
+
+    Examples
+    --------
     >>> learner = Hedge([6, 4, 3], pairs=2, horizon=100)
     >>> round(1 / learner.mixture().probability([1, 3]), 9)
     6.0

@@ -1,6 +1,7 @@
 """What a learner and an adversary must do: propose a bid, then observe."""
 
 import datetime as dt
+import inspect
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,16 +25,33 @@ Seed: TypeAlias = int | np.random.Generator | None
 
 def generator(seed: Seed) -> np.random.Generator:
     """A random generator from a seed, from the system's entropy for None, or the one given."""
-    given = seed is None or isinstance(seed, np.random.Generator)
-    return np.random.default_rng(seed if given else count(seed, "seed", least=0))
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(count(seed, "seed", least=0))
 
 
 @dataclass(frozen=True, init=False)
 class Feedback:
     """What a learner is told after a round. Whatever its setting hides is None.
 
-    `bandit` gives the units won and, if there are any, their price. `price` always gives the clearing price,
-    and the supply. `full` adds the competing bids.
+    The setting `bandit` gives the units won and, if there are any, their price. `price` always gives the
+    clearing price, and the supply. `full` adds the competing bids.
+
+    Parameters
+    ----------
+    units : int
+        The units won.
+    price : amount, optional
+        The clearing price.
+    supply : int, optional
+        The units sold.
+    auction : Round, optional
+        The competing bids.
+
+    Examples
+    --------
+    >>> Feedback(units=2, price="4.5").price
+    Fraction(9, 2)
     """
 
     units: int
@@ -53,14 +71,20 @@ class Feedback:
             supply=None if supply is None else count(supply, "feedback, supply"),
             auction=auction,
         )
-        sold = self.supply or (auction and auction.supply)
-        if sold and self.units > sold:
+        sold = auction.supply if self.supply is None and auction is not None else self.supply
+        if sold is not None and self.units > sold:
             raise InputError(
                 f"feedback: found {show(self.units)} units won, expected at most the {show(sold)} sold"
             )
 
     def check(self, demand: int) -> None:
-        """Refuse a result that a bid for this many units cannot have had."""
+        """Refuse a result that the bid cannot have had.
+
+        Parameters
+        ----------
+        demand : int
+            The units bid for.
+        """
         if self.units > demand:
             raise InputError(
                 f"feedback: found {show(self.units)} units won, expected at most the {show(demand)} bid for"
@@ -70,7 +94,22 @@ class Feedback:
 
     @classmethod
     def allowed(cls, setting: str, outcome: Outcome, auction: Round) -> "Feedback":
-        """The part of a round that a setting reveals."""
+        """The part of a round that a setting reveals.
+
+        Parameters
+        ----------
+        setting : {"full", "price", "bandit"}
+            What the learner may see.
+        outcome : Outcome
+            The learner's result.
+        auction : Round
+            The competing bids.
+
+        Returns
+        -------
+        Feedback
+            With None for whatever is hidden.
+        """
         require_choice("feedback", setting, SETTINGS)
         public = setting != "bandit"
         return unchecked(
@@ -85,10 +124,22 @@ class Feedback:
 class Learner(ABC):
     """A bidder in repeated auctions. To write your own, define `propose` and `observe`.
 
-    `feedback` names its setting. `window` or `period` says over which rounds it means to keep its RoI, if not
-    in each. Without `rules` it takes those of the auctions that it joins. With a `seed`, the draws from `rng`
-    repeat.
+    The attribute `feedback` names its setting. `window` or `period` says over which rounds it means to keep
+    its RoI, if not in each.
 
+    Parameters
+    ----------
+    values : Valuation or list of amounts
+        What each further unit is worth, in every auction.
+    pairs : int
+        The most pairs in a bid, m.
+    rules : Rules, optional
+        Without them it takes those of the auctions that it joins.
+    seed : int or numpy.random.Generator, optional
+        With a seed, the draws from `rng` repeat.
+
+    Examples
+    --------
     >>> class Stubborn(Learner):
     ...     feedback = "bandit"
     ...     def propose(self):
@@ -124,17 +175,43 @@ class Learner(ABC):
 
     @abstractmethod
     def observe(self, feedback: Feedback) -> None:
-        """Learn from the round just held."""
+        """Learn from the round just held.
+
+        Parameters
+        ----------
+        feedback : Feedback
+            What its setting reveals of that round.
+        """
 
     def join(self, rules: Rules, rounds: int) -> None:
-        """Hear the rules and the length of a simulation, before its first round."""
+        """Hear the rules and the length of a simulation, before its first round.
+
+        Parameters
+        ----------
+        rules : Rules
+            The rules of every auction.
+        rounds : int
+            The number of auctions to come.
+        """
         self.rules = rules
 
     def announce(self, time: dt.datetime) -> None:  # noqa: B027
-        """Hear when the coming auction is held, where that is known."""
+        """Hear when the coming auction is held, where that is known.
+
+        Parameters
+        ----------
+        time : datetime
+            The time of the auction.
+        """
 
     def reveal(self, values: ValuationLike) -> None:
-        """Hear the valuation of the coming round, where it varies."""
+        """Hear the valuation of the coming round, where it varies.
+
+        Parameters
+        ----------
+        values : Valuation or list of amounts
+            A learner of one valuation refuses any other.
+        """
         if as_valuation(values) != self.values:
             raise InputError(
                 f"contexts: found {quote(values)}, but {type(self).__name__} has one valuation; "
@@ -146,9 +223,19 @@ class Learner(ABC):
         return None
 
     def regret_bound(self, rounds: int, *, adaptive: bool = False) -> float | None:
-        """A proven bound on the regret of its first rounds, in the user's currency, if there is one.
+        """A proven bound on the regret of its first rounds.
 
-        `adaptive` says that the competing bids react to its own.
+        Parameters
+        ----------
+        rounds : int
+            The number of rounds.
+        adaptive : bool
+            Whether the competing bids react to its own.
+
+        Returns
+        -------
+        float or None
+            The bound in the user's currency, or None if none is proven.
         """
         return None
 
@@ -166,15 +253,39 @@ class Learner(ABC):
         return f"<{type(self).__name__} for {quote(self.values)}, m = {self.pairs}, {self.feedback} feedback>"
 
 
+def argument_names(kind: type[Learner]) -> list[str]:
+    """The arguments of a learner's constructor, with those that it passes on to its base classes."""
+    bases = (base for base in kind.__mro__ if issubclass(base, Learner))
+    return list(dict.fromkeys(name for base in bases for name in inspect.signature(base).parameters))
+
+
 class Adversary(ABC):
-    """The rest of the market. It sees each bid only after it has fixed that round's own."""
+    """The rest of the market. It sees each bid only after it has fixed that round's own.
+
+    To write your own, define `propose` and, if it adapts, `observe`.
+
+    Examples
+    --------
+    >>> from safebid.learners import Uniform, simulate
+    >>> class Cheap(Adversary):
+    ...     def propose(self):
+    ...         return Round([1, 1], supply=2)
+    >>> simulate(Uniform([6], pairs=1), Cheap(), rounds=3).value
+    Fraction(18, 1)
+    """
 
     @abstractmethod
     def propose(self) -> Round:
         """The competing bids of the coming round."""
 
     def observe(self, strategy: Strategy) -> None:  # noqa: B027
-        """See what the learner bid. An oblivious adversary ignores it."""
+        """See what the learner bid. An oblivious adversary ignores it.
+
+        Parameters
+        ----------
+        strategy : Strategy
+            The learner's bid in the round just held.
+        """
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} adversary>"

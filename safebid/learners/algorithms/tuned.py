@@ -1,8 +1,10 @@
 """Learners whose parameters depend on the horizon, and the doubling trick for when it is unknown."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Unpack
 
+from bounds.regret import DOUBLING
 from safebid.learners.algorithms.base import Options, PathLearner, parameter
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price import InputError, Rules
@@ -38,7 +40,7 @@ class TunedLearner(PathLearner):
         **options: Unpack[Options],
     ) -> None:
         super().__init__(values, pairs, rules, **options)
-        if doubling and (horizon, rate) != (None, None):
+        if doubling and (horizon is not None or rate is not None):
             raise InputError("doubling: found a horizon or a rate as well, expected neither")
         self.horizon = None if horizon is None else count(horizon, "horizon")
         self._given_rate = parameter(rate, "rate")
@@ -52,6 +54,7 @@ class TunedLearner(PathLearner):
 
     @property
     def doubling(self) -> bool:
+        """Whether it starts afresh after 1, 2, 4, … rounds."""
         return self.horizon is None and self._given_rate is None
 
     @property
@@ -67,7 +70,8 @@ class TunedLearner(PathLearner):
     def join(self, rules: Rules, rounds: int) -> None:
         super().join(rules, rounds)
         if self.horizon is None and not self._insists_on_doubling and not self.observed:
-            self.horizon, self._mixture, self._path = rounds, None, None
+            self.horizon = rounds
+            self._mixture = self._path = None
 
     def observe(self, feedback: Feedback) -> None:
         super().observe(feedback)
@@ -78,3 +82,8 @@ class TunedLearner(PathLearner):
     def _covered(self, rounds: int) -> bool:
         """Whether the paper's tuning, and so its bound, applies after this many rounds."""
         return self._given_rate is None and (self.horizon is None or rounds <= self.horizon)
+
+    def _tuned_bound(self, formula: Callable[[int, int, int], float], rounds: int) -> float:
+        """A bound of M, m and T at the horizon, or what the doubling trick makes of it."""
+        bound = formula(self.nodes.size, self.nodes.pairs, self.horizon or rounds)
+        return bound * DOUBLING if self.doubling else bound

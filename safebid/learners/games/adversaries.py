@@ -1,23 +1,40 @@
-"""Built-in adversaries: independent draws, the lower-bound scenarios, and one that reacts to past bids."""
+"""Adversaries that draw their rounds at random, and valuations drawn likewise."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import accumulate
 
 from bounds import ContextScenarios, RoundDistribution, TwoScenarios
 from bounds.families.scenarios import Distribution
+from safebid.learners.algorithms.contexts import as_contexts
 from safebid.learners.algorithms.interface import Adversary, Seed, generator
-from uniform_price import InputError, Round, Rules, Strategy, Valuation, clear, limits
-from uniform_price.caps import SafeCap
-from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
+from uniform_price import InputError, Round, Valuation, limits
+from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.exact import count
 
-_REMEMBERED = 64
+
+def checked_rounds(rounds: int) -> int:
+    """A number of rounds that can be simulated."""
+    rounds = count(rounds, "rounds")
+    limits.SIMULATED_ROUNDS.check(rounds, "ask for fewer rounds")
+    return rounds
 
 
 class RandomDraws(Adversary):
-    """Draws each round independently from the auctions of a history, repeats counted."""
+    """Draws each round independently from the auctions of a history, repeats counted.
+
+    Parameters
+    ----------
+    history : History or rows of bids
+        The auctions to draw from.
+    seed : int or numpy.random.Generator, optional
+        With a seed, the draws repeat.
+
+    Examples
+    --------
+    >>> RandomDraws([[3, 1]], seed=0).propose()
+    Round('3x1,1x1', supply=2)
+    """
 
     def __init__(self, history: HistoryLike, *, seed: Seed = None) -> None:
         history = as_history(history)
@@ -34,7 +51,24 @@ class RandomDraws(Adversary):
 
 
 class ScenarioDraws(Adversary):
-    """Plays the instance of Theorem 4.5 or E.3. A fair coin picks each epoch's scenario, if not given."""
+    """Plays the instance of Theorem 4.5 or E.3.
+
+    Parameters
+    ----------
+    instance : TwoScenarios or ContextScenarios
+        As `two_scenarios` or `context_scenarios` gives it.
+    scenario : {1, 2}, optional
+        The scenario of every epoch. By default a fair coin picks each.
+    seed : int or numpy.random.Generator, optional
+        With a seed, the draws repeat.
+
+    Examples
+    --------
+    >>> from bounds import two_scenarios
+    >>> instance = two_scenarios(units=2, horizon=100)
+    >>> ScenarioDraws(instance, seed=0).propose() in (instance.cheap, instance.dear)
+    True
+    """
 
     origin = "synthetic"
 
@@ -68,51 +102,6 @@ def drawing_from(distribution: Distribution, *, seed: Seed = None) -> Adversary:
     return ScenarioDraws(distribution, seed=seed)
 
 
-class AdaptiveRival(Adversary):
-    """Holds the auction in which the learner's last bid would fall furthest short of the best safe bid.
-
-    It has one auction for each safe price: that price just wins the most units that it is safe for, and any
-    lower one wins nothing.
-
-    >>> rival = AdaptiveRival(Valuation([6, 4]))
-    >>> rival.observe(Strategy("5x2"))
-    >>> rival.propose()
-    Round('12x2,5.5x1', supply=3, bidders=(0, 0))
-    """
-
-    def __init__(self, values: ValuationLike, rules: Rules | None = None) -> None:
-        values = as_valuation(values)
-        self._values, self._rules = values, rules or Rules()
-        demands = self._rules.demands(values.units)
-        limits.DAG_NODES.check(values.units // self._rules.lot, "use a larger lot")
-        cap = SafeCap(values, self._rules)
-        largest = {cap(demand): demand for demand in demands}
-        prices, supply = list(largest), values.units + self._rules.lot
-        self._traps = {
-            units: Round([(2 * prices[0], supply - units, 0), ((price + lower) / 2, units, 0)], supply)
-            for (price, units), lower in zip(largest.items(), [*prices[1:], Fraction(0)], strict=True)
-        }
-        self._answers: dict[Strategy, Round] = {}
-        self._last = Strategy()
-
-    def _worst_for(self, strategy: Strategy) -> Round:
-        def shortfall(units: int) -> Fraction:
-            won = clear(self._values, self._traps[units], strategy, self._rules)
-            return self._values.total(units) - won.value
-
-        return self._traps[max(self._traps, key=shortfall)]
-
-    def propose(self) -> Round:
-        if self._last not in self._answers:
-            if len(self._answers) >= _REMEMBERED:
-                self._answers.clear()
-            self._answers[self._last] = self._worst_for(self._last)
-        return self._answers[self._last]
-
-    def observe(self, strategy: Strategy) -> None:
-        self._last = strategy
-
-
 class DrawnContexts(tuple[Valuation, ...]):
     """The valuation of each round, known to have been drawn independently."""
 
@@ -120,10 +109,24 @@ class DrawnContexts(tuple[Valuation, ...]):
 def draw_contexts(contexts: Sequence[ValuationLike], rounds: int, *, seed: Seed = None) -> DrawnContexts:
     """One valuation for each round, drawn uniformly and independently, as Theorem 6.6 assumes.
 
-    List a valuation twice to double its chance.
+    Parameters
+    ----------
+    contexts : list of Valuation
+        The valuations to draw from. List one twice to double its chance.
+    rounds : int
+        The number of draws.
+    seed : int or numpy.random.Generator, optional
+        With a seed, the draws repeat.
+
+    Returns
+    -------
+    tuple of Valuation
+        To pass to `simulate` as its `contexts`.
+
+    Examples
+    --------
+    >>> draw_contexts([[6, 4], [9, 2]], rounds=2, seed=1)
+    (Valuation('6,4'), Valuation('9,2'))
     """
-    listed = [as_valuation(values) for values in contexts]
-    if not listed:
-        raise InputError("contexts: found none, expected at least one valuation")
-    limits.SIMULATED_ROUNDS.check(rounds := count(rounds, "rounds"), "ask for fewer rounds")
+    listed, rounds = as_contexts(contexts), checked_rounds(rounds)
     return DrawnContexts(listed[turn] for turn in generator(seed).integers(len(listed), size=rounds).tolist())

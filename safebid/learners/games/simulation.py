@@ -7,9 +7,9 @@ from fractions import Fraction
 from bounds.families.scenarios import ContextScenarios, Distribution
 from safebid.learners.algorithms.contexts import ContextLearner
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
-from safebid.learners.games.adversaries import DrawnContexts, RandomDraws, drawing_from
+from safebid.learners.games.adversaries import DrawnContexts, RandomDraws, checked_rounds, drawing_from
 from safebid.learners.games.run import Run, Step
-from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, clear, limits
+from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, clear
 from uniform_price.clearing import rival_bids
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.errors import quote, require_type
@@ -49,7 +49,8 @@ class _Player:
         self._expected = None if expected is None or self._expected is None else self._expected + expected
         surplus = outcome.surplus(self._rules)
         self._account.add(surplus)
-        self._violations += surplus < 0
+        if surplus < 0:
+            self._violations += 1
         self._value += outcome.value
         self._payment += outcome.payment
         self._units += outcome.units
@@ -81,12 +82,14 @@ class _Player:
 
 class _Replay(Adversary):
     def __init__(self, history: History) -> None:
-        self._rounds: Iterator[Round] = (
-            once
-            for auction in history.rounds
-            for once in [auction.repeated(1)]
-            for _ in range(auction.repeat)
-        )
+        self._rounds = self._one_by_one(history)
+
+    @staticmethod
+    def _one_by_one(history: History) -> Iterator[Round]:
+        for auction in history.rounds:
+            once = auction.repeated(1)
+            for _ in range(auction.repeat):
+                yield once
 
     def propose(self) -> Round:
         return next(self._rounds)
@@ -101,14 +104,31 @@ def simulate(
     record: bool = True,
     progress: Callable[[int], object] | None = None,
 ) -> Run:
-    """Let a learner bid in the auctions of a history, in order, or for `rounds` against an adversary.
+    """Let a learner bid in the auctions of a history, in order, or against an adversary.
 
-    A distribution, such as `two_scenarios` or `search_regret` gives, is played for its horizon. Its draws
-    follow from the learner's seed, but share no random number with the learner's own.
+    Parameters
+    ----------
+    learner : Learner
+        It goes on from whatever it has learnt so far.
+    adversary : History, Adversary or distribution
+        The competing bids. The draws of a distribution, such as `two_scenarios` or `search_regret` gives,
+        follow from the learner's seed, but share no random number with the learner's own.
+    rounds : int, optional
+        By default the length of the history, of the distribution's horizon or of `contexts`.
+    contexts : list of Valuation, optional
+        The valuation of each round, for the learners that take several.
+    record : bool
+        Whether to keep every round. Otherwise only totals and a tally of the distinct auctions are kept.
+    progress : callable, optional
+        It is called with 1 after each round.
 
-    `contexts` holds the valuation of each round, for the learners that take several. With `record=False` only
-    totals and a tally of the distinct auctions are kept. `progress` is called with 1 after each round.
+    Returns
+    -------
+    Run
+        What the learner won and paid, and its regret.
 
+    Examples
+    --------
     >>> from safebid.learners import FollowTheLeader
     >>> run = simulate(FollowTheLeader(Valuation([6, 4]), pairs=1), History([Round([1, 1], 2, repeat=3)]))
     >>> run.value, run.regret
@@ -117,9 +137,8 @@ def simulate(
     require_type("learner", learner, Learner)
     if isinstance(adversary, Distribution):
         rounds = adversary.horizon if rounds is None else rounds
-        contexts = (
-            adversary.contexts if contexts is None and isinstance(adversary, ContextScenarios) else contexts
-        )
+        if contexts is None and isinstance(adversary, ContextScenarios):
+            contexts = adversary.contexts
         adversary = drawing_from(adversary, seed=learner.rng.spawn(1)[0])
     if isinstance(adversary, str) or not isinstance(adversary, Adversary | Instance | Round | Iterable):
         raise InputError(f"adversary: found {quote(adversary)}, expected a History or an Adversary")
@@ -153,8 +172,7 @@ def _length(adversary: History | Adversary, rounds: int | None, contexts: Sized 
         rounds = len(contexts) if held is None and contexts is not None else held
     if rounds is None:
         raise InputError("rounds: found none, expected the number to play against an adversary")
-    rounds = count(rounds, "rounds")
-    limits.SIMULATED_ROUNDS.check(rounds, "ask for fewer rounds")
+    rounds = checked_rounds(rounds)
     if held is not None and rounds > held:
         raise InputError(
             f"rounds: found {show(rounds)}, expected at most the history's {show(held)}; "
@@ -173,12 +191,37 @@ def simulate_market(
     record: bool = True,
     progress: Callable[[int], object] | None = None,
 ) -> list[Run]:
-    """Let several learners bid against each other for `supply` units. Ties go to the one listed first."""
-    supply, rounds = count(supply, "supply"), count(rounds, "rounds")
-    limits.SIMULATED_ROUNDS.check(rounds, "ask for fewer rounds")
+    """Let several learners bid against each other. Ties go to the one listed first.
+
+    Parameters
+    ----------
+    learners : list of Learner
+        One object for each bidder.
+    supply : int
+        The units sold in each auction.
+    rounds : int
+        The number of auctions.
+    record : bool
+        Whether to keep every round. Otherwise only totals and a tally of the distinct auctions are kept.
+    progress : callable, optional
+        It is called with 1 after each round.
+
+    Returns
+    -------
+    list of Run
+        One for each learner, in their order.
+
+    Examples
+    --------
+    >>> from safebid.learners import Uniform
+    >>> runs = simulate_market([Uniform([6], pairs=1), Uniform([4], pairs=1)], supply=1, rounds=3)
+    >>> [run.units for run in runs]
+    [3, 0]
+    """
+    supply, rounds = count(supply, "supply"), checked_rounds(rounds)
     for learner in learners:
         require_type("learners", learner, Learner)
-    if len(set(map(id, learners))) < max(len(learners), 1):
+    if not learners or len(set(map(id, learners))) < len(learners):
         raise InputError("learners: found none or the same one twice, expected one object for each bidder")
     players = [
         _Player(learner, (learner.rules or Rules()).replace(ties="index", bidder=index), rounds, record)
