@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.measure import measure
 from safebid.cli import output
+from safebid.learner_names import LEARNERS
 from uniform_price.support.display import Row
 
 Task = tuple[str, *tuple[object, ...]]
@@ -78,6 +79,21 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
         for tick in ("0.01", None)
     },
     **{
+        f"round cost, adahedge against {name}, {lots} lots, m = {pairs}": (
+            ("learning.learner_rounds", "adahedge", lots, pairs),
+            name,
+            ("learning.learner_rounds", name, lots, pairs),
+        )
+        for name in ("unit-bandit", "censored")
+        for lots in (10, 300)
+        for pairs in (1, 4)
+    },
+    **{
+        f"long run of {name}, m = {pairs}": (("learning.long_share", name, pairs), "", None)
+        for name in ("censored", "unit-bandit", "bandit")
+        for pairs in (1, 4)
+    },
+    **{
         f"tracker, {market}, m = {pairs}": (("learning.tracker_share", market, pairs), "", None)
         for market in ("EEX", "shuffled EEX", "JEPX")
         for pairs in (1, 4)
@@ -99,8 +115,9 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
     "ILP cumulative, the same": (("program", "cumulative", 20, 50, 4), "", None),
     "ILP window of 8, the same": (("program", "cumulative", 20, 50, 4, 8), "", None),
     **{
-        f"protocol, 30 runs, {name}": (("protocol_share", name), "", None)
-        for name in ("adahedge", "price", "hedge", "bandit", "uniform")
+        f"protocol, 30 runs, {name}, m = {pairs}": (("protocol_share", name, pairs), "", None)
+        for name in LEARNERS
+        for pairs in (1, 4)
     },
     "import safebid": (("start", "-c", "import safebid"), "bare Python", ("start", "-c", "pass")),
     "safebid --help": (("start", "-m", "safebid", "--help"), "bare Python", ("start", "-c", "pass")),

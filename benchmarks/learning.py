@@ -1,4 +1,4 @@
-"""Tasks for the grid, the Tracker and campaigns."""
+"""Tasks for the grid, the bandits, the Tracker and campaigns."""
 
 import os
 import random
@@ -11,6 +11,7 @@ import numpy as np
 import safebid as sb
 from benchmarks.tasks import Work, reports
 from safebid.bidding.ledger_file import write_ledger
+from safebid.learner_names import LEARNERS
 
 EUA_VALUES, POWER_VALUES = "95x50000,88x100000,75x150000", "30x10000,15x20000,8x40000,4x80000"
 
@@ -35,6 +36,26 @@ def grid_rounds(shape: str | None, tick: str | None = "0.01") -> Work:
         learner = sb.AdaHedge(values, 4, rules, seed=0, precision=precision)
         sb.simulate(learner, sb.History(auctions), record=False)
         return f"{learner.nodes.size:,} nodes"
+
+    return work
+
+
+def learner_rounds(name: str, lots: int, pairs: int) -> Work:
+    """The 334 synthetic auctions, for a bidder with this many lots."""
+    values, market = sb.example_valuation(), sb.synthetic_market()
+    rules = market.rules.replace(lot=values.units // lots)
+    return lambda: sb.simulate(LEARNERS[name](values, pairs, rules, seed=0), market, record=False).rounds
+
+
+def long_share(name: str, pairs: int) -> Work:
+    """10,000 independent rounds with ten units. Ten uniform competing bids let demand move the price."""
+    rng = np.random.default_rng(0)
+    values = np.sort(rng.integers(1, 1000, 10))[::-1].tolist()
+    history = sb.History(rng.integers(1, 1000, (10_000, 10)))
+
+    def work() -> str:
+        share = sb.simulate(LEARNERS[name](values, pairs, seed=0), history, record=False).share
+        return f"{share:.3f} of the best fixed bid, synthetic bids"
 
     return work
 

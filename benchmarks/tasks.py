@@ -109,13 +109,13 @@ def year_of_bidding(name: str, years: int) -> Work:
     return lambda: sb.simulate(LEARNERS[name](sb.example_valuation(), 4, seed=0), history, record=False).share
 
 
-def protocol_share(name: str) -> Work:
+def protocol_share(name: str, pairs: int) -> Work:
     pool = _pool()
 
     def share(seed: int) -> float:
         instance = sb.draw_instance(pool, np.random.default_rng(seed), rounds=200)
         assert instance.values is not None
-        return sb.simulate(LEARNERS[name](instance.values, 4, seed=seed), instance.history).share
+        return sb.simulate(LEARNERS[name](instance.values, pairs, seed=seed), instance.history).share
 
     return lambda: (
         f"{np.mean([share(seed) for seed in range(30)]):.3f} of the best fixed bid, {pool.origin} bids"

@@ -95,7 +95,7 @@ class PathDistribution:
         nodes = scores.shape[-1]
         ones = np.ones(nodes)
         log_gamma = np.zeros(nodes) if exits is None else rate * exits[pairs - 1]
-        made_for = None
+        made_for: Array | None = None
         layers = []
         for layer in reversed(range(pairs)):
             drift = None if layer == 0 or made_for is None else log_gamma - made_for

@@ -18,14 +18,20 @@ from uniform_price.support.display import Row
 # Named one by one, so that a new learner changes neither the study's numbers nor its saved simulations.
 LEARNERS = {
     name: names.LEARNERS[name]
-    for name in ("adahedge", "price", "hedge", "bandit", "exp3p", "leader", "uniform")
+    for name in ("adahedge", "price", "hedge", "bandit", "exp3p", "leader", "uniform", "unit-bandit")
 }
 BAYES = "Bayes lower bound"
 LETTERS = {"rounds": "T", "units": "M", "pairs": "m"}
 
 _SIZES = {"rounds": (16, 32, 64, 128, 256, 512), "units": (4, 8, 16, 32, 64), "pairs": (1, 2, 4, 8)}
-# The powers of T, M and m in Theorems 4.3, 4.4, 6.3 and 4.5, logarithms aside.
-_PAPER = {"hedge": "0.5, 1, 0.5", "bandit": "0.5, 2, 1.5", "exp3p": "0.5, 2, 1.5", BAYES: "0.5, 1"}
+# The powers of T, M and m in Theorems 4.3, 4.4, 6.3 and 4.5, and in our own bound, logarithms aside.
+_PAPER = {
+    "hedge": "0.5, 1, 0.5",
+    "bandit": "0.5, 2, 1.5",
+    "exp3p": "0.5, 2, 1.5",
+    "unit-bandit": "0.5, 1.5, 0.5 (ours)",
+    BAYES: "0.5, 1",
+}
 # A regret below this is what rounding leaves of none at all.
 _NOISE = 1e-9
 
@@ -37,6 +43,11 @@ class Point(NamedTuple):
     rounds: int
     units: int
     pairs: int
+
+    def resized(self, name: str, size: int) -> "Point":
+        """The same point with another number of rounds, units or pairs."""
+        change: dict[str, Any] = {name: size}
+        return self._replace(**change)
 
 
 class Sweep(NamedTuple):
@@ -55,7 +66,7 @@ class Sweep(NamedTuple):
 
     @property
     def points(self) -> list[Point]:
-        return [Point._make((self.centre._asdict() | {self.varied: size}).values()) for size in self.sizes]
+        return [self.centre.resized(self.varied, size) for size in self.sizes]
 
 
 # The lower bound is for one pair: with two, one bid is best in both of its scenarios.
@@ -146,6 +157,7 @@ class RegretStudy(Study):
     def rows(self) -> Iterator[Row]:
         for learner in (*LEARNERS, BAYES):
             fits = {sweep.label: self.fit(learner, sweep).exponent for sweep in SWEEPS}
+            # Adding 0.0 turns −0.0 into 0.0.
             shown = {label: None if fit is None else round(fit, 2) + 0.0 for label, fit in fits.items()}
             yield {"learner": learner, **shown, "paper's T, M, m": _PAPER.get(learner)}
 

@@ -70,12 +70,15 @@ class Twin(ABC):
             outcome = literal.clear_literally(self.dag.values, auction, bid, self.dag.rules)
             cleared = self._cleared[auction, bid] = outcome, surplus(outcome, self.dag.rules)
         outcome, earned = cleared
-        self.learn(self.dag.weights(self._as_seen(auction, outcome)), self.dag.paths_of(bid)[0])
+        self._learn_from(self._as_seen(auction, outcome), self.dag.paths_of(bid)[0])
         self.surpluses.append(earned)
         if self.carries_surplus:
             self.shift = self._next_shift()
             self.dag.shift_prices(self.shift)
         return outcome
+
+    def _learn_from(self, auction: Round, drawn: int) -> None:
+        self.learn(self.dag.weights(auction), drawn)
 
     def _as_seen(self, auction: Round, outcome: Outcome) -> Round:
         return auction

@@ -10,7 +10,6 @@ import numpy as np
 
 from graphs.lotteries import Lottery
 from graphs.pushing import PathDistribution
-from graphs.pushing import PathDistribution
 from safebid.learners.algorithms.accounts import Account
 from safebid.learners.algorithms.cells import Cells, played_cells
 from safebid.learners.algorithms.grid import checked_precision

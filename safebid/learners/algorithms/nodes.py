@@ -110,6 +110,8 @@ class Nodes:
 
     def leader(self, scores: Array) -> Lottery:
         """The lottery that always draws the path with the highest score."""
+        if self.pairs == 1:  # only the source's row counts
+            return OnePath([1 + int(scores[0, 1:].argmax())], self.size, 1)
         return OnePath(heaviest_path(scores, self.pairs), self.size, self.pairs)
 
     def shifted(self, shift: Fraction) -> "Nodes":

@@ -54,6 +54,17 @@ def adahedge_with_half_its_gaps(call):
     call.self.gap = (before + call.self.gap) / 2
 
 
+@fault("PathLearner.revealed", "regret-unit-bandit")
+def cells_that_seem_likelier_than_they_are(call):
+    cells = call()
+    return replace(cells, chances=cells.chances + 0.01)
+
+
+@fault("unit_bandit_bound", "regret-unit-bandit")
+def the_bound_for_cells_without_its_constant(call):
+    return call() - 4 * call.units
+
+
 @fault("Feedback.allowed", "baselines")
 def a_price_learner_that_is_shown_the_bids(call):
     return call(setting="full") if call.setting == "price" else call()

@@ -35,7 +35,7 @@ def invented(regret):
 def test_the_table_recovers_each_exponent():
     study = invented(lambda at: at.rounds**0.5 * at.units**2 * at.pairs**1.5)
     *learners, bayes = (list(row.values())[1:6] for row in study.rows())
-    assert learners == [[0.5, 2, 0.5, 2, 1.5]] * 7
+    assert learners == [[0.5, 2, 0.5, 2, 1.5]] * 8
     # Theorem 4.5's M √T is the limit for long horizons.
     assert bayes == pytest.approx([0.5, 1, None, None, None], abs=0.02)
 
@@ -61,7 +61,7 @@ def test_every_learner_is_measured_and_stays_under_its_bound():
     json.dumps(found, allow_nan=False)
     assert list(found["exponents"]) == list(LEARNERS)
     bounded = [point for point in found["points"] if point["upper_bound"]]
-    assert {point["learner"] for point in bounded} == {"adahedge", "hedge", "bandit", "exp3p"}
+    assert {point["learner"] for point in bounded} == {"adahedge", "hedge", "bandit", "exp3p", "unit-bandit"}
     assert all(point["regret"] <= point["upper_bound"] for point in bounded)
     for point in (point for point in found["points"] if point["instance"] == "hard"):
         proven = point["units"] * math.sqrt(point["rounds"]) / (36.3 * math.sqrt(math.e))

@@ -101,7 +101,7 @@ def test_a_learner_hears_only_what_its_setting_allows():
 def test_the_same_seed_gives_the_same_run(name):
     first, again, other = (sb.simulate(LEARNERS[name](VALUES, 2, seed=seed), HISTORY) for seed in (1, 1, 2))
     assert first.steps == again.steps
-    assert (first.steps == other.steps) == (name in ("leader", "tracker"))
+    assert (first.steps == other.steps) == (name in ("leader", "tracker", "censored"))
 
 
 def test_regret_is_measured_against_the_best_fixed_bid():

@@ -1,0 +1,37 @@
+import safebid as sb
+
+VALUES = [[10, 9, 7], [9, 8], [12, 6, 4, 3]]
+HISTORY = sb.History([[1, 8, 9]] * 6)
+
+
+def legend(runs):
+    ax = sb.plot_regret(runs)
+    return [text.get_text() for text in (ax.get_legend() or ax.figure.legends[0]).get_texts()]
+
+
+def test_each_bidder_of_a_market_gets_a_line_and_no_bound():
+    runs = sb.simulate_market([sb.AdaHedge(each, 1, seed=0) for each in VALUES], 4, 6)
+    assert legend(runs) == [
+        "AdaHedge (bidder 0, values 10,9,7)",
+        "AdaHedge (bidder 1, values 9,8)",
+        "AdaHedge (bidder 2, values 12,6,4,3)",
+    ]
+    assert len(legend({"market": runs})) == 3
+
+
+def test_runs_under_other_rules_or_of_other_wrapped_learners_are_not_averaged():
+    by_rules = [sb.Hedge(VALUES[0], 1, sb.Rules(roi=roi), seed=0) for roi in (0, 1)]
+    wrapped = [sb.Paced(kind(VALUES[0], 1, seed=0), total_units=9) for kind in (sb.Hedge, sb.Uniform)]
+    assert legend([sb.simulate(each, HISTORY) for each in by_rules]) == ["Hedge (roi 0)", "Hedge (roi 1)"]
+    assert len(legend([sb.simulate(each, HISTORY) for each in wrapped])) == 2
+
+
+def test_valuations_are_averaged_only_under_a_name_and_then_without_a_bound():
+    runs = [sb.simulate(sb.Hedge(each, 1, seed=0), HISTORY) for each in VALUES]
+    assert len(legend(runs)) == 3
+    assert legend({"hedge": runs}) == ["hedge"]
+
+
+def test_runs_that_differ_only_in_their_seed_keep_their_bound():
+    runs = [sb.simulate(sb.Hedge(VALUES[0], 1, seed=seed), HISTORY) for seed in (0, 1)]
+    assert legend(runs)[-1].startswith("proven bound")
