@@ -22,8 +22,8 @@ from uniform_price.support.latex import latex_text
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000",
 )  # fmt: skip
-GREY = "#777777"
-COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK)
+GREY, VIOLET = "#777777", "#5D3A9B"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, VIOLET)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 DASHES = ("-", "--", "-.", ":")
 
