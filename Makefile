@@ -4,8 +4,10 @@ BIN := $(VENV)/bin
 TESTS ?=
 MUTANTS ?=
 LOWEST := .venv-lowest
+# pytest ends with the code 5 if it has no test to run, as when TESTS names only slow ones or only quick ones.
+OR_NONE = $(if $(TESTS),|| [ $$? -eq 5 ])
 
-.PHONY: verify test test-lowest bench docs figures mutants notebooks record-release
+.PHONY: verify test test-slow test-all test-lowest bench docs figures mutants notebooks record-release
 
 verify: $(VENV)/.installed
 	$(BIN)/safebid verify
@@ -17,7 +19,12 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n auto $(TESTS)
+	$(BIN)/pytest -q -n auto -m "not slow" $(TESTS) $(OR_NONE)
+
+test-slow: $(VENV)/.installed-test
+	$(BIN)/pytest -q -n auto -m slow $(TESTS) $(OR_NONE)
+
+test-all: test test-slow
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/pytest -q -n auto $(TESTS)

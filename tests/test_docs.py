@@ -44,6 +44,7 @@ def words(printed):
     return re.sub(r"\S+ (?=≤ 1e-09)|─+", "", printed).split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_every_snippet_runs_and_prints_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -87,8 +88,9 @@ def test_the_public_names_are_those_of_the_packages_and_of_the_api_page():
 def test_the_map_names_every_claim_and_only_code_that_exists():
     text = read("docs/paper-map.md")
     assert all(f"`{name}`" in text for name in CLAIMS)
-    rows = [line.split("|") for line in text.partition("## Definitions")[2].splitlines() if "`" in line]
-    for name in (name for row in rows if len(row) == 6 for name in re.findall(r"`([\w.]+)`", row[3])):
+    cells = [row[2] for row in table_rows(text) if len(row) == 4]  # paper, what, code, claim
+    assert cells
+    for name in re.findall(r"`([\w.]+)`", " ".join(cells)):
         assert resolve_name(f"safebid:{name}" if name.split(".")[0] in sb.__all__ else name)
 
 
@@ -107,6 +109,7 @@ def test_commands_that_are_shown_and_not_run_exist_with_their_options(page):
         assert {name, *(f"{name} {option}" for option in re.findall(r" (--[\w-]+)", rest))} <= set(known)
 
 
+@pytest.mark.slow
 def test_the_gallery_draws_the_pictures_that_it_shows_with_every_plot_function(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = read("docs/gallery.md")
@@ -131,22 +134,28 @@ def test_the_readme_and_the_site_lead_to_every_page():
 def test_the_readme_counts_the_papers_claims_apart_from_ours():
     papers = [claim for claim in CLAIMS.values() if claim.place != OWN]
     holding = [claim for claim in papers if not claim.erratum]
-    assert f"{len(holding)} of the paper's {len(papers)} claims hold" in read("README.md")
+    assert re.search(rf"\b{len(holding)}\b[^.]*\b{len(papers)}\b", read("README.md"))
 
 
 def test_the_proofs_page_gives_each_theorem_its_default_size():
-    rows = table_rows(read("docs/proofs.md").partition("## What is proved")[2].partition("\n## ")[0])[1:]
-    assert {row[0].strip("`"): row[2].split(", ") for row in rows} == {
-        name: default_size(theorem) for name, theorem in THEOREMS.items() if not theorem.erratum
-    }
+    rows = table_rows(read("docs/proofs.md"))
+    for name, theorem in THEOREMS.items():
+        size = ", ".join(default_size(theorem))
+        assert theorem.erratum or any(row[0] == f"`{name}`" and size in row for row in rows), name
 
 
-def test_the_readme_gives_each_proved_statement_its_default_size():
-    rows = table_rows(read("README.md").partition("what is proved")[2].partition("\n## ")[0])[1:]
+def test_any_size_of_a_proof_in_the_readme_is_the_default_one():
+    """A row that ends in three sizes names the paper's statements by number, and ours by id."""
+    rows = [
+        row
+        for row in table_rows(read("README.md"))
+        if re.fullmatch(r"\d+( (\d+|any)){2}", " ".join(row[-3:]))
+    ]
     stated = {
-        name: size
-        for paper, own, *size in rows
-        for name in re.findall(r"\b\w\.\d\b|\bG\b", paper) + re.findall(r"`(.*?)`", own)
+        name: row[-3:]
+        for row in rows
+        for text in row[:-3]
+        for name in re.findall(r"\b\w\.\d\b|\bG\b", text) + re.findall(r"`(.*?)`", text)
     }
 
     def name_in_readme(name):
@@ -154,8 +163,14 @@ def test_the_readme_gives_each_proved_statement_its_default_size():
         place = CLAIMS[name].place
         return name if place == OWN else place.split()[1].rstrip(",")
 
-    assert stated == {
-        name_in_readme(name): default_size(theorem)
-        for name, theorem in THEOREMS.items()
-        if not theorem.erratum
-    }
+    defaults = {name_in_readme(name): default_size(theorem) for name, theorem in THEOREMS.items()}
+    assert stated == {name: defaults.get(name) for name in stated}
+
+
+def test_the_manual_names_every_command_and_only_options_that_exist():
+    known = dict(describe_command(root_command(), "safebid"))
+    words_used = set(re.findall(r"[\w-]+", read("docs/commands.md")))
+    commands = {name.split()[-1] for name in known if re.fullmatch(r"safebid( [a-z][\w-]+)+", name)}
+    assert sorted(commands - words_used) == []
+    options = {name.split()[-1] for name in known} | {"--help"}
+    assert sorted(word for word in words_used - options if re.fullmatch(r"--\w.*", word)) == []

@@ -16,6 +16,7 @@ def shipped_files(root):
     return {path.relative_to(root) for path in files if "__pycache__" not in path.parts}
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_the_sdist_runs_away_from_the_checkout(tmp_path):
     source, unpacked = tmp_path / "source", tmp_path / "unpacked"
     shutil.copytree(

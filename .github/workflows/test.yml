@@ -13,8 +13,8 @@ jobs:
       matrix:
         # Python 3.11 gets PuLP 3.3, and later versions get PuLP 4.
         include:
-          - { python: "3.11", target: test }
-          - { python: "3.13", target: test }
+          - { python: "3.11", target: test-all }
+          - { python: "3.13", target: test-all }
           - { python: "3.11", target: test-lowest }
           - { python: "3.11", target: docs }
     steps:

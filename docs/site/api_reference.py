@@ -14,6 +14,7 @@ from sphinx.util.typing import stringify_annotation
 import safebid
 
 CODE_OR_MARKUP = re.compile(r"(`[^`]*`)|([*|_\\])")
+PARAMETER_HEADING = re.compile(r"\*{0,2}\w+(, \*{0,2}\w+)*( : .*)?")
 PUBLIC_NAME = re.compile(r"(sb\.)?(?P<name>\w+)(\(.*\))?")
 MODULE_PREFIX = re.compile(r"~?(\w+\.)+")
 
@@ -47,11 +48,11 @@ def show_public_parents(app: Sphinx, name: str, kind: type, options: Any, bases:
 
 
 def escape_formulas(app: Sphinx, kind: str, name: str, target: Any, options: Any, lines: list[str]) -> None:
-    """Docstrings are plain text with `code` and examples, so the bars of |E| and the like are no markup."""
+    """Within their sections docstrings are plain text with `code`, so the bars of |E| are no markup."""
     in_example = False
     for index, line in enumerate(lines):
         in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
-        if not in_example:
+        if not in_example and not PARAMETER_HEADING.fullmatch(line):
             lines[index] = CODE_OR_MARKUP.sub(lambda found: found[1] or "\\" + found[2], line)
 
 
@@ -80,7 +81,7 @@ def link_public_names(app: Sphinx, page: nodes.document) -> None:
 
 def setup(app: Sphinx) -> None:
     app.add_directive("public-names", PublicNames)
-    app.connect("autodoc-process-docstring", escape_formulas)
+    app.connect("autodoc-process-docstring", escape_formulas, priority=100)  # before napoleon adds markup
     app.connect("autodoc-process-signature", show_result_type)
     app.connect("autodoc-process-bases", show_public_parents)
     app.connect("doctree-read", link_public_names)

@@ -11,7 +11,29 @@ from uniform_price.exact import show
 
 @style.styled
 def plot_ladder(ladder: Ladder, *, ax: Axes | None = None) -> Axes:
-    """Draw the best value of each class and the two upper bounds. A line shows a gap that is still open."""
+    """Draw the best value of each class of bids, and the two upper bounds.
+
+    A line shows a gap that the solver has left open.
+
+    Parameters
+    ----------
+    ladder : Ladder
+        The result of `ladder`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> ax = sb.plot_ladder(sb.ladder([6, 4], [[9, 5.5], [2, 2]], pairs=1))
+    >>> ax.get_yticklabels()[0].get_text()
+    'safe'
+    """
     require_type("ladder", ladder, Ladder)
     unit = ladder.safe.value or 1
     rungs = [(name, rung.value, rung.bound, style.colour(0), "o") for name, rung in ladder.rungs().items()]
@@ -37,7 +59,27 @@ def plot_ladder(ladder: Ladder, *, ax: Axes | None = None) -> Axes:
 
 @style.styled
 def plot_richness(curve: RichnessCurve, *, ax: Axes | None = None) -> Axes:
-    """Draw the safe and the RoI-feasible optimum against the number of pairs, as shares of their bound."""
+    """Draw the safe and the RoI-feasible optimum against the number of pairs, as shares of their bound.
+
+    Parameters
+    ----------
+    curve : RichnessCurve
+        The result of `richness_curve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> ax = sb.plot_richness(sb.richness_curve([6, 4], [[9, 5.5], [2, 2]], pairs=2))
+    >>> ax.get_legend_handles_labels()[1]
+    ['RoI-feasible', 'safe', 'per-round upper bound']
+    """
     require_type("curve", curve, RichnessCurve)
     ax = style.axes(ax)
     pairs = range(1, len(curve.safe) + 1)

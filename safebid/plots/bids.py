@@ -29,7 +29,33 @@ def plot_bids(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a bid, the marginal values and the highest safe price; with a history, its clearing prices too."""
+    """Draw a bid, the marginal values and the highest safe price.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        The marginal values.
+    strategy : Strategy, Solution, list or str, optional
+        The bid. Without one, only the values and the safe prices are drawn.
+    history : History, optional
+        Auctions whose clearing prices are drawn too, as their median and their middle half.
+    rules : Rules, optional
+        The target RoI and the budget, which lower the safe price. By default, the history's own.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> ax = sb.plot_bids([6, 4, 3, 1, 1], "6x1,3x4")
+    >>> ax.get_legend_handles_labels()[1]
+    ['bid', 'highest safe price', 'marginal value']
+    """
     values, strategy = as_valuation(values), as_strategy(strategy)
     past = History([]) if history is None else as_history(history)
     rules = rules or Rules() if history is None else past.rules_or(rules)

@@ -28,9 +28,28 @@ _LABELLED_ROWS, _LONGEST_BID_IN_TITLE, _LONGEST_UPRIGHT = 10, 45, 3
 def plot_dag(
     dag: "nx.DiGraph[Node]", path: Sequence[Node] | StrategyLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw a graph from `strategy_dag`. A `path` is highlighted, with the weight of each of its edges.
+    """Draw the strategy DAG, with one path highlighted.
 
-    A strategy, a `Solution` or text such as "6x1,3x4" stands for its path.
+    Parameters
+    ----------
+    dag : networkx.DiGraph
+        A graph from `strategy_dag`.
+    path : list of nodes, Strategy, Solution or str, optional
+        The path to highlight, with the weight of each of its edges. A bid stands for its path.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> dag = sb.strategy_dag([6, 4, 3], [[9, 5, 1]], pairs=2)
+    >>> sb.plot_dag(dag, sb.longest_path(dag)).get_xlabel()
+    'pair'
     """
     if "lots" not in getattr(dag, "graph", ()):
         raise InputError(f"dag: found {quote(dag)}, expected a graph from strategy_dag")

@@ -17,10 +17,30 @@ _MOST_PRICE_LINES = 12
 def plot_prices(
     history: HistoryLike, strategy: StrategyLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the clearing price of each auction without your bid, and across them the prices of a `strategy`.
+    """Draw the clearing price of each auction without your bid.
 
-    The axis shows dates where the history has them in order. Thousands of auctions become daily means
-    inside their range.
+    The axis shows dates where the history has them in order. More than 1,500 prices are drawn as the mean and
+    the range of each day or week, or of equal groups where there are no dates.
+
+    Parameters
+    ----------
+    history : History or rows of bids
+        The auctions.
+    strategy : Strategy, Solution, list or str, optional
+        A bid whose prices are drawn across the clearing prices.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> sb.plot_prices([[9, 5], [3, 2]], "4x2").get_title("left")
+    'Clearing prices of 2 auctions'
     """
     history = as_history(history)
     bid = Strategy() if strategy is None else as_strategy(strategy)
@@ -61,7 +81,29 @@ def plot_backtest(
 ) -> Axes:
     """Draw each auction's price, the units won, and where the bid broke the RoI or the budget.
 
-    It takes a `Backtest`, or the arguments of `backtest`. The prices go on `ax`, and the units under it.
+    Parameters
+    ----------
+    replay : Backtest or Valuation
+        The result of `backtest`, or else the marginal values and after them its other arguments.
+    history : History or rows of bids, optional
+        The auctions, if `replay` is a valuation.
+    strategy : Strategy, Solution, list or str, optional
+        The bid, if `replay` is a valuation.
+    rules : Rules, optional
+        The rules, if `replay` is a valuation. By default, the history's own.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The top panel, with the prices. The units are in a panel under it.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> sb.plot_backtest([6, 4], [[9, 5], [3, 2]], "5x2").get_ylabel()
+    'price per unit'
     """
     if not isinstance(replay, Backtest):
         if history is None or strategy is None:

@@ -25,9 +25,24 @@ _DOTS_PER_INCH = 200
 
 
 def save_figure(figure: Figure | Axes, path: FilePath) -> None:
-    """Write a figure, or the one that holds some axes, as .png, .pdf, .svg or .pgf: whole or not at all.
+    """Save a figure for a paper. The file is written whole or not at all.
 
-    A PDF has no Type 3 fonts. A .pgf file needs LaTeX, and takes the fonts of the document that inputs it.
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure or matplotlib.axes.Axes
+        The figure, or any of its axes.
+    path : str or path
+        A file that ends in .png, .pdf, .svg or .pgf. A PDF has no Type 3 fonts. A .pgf file needs LaTeX, and
+        takes the fonts of the document that inputs it.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import safebid as sb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sb.save_figure(sb.plot_bids([6, 4, 3], "5x2"), Path(folder, "bid.svg"))
+    ...     [file.name for file in Path(folder).iterdir()]
+    ['bid.svg']
     """
     whole: Any = figure.figure.figure if isinstance(figure, Axes) else figure
     if not isinstance(whole, Figure):

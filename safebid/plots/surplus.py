@@ -14,7 +14,27 @@ _MOST_MARKED, _MOST_SHADED = 40, 300
 
 @style.styled
 def plot_surplus(run: Run, *, ax: Axes | None = None) -> Axes:
-    """Draw each round's surplus and the total of its window or period, and shade those in deficit."""
+    """Draw each round's surplus and the total of its window or period, and shade those in deficit.
+
+    Parameters
+    ----------
+    run : Run
+        The result of `simulate`, with its rounds recorded.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> run = sb.simulate(sb.Hedge([1], pairs=1, window=2), [[0.5, 0.5], [9, 1.2], [9, 9]])
+    >>> sb.plot_surplus(run).get_title("left")
+    '1 window ended in deficit'
+    """
     require_type("run", run, Run)
     each = list(windows(run))
     noun = "period" if run.learner.period else "window" if run.learner.window else "round"

@@ -41,16 +41,45 @@ def reproduce(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Study:
-    """Run the study "richness", "windows" or "regret".
+    """Rerun one of the paper's experiments, on the synthetic market or on your own data.
 
-    The auctions come from `statistics` (read them with `all_contracts=True`, as the paper does), from the
-    bids of a `pool`, or else from the synthetic market. `out` is a folder for the tables and figures, and for
-    each simulation as it finishes: the same call later runs only those that are missing.
+    Parameters
+    ----------
+    name : {"richness", "windows", "regret"}
+        The study.
+    statistics : Statistics, optional
+        EEX reports, whose bids are reconstructed as in Appendix F.1. Read them with
+        `read_statistics(..., all_contracts=True)`, as the paper does.
+    pool : History, optional
+        Your own bids, in place of `statistics`. Their prices are min–max normalised over all bids, with a
+        floor of one millionth. Each auction's supply is cut into 100 units, each at the price bid for its
+        middle. Of more than 2,000 auctions, 2,000 evenly spaced ones are used. Your valuation, tick and lot
+        play no part. A pool with fewer auctions than a run needs shortens the run, and a note says so.
+    out : str or path, optional
+        A folder for the tables and figures, and for each simulation as it finishes. The same call later
+        runs only those that are missing: a saved one is used if the study, seed, bids and safebid version
+        agree and its checksum holds. The other files are replaced. Without `out`, nothing is written.
+    seed : int, default 0
+        The seed of all draws.
+    simulations : int, optional
+        How many to run, at most 5,000. By default 100 for richness, 50 for windows and 20 for regret.
+    jobs : int, optional
+        The number of processes, at most 256. The numbers do not depend on it. By default there is one a core,
+        but richness stays in one process for up to 100 simulations.
+    scheduler : str, optional
+        The address of a Dask cluster to run on, which needs the `dask` extra and the same safebid version on
+        the scheduler and its workers, but no access to your files. The call waits 10 s for the scheduler, and
+        10 s for a first worker.
+    progress : callable, optional
+        Called with the number of simulations done and their total.
 
-    The work goes to `jobs` processes, or to the Dask cluster at the address `scheduler`. The numbers are the
-    same either way. By default there is one process a core, unless the study is too short to gain by them.
-    `progress` is called with (done, total).
+    Returns
+    -------
+    Study
+        The measurements, with their table and figure.
 
+    Examples
+    --------
     >>> reproduce("richness", simulations=2)
     <Study of richness: 2 simulations on synthetic bids, seed 0>
     """

@@ -46,10 +46,27 @@ def sizes(instance: Instance) -> dict[str, int]:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study(Tabular):
-    """A finished experiment. As a table it puts the paper's figures beside those measured.
+    """A finished experiment, from `reproduce`. As a table it puts the paper's figures beside those measured.
 
-    `settings` say what was run, `records` hold each simulation's measurements, `notes` are sentences for the
-    user and `files` are the tables and figures written. `draw` makes the study's figure.
+    Parameters
+    ----------
+    settings : dict
+        What was run, with the seed and a fingerprint of the bids.
+    records : tuple
+        Each simulation's measurements, as a list of rows.
+    notes : tuple of str
+        Remarks for the reader of the table.
+    files : tuple of Path
+        The tables and figures that were written.
+    draw : callable, optional
+        Makes the study's figure, which `figures` holds.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> study = sb.reproduce("richness", simulations=1)
+    >>> study.origin, study.to_dict()["one_over_safe"][0]
+    ('synthetic', 1.0)
     """
 
     name: ClassVar[str]
@@ -67,11 +84,35 @@ class Study(Tabular):
     @staticmethod
     @abstractmethod
     def simulate(pool: History, draws: Draws) -> Record:
-        """Run one simulation on auctions from the pool."""
+        """Run one simulation.
+
+        Parameters
+        ----------
+        pool : History
+            The auctions to draw from.
+        draws : Draws
+            The simulation's own random numbers.
+
+        Returns
+        -------
+        list of dict
+            Its measurements.
+        """
 
     @classmethod
     def remarks(cls, pool: History) -> list[str]:
-        """What a reader of the table should know, such as where this pool falls short of the protocol."""
+        """What a reader of the table should know, such as where a pool falls short of the protocol.
+
+        Parameters
+        ----------
+        pool : History
+            The auctions that the study draws from.
+
+        Returns
+        -------
+        list of str
+            The remarks.
+        """
         return []
 
     @abstractmethod
@@ -92,7 +133,20 @@ class Study(Tabular):
         return str(self.settings["origin"])
 
     def sample(self, measure: str, **where: object) -> Array:
-        """One measurement from each simulation: that of the row whose cells are as given."""
+        """One measurement from each simulation.
+
+        Parameters
+        ----------
+        measure : str
+            The measurement's name, as in `records`.
+        **where
+            Cells that pick its row, such as `pairs=4`.
+
+        Returns
+        -------
+        numpy.ndarray
+            One number for each simulation.
+        """
         position = next(at for at, row in enumerate(self.records[0]) if where.items() <= row.items())
         return np.array([record[position][measure] for record in self.records], dtype=float)
 

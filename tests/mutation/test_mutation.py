@@ -61,22 +61,24 @@ from pathlib import Path
 from types import SimpleNamespace
 from mutation.trial import Baseline, judge
 
-path, right = "uniform_price/clearing.py", "self.price * self.units"
+path = "uniform_price/valuation.py"
 source = Path(path).read_text(encoding="utf-8")
+source += "right = Valuation.total; Valuation.total = lambda values, units: "
 example = Baseline("verify example", 0, {path: {1}}, None)
 for wrong in json.loads(sys.argv[1]):
-    mutant = SimpleNamespace(path=path, lines=None, source=lambda root: source.replace(right, wrong))
+    mutant = SimpleNamespace(path=path, lines=None, source=lambda root: source + wrong)
     print(judge(Path.cwd(), mutant, [example], Counter()).outcome)
 """
 
 
+@pytest.mark.slow
 def test_a_failed_comparison_a_crash_and_an_endless_loop_are_told_apart():
     pytest.importorskip("cosmic_ray")
     outcomes = {
-        "self.price + self.units": "failed",
-        "self.price | self.units": "crashed",
+        "right(values, units) + 1": "failed",
+        "right(values, units) | 1": "crashed",
         "any(each for each in iter(int, 1))": "timed out",
-        "self.units * self.price": "survived",
+        "right(values, units) * 1": "survived",
     }
     command = [sys.executable, "-c", JUDGE_EACH_CHANGE, json.dumps(list(outcomes))]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout

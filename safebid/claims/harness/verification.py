@@ -21,7 +21,28 @@ _TITLES = ("The paper's claims", "This project's own")
 
 @dataclass(frozen=True, repr=False)
 class Verification(Tabular):
-    """Index it by a claim's id. `skipped` says why a claim did not apply to the user's `instance`."""
+    """The findings of `verify`. Iterate over it, or index it by a claim's id.
+
+    Parameters
+    ----------
+    findings : tuple of Finding
+        One for each claim that was checked.
+    skipped : mapping
+        For each claim that could not be checked on your instance, the reason.
+    seed : int
+        The seed of the random cases.
+    thorough : bool
+        Whether the larger grids and longer runs were used.
+    instance : str or None
+        A description of your instance, or None for the built-in cases.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> verification = sb.verify(["example", "sliding-window"])
+    >>> verification["sliding-window"].verdict, verification.passed
+    ('refuted', True)
+    """
 
     findings: tuple[Finding, ...]
     skipped: Mapping[str, str]
@@ -68,7 +89,18 @@ class Verification(Tabular):
         return {"safebid": __version__, "python": platform.python_version(), **libraries}
 
     def write_counterexamples(self, folder: FilePath) -> dict[str, Path]:
-        """Save each counterexample as an instance file named after its claim."""
+        """Save each counterexample as an instance file named after its claim.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to save them. It is made if there is anything to save.
+
+        Returns
+        -------
+        dict
+            The file of each claim that has a counterexample.
+        """
         written = {}
         for finding in self.findings:
             if finding.counterexample:
@@ -83,7 +115,12 @@ class Verification(Tabular):
     def write_report(self, path: FilePath, proofs: Iterable[Any] = ()) -> None:
         """Save one self-contained HTML page with the statements, figures and counterexamples.
 
-        `proofs`, as `prove()` gives them, stand beside the checks of the same claims.
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        proofs : Proofs or iterable of Proof, optional
+            Results of `prove`, which stand beside the checks of the same claims.
         """
         from safebid.claims.harness.report import write_report
 
