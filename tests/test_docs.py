@@ -57,7 +57,11 @@ def test_every_snippet_runs_and_prints_what_the_page_shows(page, tmp_path, monke
             assert done.returncode == 0, f"{text}\n{done.stderr}"
             printed = done.stdout
         elif language == "output":
-            assert words(text) == words(printed)
+            shown = words(text)
+            if shown[-1] == "...":  # the page leaves out the rest
+                assert shown[:-1] == words(printed)[: len(shown) - 1]
+            else:
+                assert shown == words(printed)
         elif language == "pycon":
             snippet = doctest.DocTestParser().get_doctest(text, scope, page.name, str(page), 0)
             runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
@@ -128,7 +132,8 @@ def test_every_picture_is_on_a_page():
 def test_the_readme_and_the_site_lead_to_every_page():
     for page in (ROOT / "docs").glob("*.md"):
         assert f"](docs/{page.name})" in read("README.md")
-        assert f"file: docs/{page.stem}\n" in read("docs/site/contents.yml")
+    for page in [*(ROOT / "docs").glob("*.md"), *(ROOT / "notebooks").glob("*.ipynb")]:
+        assert f"file: {page.parent.name}/{page.stem}\n" in read("docs/site/contents.yml")
 
 
 def test_the_readme_counts_the_papers_claims_apart_from_ours():

@@ -3,7 +3,7 @@
 import importlib
 import inspect
 import re
-from typing import Any
+from typing import Any, ClassVar
 
 from docutils import nodes
 from sphinx.addnodes import pending_xref
@@ -20,13 +20,19 @@ MODULE_PREFIX = re.compile(r"~?(\w+\.)+")
 
 
 class PublicNames(SphinxDirective):
-    """`.. public-names:: graphs` documents everything in that package's `__all__`, classes first."""
+    """`.. public-names:: graphs` documents everything in that package's `__all__`, classes first.
+
+    `:without: safebid.bidding` leaves out the names that another package documents.
+    """
 
     required_arguments = 1
+    option_spec: ClassVar = {"without": str}
 
     def run(self) -> list[nodes.Node]:
-        names = sorted(importlib.import_module(self.arguments[0]).__all__)
-        return self.parse_text_to_nodes("\n\n".join(map(autodoc_entry, names)))
+        names = set(importlib.import_module(self.arguments[0]).__all__)
+        if other := self.options.get("without"):
+            names -= set(importlib.import_module(other).__all__)
+        return self.parse_text_to_nodes("\n\n".join(map(autodoc_entry, sorted(names))))
 
 
 def autodoc_entry(name: str) -> str:

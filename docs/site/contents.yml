@@ -1,34 +1,39 @@
 root: README
 subtrees:
-  - caption: Tutorials
+  - caption: Studying the model
     entries:
       - file: docs/tutorial-theorems
-      - file: docs/tutorial
-  - caption: Notebooks
-    entries:
-      - glob: notebooks/*
-  - caption: How-to
-    entries:
+      - file: docs/paper-map
+      - file: docs/integer-programs
+      - file: docs/hard-instances
       - file: docs/verification
       - file: docs/proofs
-      - file: docs/hard-instances
-      - file: docs/advice
       - file: docs/learning
-      - file: docs/markets
-      - file: docs/figures
-  - caption: Theory
-    entries:
-      - file: docs/paper-map
       - file: docs/own-results
       - file: docs/errata
-      - file: docs/integer-programs
       - file: docs/studies
+  - caption: Notebooks on the model
+    entries:
+      - file: notebooks/1-safe-bids
+      - file: notebooks/2-strategy-dag
+      - file: notebooks/3-clairvoyants
+      - file: notebooks/4-hard-instances
+      - file: notebooks/5-learning-online
+      - file: notebooks/7-conjectures
+  - caption: Bidding in real auctions
+    entries:
+      - file: docs/tutorial
+      - file: docs/advice
+      - file: docs/files
+      - file: docs/markets
+      - file: notebooks/6-eu-ets
+      - file: notebooks/8-real-curves
   - caption: Reference
     entries:
       - file: docs/commands
-      - file: docs/files
       - file: docs/api
       - file: docs/reference
+      - file: docs/figures
       - file: docs/gallery
       - file: docs/performance
   - caption: For maintainers
