@@ -3,7 +3,7 @@
 import importlib
 import inspect
 import re
-from typing import Any, ClassVar
+from typing import Any
 
 from docutils import nodes
 from sphinx.addnodes import pending_xref
@@ -20,19 +20,25 @@ MODULE_PREFIX = re.compile(r"~?(\w+\.)+")
 
 
 class PublicNames(SphinxDirective):
-    """`.. public-names:: graphs` documents everything in that package's `__all__`, classes first.
-
-    `:without: safebid.bidding` leaves out the names that another package documents.
-    """
+    """`.. public-names:: graphs` documents everything in that package's `__all__`, classes first."""
 
     required_arguments = 1
-    option_spec: ClassVar = {"without": str}
 
     def run(self) -> list[nodes.Node]:
-        names = set(importlib.import_module(self.arguments[0]).__all__)
-        if other := self.options.get("without"):
-            names -= set(importlib.import_module(other).__all__)
-        return self.parse_text_to_nodes("\n\n".join(map(autodoc_entry, sorted(names))))
+        package = self.arguments[0]
+        names = sorted(name for name in exported_by(package) if belongs_to(package, name))
+        return self.parse_text_to_nodes("\n\n".join(map(autodoc_entry, names)))
+
+
+def exported_by(package: str) -> list[str]:
+    return getattr(importlib.import_module(package), "__all__", [])
+
+
+def belongs_to(package: str, name: str) -> bool:
+    """A name that two packages export is documented under the one that defines it."""
+    first, second, *_ = getattr(safebid, name).__module__.split(".")
+    home = f"{first}.{second}" if first == "safebid" else first
+    return home == package or name not in exported_by(home)
 
 
 def autodoc_entry(name: str) -> str:
@@ -85,9 +91,18 @@ def link_public_names(app: Sphinx, page: nodes.document) -> None:
             link += code
 
 
+def unlink_plain_words(app: Sphinx, page: nodes.document) -> None:
+    """In a type such as "History or rows of bids", only the public name is a link."""
+    for field in page.findall(nodes.field_body):
+        for link in list(field.findall(pending_xref)):
+            if link["reftarget"].removeprefix("safebid.") not in safebid.__all__:
+                link.replace_self(link.children)
+
+
 def setup(app: Sphinx) -> None:
     app.add_directive("public-names", PublicNames)
     app.connect("autodoc-process-docstring", escape_formulas, priority=100)  # before napoleon adds markup
     app.connect("autodoc-process-signature", show_result_type)
     app.connect("autodoc-process-bases", show_public_parents)
+    app.connect("doctree-read", unlink_plain_words)
     app.connect("doctree-read", link_public_names)

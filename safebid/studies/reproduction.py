@@ -78,6 +78,16 @@ def reproduce(
     Study
         The measurements, with their table and figure.
 
+    Notes
+    -----
+    With neither `statistics` nor a `pool`, the auctions are those of the synthetic market. `out` gets:
+
+    - `NAME.png` and `NAME.pdf`, the figure, whose panels the PDF stacks to fit one column of a paper;
+    - `NAME.csv`, the means and standard deviations, unrounded;
+    - `NAME-simulations.csv`, each simulation's measurements, with its M and T;
+    - `NAME.json`, the settings, the seed, a fingerprint of the bids, and the results;
+    - `simulations/`, each simulation as it finishes.
+
     Examples
     --------
     >>> reproduce("richness", simulations=2)

@@ -1,4 +1,8 @@
-"""Section 5.3: how much of a richer class's value safe strategies get in practice."""
+"""Section 5.3: how much of a richer class's value safe strategies get in practice.
+
+For m = 1 to 10, the JSON has the means `safe_over_bound` (safe ÷ per-round bound), `safe_over_feasible`
+(safe ÷ RoI-feasible optimum) and `one_over_safe` (safe with one pair ÷ with m).
+"""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar

@@ -1,4 +1,13 @@
-"""Section 6.2: what a bidder gains by keeping its RoI over a window of rounds, and how often it fails to."""
+"""Section 6.2: what a bidder gains by keeping its RoI over a window of rounds, and how often it fails to.
+
+Full information runs for m = 1, 2, 4, 6, 8 and 10, and bandit feedback for m = 4. A simulation's runs share
+their auctions and random numbers. On EEX bids the gain rises with the window except at m = 1, where the
+windows 8, 16 and 50 give 1.16, 1.15 and 1.14.
+
+The manual's gains of other learners come from the study's 50 EEX simulations at m = 4, run through `simulate`
+with each learner. Their standard errors are under one percentage point. Another way of averaging, date order,
+or a shift that never turns negative moves the gains of `Hedge` by about one point at most.
+"""
 
 import math
 from collections.abc import Iterator
