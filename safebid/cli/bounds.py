@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from safebid.cli import options, output
-from safebid.cli.options import Json, Pairs, Plot, Reading, option
+from safebid.cli.options import Json, Pairs, Plot, Tables, option
 from uniform_price import InputError
 from uniform_price.exact import show
 from uniform_price.support.display import counted
@@ -77,18 +77,19 @@ def worst_case(
     values: Annotated[str, option("V", options.VALUES_HELP)],
     pairs: Pairs = 1,
     lot: Annotated[int, option("L", "Everyone bids in multiples of L.")] = 1,
-    decimal: Annotated[str | None, option("point|comma", "The decimal mark of a file of values.")] = None,
     solver: options.Solver = None,
     out: Out = None,
     plot: Plot = None,
     json: Json = False,
+    *,
+    tables: Tables,
 ) -> None:
     """Find the history on which your safe bids lose most."""
     import bounds
 
     options.check_output(out, (".json", ".csv"), values)
     options.check_output(plot, PICTURES)
-    worst = bounds.worst_case(Reading(decimal=decimal).valuation(values), pairs, lot=lot, solver=solver)
+    worst = bounds.worst_case(tables.valuation(values), pairs, lot=lot, solver=solver)
     _save(worst, out)
     output.draw(plot, "plot_worst_case", worst)
     if json:

@@ -16,7 +16,7 @@ from safebid.cli.needs import (
     read_reference,
     read_worth,
 )
-from safebid.cli.options import Json, Pairs, Reading, RuleOptions, Values, option
+from safebid.cli.options import Json, Pairs, Reading, RuleOptions, Tables, Values, option
 from uniform_price import History, InputError, Round, Rules, Valuation
 from uniform_price.exact import count
 from uniform_price.support.display import counted, origin_note
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 File = Annotated[str, typer.Argument(metavar="FILE", help="The campaign file.")]
 Past = Annotated[list[str] | None, typer.Argument(metavar="HISTORY", help="Past auctions.")]
 Label = Annotated[str | None, option("TEXT", "A name or date for the auction.")]
-Decimal = Annotated[str | None, option("point|comma", "The decimal mark, if a file leaves it open.")]
 
 _LISTED_ENTRIES = 10
 
@@ -142,12 +141,13 @@ def record(
     price: Annotated[str | None, option("P", "The clearing price.")] = None,
     bids: Annotated[str | None, option("BIDS", "The others' bids, as 90x500,85x1000 or a bid table.")] = None,
     supply: Annotated[int | None, option("K", "The units sold in the auction.")] = None,
-    decimal: Decimal = None,
     label: Label = None,
     json: Json = False,
+    *,
+    tables: Tables,
 ) -> None:
     """Enter the result: your units and the clearing price, or the others' bids."""
-    auction = None if bids is None else _auction(bids, supply, decimal)
+    auction = None if bids is None else _auction(bids, supply, tables)
     won = None if units is None else count(units, "--units", least=0)
     label = label or (auction.label if auction else None)
     campaign = _open(file)
@@ -155,14 +155,14 @@ def record(
     _show(ledger, json, "Recorded.", campaign.price_warnings(ledger))
 
 
-def _auction(bids: str, supply: int | None, decimal: str | None) -> Round:
+def _auction(bids: str, supply: int | None, tables: Tables) -> Round:
     from safebid.markets import read_history
 
     if not options.names_file(bids):
         if supply is None:
             raise InputError("--supply: found none, expected the units sold along with --bids")
         return Round(bids, supply)
-    history = read_history(bids, supply=supply, decimal=decimal)
+    history = tables.read("bids", read_history, bids, supply=supply, date_order=tables.date_order)
     if history.length != 1 or history.origin == "reconstructed":
         raise InputError(f"{bids}: found {output.about(history)}, expected the real bids of just one")
     return history.rounds[0]
@@ -186,11 +186,12 @@ def change_values(
     file: File,
     values: Values = None,
     margins: MarginsText = None,
-    decimal: Decimal = None,
     json: Json = False,
+    *,
+    tables: Tables,
 ) -> None:
     """Change the values from the next bid on. Earlier entries keep theirs."""
-    ledger = _open(file).set_values(read_worth(values, margins, Reading(decimal=decimal)))
+    ledger = _open(file).set_values(read_worth(values, margins, tables))
     _show(ledger, json, f"From the next bid on, the campaign has {_worth(ledger)}.")
 
 

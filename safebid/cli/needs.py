@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from safebid.cli.options import Reading, RuleOptions, option
+from safebid.cli.options import Reading, RuleOptions, Tables, option
 from uniform_price import History, InputError, Valuation
 from uniform_price.exact import count
 
@@ -55,8 +55,8 @@ class Needs:
         }
 
     def without_history(self, reading: Reading) -> Reading:
-        """The reading options that only a history could use: the order of dates may be the reference's."""
-        return replace(reading, date_order=None) if self.reference else reading
+        """The reading options that only a history could use: those for times may be the reference's."""
+        return replace(reading, date_order=None, timezone=None) if self.reference else reading
 
     def problem(
         self, files: list[str] | None, values: str | None, rules: RuleOptions, reading: Reading
@@ -68,7 +68,7 @@ class Needs:
         return worth, reading.instance(files, STAND_IN_VALUES, rules).history
 
 
-def read_worth(values: str | None, margins: str | None, reading: Reading) -> "Valuation | Margins":
+def read_worth(values: str | None, margins: str | None, reading: Tables) -> "Valuation | Margins":
     """What `--values` or `--margins` says."""
     from safebid.learners import Margins
 
@@ -85,10 +85,7 @@ def read_worth(values: str | None, margins: str | None, reading: Reading) -> "Va
 
 def read_reference(file: str | None, reading: Reading) -> "Reference | None":
     from safebid.bidding.reference import Reference
-    from safebid.markets import read_prices
 
     if file is None:
         return None
-    return Reference(
-        read_prices(file, decimal=reading.decimal, date_order=reading.date_order, encoding=reading.encoding)
-    )
+    return Reference(reading.prices(file))

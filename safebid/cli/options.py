@@ -1,20 +1,25 @@
 """Options that several commands share, and the inputs that they describe."""
 
+import datetime as dt
 import inspect
 import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
+from fractions import Fraction
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
+from safebid.cli.columns import TABLES, columns_of, in_words_of_flags, with_tables
 from safebid.cli.output import hold
 from safebid.cli.reading_progress import reading_progress
 from uniform_price import History, InputError, Instance, Rules, Strategy, Valuation
 from uniform_price.exact import count
 from uniform_price.support.files import require_writable
+
+Read = TypeVar("Read")
 
 
 def option(metavar: str, text: str, *names: str) -> Any:
@@ -53,6 +58,8 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def regrouped(**given: Any) -> None:
+        if given.get("column"):
+            given["column"] = with_tables(given["column"], _tables_given(given))
         for name, group in groups.items():
             given[name] = group(**{field: given.pop(field) for field in members[name]})
         command(**given)
@@ -64,6 +71,17 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     )
     regrouped.__annotations__ = {each.name: each.annotation for each in flat}
     return regrouped
+
+
+def _tables_given(given: dict[str, Any]) -> list[str]:
+    """The tables for which a command's arguments name a file. Values and bids may be numbers instead."""
+    tables = []
+    for table, parameters in TABLES.items():
+        arguments = [given[name] for name in parameters if given.get(name)]
+        texts = [text for each in arguments for text in ([each] if isinstance(each, str) else each)]
+        if any(table in ("history", "reference") or names_file(text) for text in texts):
+            tables.append(table)
+    return tables
 
 
 @dataclass(frozen=True)
@@ -86,13 +104,56 @@ class RuleOptions:
 
 
 @dataclass(frozen=True)
-class Reading:
-    supply: Annotated[str | None, option("K", "Units sold in each round, if no column says.")] = None
+class Tables:
+    """How to read any table."""
+
+    column: Annotated[
+        list[str] | None,
+        option(
+            "FIELD=HEADING",
+            "Name a column, as price=pb, or as reference.price=Settle in a further file. May be repeated.",
+        ),
+    ] = None
+    timezone: Annotated[str | None, option("ZONE", "The market's time zone, as Europe/Berlin or +09:00.")] = (
+        None
+    )
     decimal: Annotated[str | None, option("point|comma", "The decimal mark, if a file leaves it open.")] = (
         None
     )
     date_order: Annotated[str | None, option("dmy|mdy", "How to read 03/04/2023.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, if it is an unusual one.")] = None
+
+    def read(self, table: str, reader: Callable[..., Read], path: str, **more: Any) -> Read:
+        """What a reader makes of one of the `TABLES` under these options."""
+        shared = {"timezone": self.timezone, "decimal": self.decimal, "encoding": self.encoding}
+        with in_words_of_flags(table):
+            return reader(path, columns=columns_of(table, self.column or ()), **shared, **more)
+
+    def valuation(self, text: str) -> Valuation:
+        if not names_file(text):
+            return Valuation(text)
+        from safebid.markets import read_valuation
+
+        return self.read("values", read_valuation, text)
+
+    def strategy(self, text: str) -> Strategy:
+        if not names_file(text):
+            return Strategy(text)
+        from safebid.markets.files.bid_sheet import read_bid_sheet
+
+        return self.read("bids", read_bid_sheet, text)
+
+    def prices(self, path: str) -> dict[dt.date, Fraction]:
+        from safebid.markets import read_prices
+
+        return self.read("reference", read_prices, path, date_order=self.date_order)
+
+
+@dataclass(frozen=True)
+class Reading(Tables):
+    """How to read a history, and which of its auctions to keep."""
+
+    supply: Annotated[str | None, option("K", "Units sold in each round, if no column says.")] = None
     all_contracts: Annotated[bool, flag("--all-contracts", "Keep every EEX contract, not just EUA.")] = False
     since: Annotated[str | None, option("DATE", "The first day to keep, as 2023-01-31.")] = None
     until: Annotated[str | None, option("DATE", "The last day to keep.")] = None
@@ -106,30 +167,18 @@ class Reading:
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments of `read_instance`."""
-        return asdict(self) | {"supply": None if self.supply is None else count(self.supply, "--supply")}
+        arguments = asdict(self)
+        arguments["columns"] = columns_of("history", arguments.pop("column") or ())
+        return arguments | {"supply": None if self.supply is None else count(self.supply, "--supply")}
 
     def refuse_unused(self, *, values_file: bool = True) -> None:
         """Where there is no history to read. The decimal mark and the encoding may be a `values_file`'s."""
-        in_use = {"seed", "decimal", "encoding"} if values_file else {"seed"}
+        in_use = {"seed", "column", "decimal", "encoding"} if values_file else {"seed"}
         usual = asdict(Reading())
         for name, given in asdict(self).items():
             if name not in in_use and given != usual[name]:
                 flag = "--" + name.replace("_", "-")
                 raise InputError(f"HISTORY: found {flag}, an option for reading it, expected a file as well")
-
-    def valuation(self, text: str) -> Valuation:
-        if not names_file(text):
-            return Valuation(text)
-        from safebid.markets import read_valuation
-
-        return read_valuation(text, decimal=self.decimal, encoding=self.encoding)
-
-    def strategy(self, text: str) -> Strategy:
-        if not names_file(text):
-            return Strategy(text)
-        from safebid.markets.files.bid_sheet import read_bid_sheet
-
-        return read_bid_sheet(text, decimal=self.decimal, encoding=self.encoding)
 
     def instance(self, files: list[str] | None, values: str | None, rules: RuleOptions) -> Instance:
         """What the command line describes. The history carries the rules, and its notes are printed."""
@@ -137,7 +186,7 @@ class Reading:
 
         own = None if values is None else self.valuation(values)
         if files:
-            with reading_progress() as progress:
+            with reading_progress() as progress, in_words_of_flags("history"):
                 read = markets.read_instance(*files, **self.arguments(), progress=progress)
         else:
             self.refuse_unused()

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from safebid.cli import output
+from safebid.cli.columns import in_words_of_flags
 from safebid.cli.options import Files, Json, Reading, option
 from safebid.cli.reading_progress import reading_progress
 from uniform_price import InputError
@@ -33,7 +34,8 @@ def reproduce(
         "jobs": jobs,
         "scheduler": scheduler,
     }
-    data = _data(files, reading)
+    with in_words_of_flags("history"):
+        data = _data(files, reading)
     results = {}
     for name in studies.NAMES if study == "all" else [study]:
         with output.progress(f"Study {name}") as update:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Annotated
 
 from safebid.cli import options, output
-from safebid.cli.options import Json, Pairs, Plot, Reading, RuleOptions, Seed, flag, option
+from safebid.cli.options import Json, Pairs, Plot, RuleOptions, Seed, Tables, flag, option
 from uniform_price import Rules
 from uniform_price.exact import exact_text, show
 from uniform_price.support.display import Tabular, counted
@@ -13,7 +13,6 @@ from uniform_price.support.files import PICTURES
 
 Out = Annotated[str | None, option("FILE.json", "Save the result, to be replayed.")]
 Latex = Annotated[bool, flag("--latex", "Print the table as LaTeX, in exact fractions.")]
-Decimal = Annotated[str | None, option("point|comma", "The decimal mark of a file of values.")]
 TimeLimit = Annotated[float, option("SECONDS", "Stop here, with the best so far. So does Ctrl-C.")]
 
 
@@ -25,7 +24,6 @@ def ratio(
     rival: Annotated[str, option("feasible|safe|bound", "The class to lose against.")] = "feasible",
     rival_pairs: Annotated[int | None, option("m'", "Its pairs.  [default: m, or m + 1 if safe]")] = None,
     values: Annotated[str | None, option("V", "Fix the valuation. " + options.VALUES_HELP)] = None,
-    decimal: Decimal = None,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     jobs: Annotated[int, option("N", "Processes for the numerical search.")] = 1,
@@ -34,6 +32,7 @@ def ratio(
     latex: Latex = False,
     json: Json = False,
     rules: RuleOptions,
+    tables: Tables,
 ) -> None:
     """Find the instance of a size on which safe bids lose most."""
     from safebid.markets import write_instance
@@ -49,7 +48,7 @@ def ratio(
             pairs,
             rival=rival,
             rival_pairs=rival_pairs,
-            values=None if values is None else Reading(decimal=decimal).valuation(values),
+            values=None if values is None else tables.valuation(values),
             rules=rules.over(Rules()),
             time_limit=time_limit,
             seed=seed,
@@ -90,7 +89,6 @@ def regret(
     values: Annotated[str, option("V", options.VALUES_HELP)],
     pairs: Pairs = 1,
     rounds: Annotated[int, option("T", "The rounds that the learner plays.")] = 1_000,
-    decimal: Decimal = None,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     out: Out = None,
@@ -98,6 +96,7 @@ def regret(
     latex: Latex = False,
     json: Json = False,
     rules: RuleOptions,
+    tables: Tables,
 ) -> None:
     """Find a distribution of rounds that forces regret on every learner."""
     from safebid.markets import write_instance
@@ -105,7 +104,7 @@ def regret(
 
     options.check_output(out, (".json",), values)
     options.check_output(plot, PICTURES)
-    valuation = Reading(decimal=decimal).valuation(values)
+    valuation = tables.valuation(values)
     found = search_regret(valuation, pairs, rounds, rules.over(Rules()), seed=seed, time_limit=time_limit)
     if out:
         write_instance(found, out)

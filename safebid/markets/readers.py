@@ -14,6 +14,7 @@ from safebid.markets.eex.reports import table_statistics
 from safebid.markets.eex.statistics import Statistics
 from safebid.markets.files import frames, layouts
 from safebid.markets.files.combining import combine
+from safebid.markets.files.local_times import label_in_zone
 from safebid.markets.files.price_series import price_series
 from safebid.markets.files.reading import Progress, Reading
 from safebid.markets.files.selection import Choice, Day, Selection
@@ -21,12 +22,14 @@ from safebid.markets.files.sources import Part, Source, open_sources
 from safebid.markets.files.valuation_table import table_valuation
 from safebid.markets.tables.assembly import row_table
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.frames import as_cell, is_frame
+from safebid.markets.tables.frames import as_cell
 from safebid.markets.tables.headers import Search
-from safebid.markets.tables.options import listed
-from uniform_price import History, InputError, Instance, Valuation
+from safebid.markets.tables.options import ColumnNames, Zone, listed
+from uniform_price import History, InputError, Instance, Round, Valuation
 from uniform_price.errors import require_choice
 from uniform_price.exact import count
+from uniform_price.frozen import unchecked
+from uniform_price.support.frames import is_frame, is_pandas
 
 _HISTORIES = Search(
     (layouts.REPORT, layouts.SUMMARY, JEPX, layouts.BIDS),
@@ -49,6 +52,8 @@ def read_instance(
     half_hours: Choice | None = None,
     hours: Choice | None = None,
     weekdays: Choice | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
     progress: Progress | None = None,
 ) -> Instance:
     """The auctions in some sources, and any valuation with them.
@@ -74,6 +79,8 @@ def read_instance(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
+        columns=columns,
+        timezone=timezone,
         all_contracts=all_contracts,
         selection=Selection.of(since, until, half_hours, hours, weekdays),
         progress=progress,
@@ -99,7 +106,7 @@ def _instances(
     for part in parts:
         names.append(part.name)
         if isinstance(part.content, Instance):
-            found.append((part.order, part.name, part.content))
+            found.append((part.order, part.name, _in_zone(part.content, part.name, reading)))
         elif part.content.kind == "bids":
             found.append((part.order, part.name, Instance(None, table_history(part.content, reading))))
         elif part.content.kind == "curves":
@@ -117,6 +124,21 @@ def _instances(
     return names, [(name, instance) for _, name, instance in sorted(found, key=lambda entry: entry[0])]
 
 
+def _in_zone(instance: Instance, name: str, reading: Reading) -> Instance:
+    """An instance with the times in its labels in the zone that the user named."""
+    history = instance.history
+    labels = tuple(label and label_in_zone(label, name, reading) for label in history.labels)
+    if labels == history.labels:
+        return instance
+    rounds = [
+        unchecked(Round, **vars(old) | {"label": label})
+        for old, label in zip(history.rounds, labels, strict=True)
+    ]
+    return Instance(
+        instance.values, History(rounds, rules=history.rules, origin=history.origin, notes=history.notes)
+    )
+
+
 def read_history(
     *sources: "Source | Sequence[Source]",
     supply: int | None = None,
@@ -131,6 +153,8 @@ def read_history(
     half_hours: Choice | None = None,
     hours: Choice | None = None,
     weekdays: Choice | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
     progress: Progress | None = None,
 ) -> History:
     """The history of `read_instance`, which describes the options."""
@@ -140,6 +164,8 @@ def read_history(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
+        columns=columns,
+        timezone=timezone,
         all_contracts=all_contracts,
         since=since,
         until=until,
@@ -163,12 +189,16 @@ def read_statistics(
     half_hours: Choice | None = None,
     hours: Choice | None = None,
     weekdays: Choice | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
 ) -> Statistics:
     """The published figures in EEX reports, or in a table of minimum,maximum,mean,median,nbids,nunits."""
     reading = Reading(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
+        columns=columns,
+        timezone=timezone,
         all_contracts=all_contracts,
         selection=Selection.of(since, until, half_hours, hours, weekdays),
     )
@@ -179,15 +209,24 @@ def read_statistics(
     return replace(statistics, notes=tuple(reading.all_notes()))
 
 
-def read_valuation(source: Source, *, decimal: str | None = None, encoding: str | None = None) -> Valuation:
+def read_valuation(
+    source: Source,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
+) -> Valuation:
     """The valuation in a `value[, quantity]` table or frame, an instance file, or an array of such rows.
 
     >>> import numpy as np
     >>> read_valuation(np.array([[95, 25_000], [88, 50_000]]))
     Valuation('95x25000,88x50000')
     """
-    reading = Reading(decimal=decimal, encoding=encoding)
-    if not isinstance(source, str | os.PathLike) and (not is_frame(source) or frames.is_matrix(source)):
+    reading = Reading(decimal=decimal, encoding=encoding, columns=columns, timezone=timezone)
+    has_headings = is_frame(source) and (reading.names or not frames.is_matrix(source))
+    if not (has_headings or isinstance(source, str | os.PathLike)):
+        reading.require_named_columns()
         return frames.array_valuation(source)
     part, *others = open_sources([source], layouts.VALUATIONS, reading)
     if others:
@@ -202,7 +241,13 @@ def read_valuation(source: Source, *, decimal: str | None = None, encoding: str 
 
 
 def read_prices(
-    source: Any, *, decimal: str | None = None, date_order: str | None = None, encoding: str | None = None
+    source: Any,
+    *,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
 ) -> dict[dt.date, Fraction]:
     """A series of reference prices, oldest first, by date or, if it has times of day, by local datetime.
 
@@ -212,12 +257,15 @@ def read_prices(
     >>> read_prices({"2025-03-17": 70.11, "2025-03-14": "70.99"})
     {datetime.date(2025, 3, 14): Fraction(7099, 100), datetime.date(2025, 3, 17): Fraction(7011, 100)}
     """
-    reading = Reading(decimal=decimal, date_order=date_order, encoding=encoding)
+    reading = Reading(
+        decimal=decimal, date_order=date_order, encoding=encoding, columns=columns, timezone=timezone
+    )
     if isinstance(source, Mapping):
+        reading.require_named_columns()
         rows = [("date", "price"), *([as_cell(day), as_cell(price)] for day, price in source.items())]
         return price_series([row_table(enumerate(rows), "prices", layouts.PRICES, reading)], reading)
-    if hasattr(source, "to_frame") and hasattr(source, "iloc"):
-        source = source.to_frame("price")
+    if is_pandas(source) and not is_frame(source):
+        source = source.to_frame(reading.names.get("price") or "price")
     return price_series(_tables(open_sources([source], layouts.PRICES, reading), "prices"), reading)
 
 

@@ -1,13 +1,23 @@
-"""Steps from the columns of a frame, which are found by their headings. No frame library is imported."""
+"""What counts as a frame, and the steps in its columns. No frame library is imported."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from uniform_price.errors import InputError, quote
-from uniform_price.support.headings import BID_QUANTITY, BIDDER, MONEY, PRICE, VALUE, plain_names
+from uniform_price.support.headings import BID_QUANTITY, BIDDER, PRICE, VALUE, Lookup
 
-_AUCTION = "round auction date"
-_KNOWN = f"{PRICE} {VALUE} {BID_QUANTITY} {BIDDER} {_AUCTION} supply"
+_NAMES = {"price": PRICE, "value": VALUE, "quantity": BID_QUANTITY, "bidder": BIDDER}
+_LOOKUP = Lookup(_NAMES | {"auction": "round auction date", "supply": "supply"}, counts=["quantity"])
+
+
+def is_pandas(given: object) -> bool:
+    """Whether something is a pandas frame or series."""
+    return hasattr(given, "iloc")
+
+
+def is_frame(given: object) -> bool:
+    """Whether something is a pandas frame."""
+    return is_pandas(given) and hasattr(given, "columns")
 
 
 def named_columns(given: Any) -> list[tuple[str, Any]] | None:
@@ -15,7 +25,7 @@ def named_columns(given: Any) -> list[tuple[str, Any]] | None:
 
     The columns stay apart, because one array of them all would widen a float32 and change its decimal.
     """
-    if hasattr(given, "iloc"):
+    if is_pandas(given):
         return _pandas_columns(given)
     if names := getattr(getattr(given, "dtype", None), "names", None):
         return [(name, given[name]) for name in names]
@@ -26,12 +36,14 @@ def named_columns(given: Any) -> list[tuple[str, Any]] | None:
 
 def _pandas_columns(given: Any) -> list[tuple[str, Any]]:
     """A named index counts as a column where it holds what the columns lack, as after `groupby("price")`."""
-    frame = given if hasattr(given, "columns") else given.to_frame()
+    frame = given if is_frame(given) else given.to_frame()
     columns = [(str(heading), column.to_numpy()) for heading, column in frame.items()]
     levels = [(str(name), frame.index.get_level_values(at)) for at, name in enumerate(frame.index.names)]
-    for names in (f"{PRICE} {VALUE}", BID_QUANTITY, BIDDER):
-        if not _matches(columns, names):
-            columns += [(levels[at][0], levels[at][1].to_numpy()) for at in _matches(levels, names)]
+    in_columns, in_index = _fields(columns), _fields(levels)
+    for alike in (("price", "value"), ("quantity",), ("bidder",)):
+        if in_columns.keys().isdisjoint(alike):
+            positions = [at for field in alike for at in in_index.get(field, [])]
+            columns += [(levels[at][0], levels[at][1].to_numpy()) for at in positions]
     return columns
 
 
@@ -40,18 +52,20 @@ def frame_entries(columns: list[tuple[str, Any]], name: str, widest: int) -> Ite
 
     Columns under unknown headings take the places that are left, from left to right.
     """
-    own, other = (VALUE, PRICE) if name == "values" else (PRICE, VALUE)
-    level = _only(columns, _matches(columns, own) or _matches(columns, other), name)
-    units = _only(columns, _counts(columns), name)
-    bidder = _only(columns, _matches(columns, BIDDER), name) if widest > 2 else None
+    own, other = ("value", "price") if name == "values" else ("price", "value")
+    fields = _fields(columns)
+    level = _only(columns, fields.get(own) or fields.get(other, []), name)
+    units = _only(columns, fields.get("quantity", []), name)
+    bidder = _only(columns, fields.get("bidder", []), name) if widest > 2 else None
     if len(columns) == 1 or (level is None and units is None and bidder is None):
         return zip(*(column for _, column in columns), strict=True)
-    _refuse_several_auctions(columns, name)
-    unknown = [at for at in range(len(columns)) if not _matches(columns[at : at + 1], _KNOWN)]
-    if len(unknown) > (level is None) + (units is None) > 0 or (level is None and not unknown):
+    _refuse_several_auctions([columns[at] for at in fields.get("auction", [])], name)
+    unknown = [at for at, (heading, _) in enumerate(columns) if not _LOOKUP.known_name(heading)]
+    places_left = [level, units].count(None)
+    if 0 < places_left < len(unknown) or (level is None and not unknown):
         raise InputError(
             f"{name}: found the columns {quote([heading for heading, _ in columns])}, "
-            f"expected {own.split()[0]} and quantity"
+            f"expected {own} and quantity"
         )
     levels = columns[unknown.pop(0) if level is None else level][1]
     if units is None and unknown:
@@ -60,20 +74,8 @@ def frame_entries(columns: list[tuple[str, Any]], name: str, widest: int) -> Ite
     return zip(levels, quantities, *([] if bidder is None else [columns[bidder][1]]), strict=True)
 
 
-def _matches(columns: list[tuple[str, Any]], names: str) -> list[int]:
-    """The columns under the standard name, or else under any of its synonyms."""
-    standard, *synonyms = names.split()
-    for accepted in ({standard}, set(synonyms)):
-        if found := [at for at, (heading, _) in enumerate(columns) if accepted & set(plain_names(heading))]:
-            return found
-    return []
-
-
-def _counts(columns: list[tuple[str, Any]]) -> list[int]:
-    """`Amount (EUR)` is a payment, not a quantity."""
-    return _matches(
-        [("" if MONEY.search(heading) else heading, None) for heading, _ in columns], BID_QUANTITY
-    )
+def _fields(columns: list[tuple[str, Any]]) -> dict[str, list[int]]:
+    return _LOOKUP.fields(heading for heading, _ in columns)
 
 
 def _only(columns: list[tuple[str, Any]], found: list[int], name: str) -> int | None:
@@ -84,8 +86,7 @@ def _only(columns: list[tuple[str, Any]], found: list[int], name: str) -> int | 
 
 
 def _refuse_several_auctions(columns: list[tuple[str, Any]], name: str) -> None:
-    for at in _matches(columns, _AUCTION):
-        heading, cells = columns[at]
+    for heading, cells in columns:
         if len(set(map(str, cells))) > 1:
             raise InputError(
                 f"{name}: found several entries under {quote(heading)}, expected the rows of one auction; "

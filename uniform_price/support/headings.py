@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
 # In each list the first name is the standard one, which beats the others.
@@ -39,3 +40,35 @@ def plain_names(heading: str) -> tuple[str, ...]:
         kept.pop()
         names.append("".join(kept))
     return tuple(names)
+
+
+class Lookup:
+    """Finds columns by their headings. `names` gives each field's headings, separated by spaces.
+
+    A field among `counts` is a number of units, so `Amount (EUR)` is not its heading.
+
+    >>> Lookup({"price": PRICE, "quantity": QUANTITY}).fields(["Bid", "Volume (t)", "Price (EUR/t)"])
+    {'price': [2], 'quantity': [1]}
+    """
+
+    def __init__(self, names: Mapping[str, str], counts: Collection[str] = ()) -> None:
+        self._field_of = {name: field for field, listed in names.items() for name in listed.split()}
+        self._standard = {listed.split()[0] for listed in names.values()}
+        self._counts = counts
+
+    def known_name(self, heading: str) -> str | None:
+        """The listed name that a heading comes down to."""
+        return next((name for name in plain_names(heading) if name in self._field_of), None)
+
+    def fields(self, headings: Iterable[str]) -> dict[str, list[int]]:
+        """The positions of each field's standard heading, or else of its synonyms."""
+        synonyms: dict[str, list[int]] = {}
+        standard: dict[str, list[int]] = {}
+        for position, heading in enumerate(headings):
+            if name := self.known_name(heading):
+                field = self._field_of[name]
+                if not (field in self._counts and MONEY.search(heading)):
+                    synonyms.setdefault(field, []).append(position)
+                    if name in self._standard:
+                        standard.setdefault(field, []).append(position)
+        return synonyms | standard

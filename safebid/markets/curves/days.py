@@ -1,7 +1,7 @@
 """A day of half-hourly double auctions, in JEPX's units, and the history that such days make."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -74,7 +74,9 @@ class Auctions:
         return all(np.array_equal(getattr(self, part), getattr(other, part)) for part in parts)
 
 
-def days_history(days: Sequence[Auctions], origin: str, notes: Iterable[str]) -> History:
+def days_history(
+    days: Sequence[Auctions], origin: str, notes: Iterable[str], relabel: Callable[[str], str] = str
+) -> History:
     """The auctions of some days, in yen per kWh and kWh, each labelled with the start of its half-hour."""
     limits.ROWS.check(sum(len(day.prices) for day in days), "take fewer days")
     clocks = [f"{half_hour // 2:02}:{half_hour % 2 * 30:02}" for half_hour in range(HALF_HOURS)]
@@ -86,7 +88,7 @@ def days_history(days: Sequence[Auctions], origin: str, notes: Iterable[str]) ->
         np.concatenate([day.sizes for day in days]),
         np.concatenate([day.supplies for day in days]) * LOT,
         denominator=TICKS,
-        labels=[f"{day.day} {clock}" for day in days for clock in clocks],
+        labels=[relabel(f"{day.day} {clock}") for day in days for clock in clocks],
         rules=JEPX_RULES,
         origin=origin,
         notes=notes,

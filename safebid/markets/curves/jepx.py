@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from safebid.markets.curves.days import HALF_HOURS, TICKS, Auctions, Curves, Integers, days_history
+from safebid.markets.files.local_times import label_in_zone
 from safebid.markets.files.reading import Reading
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Column, Table, as_text, is_blank
@@ -85,13 +87,15 @@ class JepxDays:
         days = sorted(self._days)
         notes = [_NOTE if self._origin == "given" else f"The curve files mark their bids as {self._origin}."]
         if self._repeats:
-            others = f", and {len(self._repeats) - 1:,} more days are repeated" * (len(self._repeats) > 1)
+            more = len(self._repeats) - 1
+            others = f", and {more:,} more days are repeated" if more else ""
             notes.append(f"{self._repeats[0]}{others}; each day is counted once.")
         if gaps := [(day, later) for day, later in pairwise(days) if (later - day).days > 1]:
             missing = sum((later - day).days - 1 for day, later in gaps)
             after = listed([str(day) for day, _ in gaps])
             notes.append(f"The curves skip {counted(missing, 'day')}, after {after}.")
-        return days_history([self._days.pop(day)[0] for day in days], self._origin, notes)
+        relabel = partial(label_in_zone, source="JEPX's curves", options=self._reading)
+        return days_history([self._days.pop(day)[0] for day in days], self._origin, notes, relabel)
 
 
 def _table_curves(table: Table, reading: Reading) -> Iterator[tuple[Curves, int]]:
@@ -110,8 +114,9 @@ def _table_curves(table: Table, reading: Reading) -> Iterator[tuple[Curves, int]
     rows = rows[np.argsort(ordinals[rows] * HALF_HOURS + half_hours[rows], kind="stable")]
     if _ends_inside_a_curve(prices, wanted):
         _refuse_truncated(table)
-    for code in np.flatnonzero(np.bincount(dates.codes[rows], minlength=len(dates.cells)) == 0)[:1]:
-        dates.refuse(code, "curves of the whole system for this day too")
+    rows_of_day = np.bincount(dates.codes[rows], minlength=len(dates.cells))
+    if not rows_of_day.all():
+        dates.refuse(int(rows_of_day.argmin()), "curves of the whole system for this day too")
     for own in np.split(rows, np.flatnonzero(np.diff(ordinals[rows])) + 1):
         day = dt.date.fromordinal(int(ordinals[own[0]]))
         curves = Curves(day, half_hours[own], prices[own], offered[own], wanted[own])
@@ -144,8 +149,9 @@ def _system_rows(table: Table) -> NDArray[np.intp]:
 def _without_repeated_headers(table: Table) -> Table:
     """Daily files that were joined end to end keep their header rows."""
     dates = table.columns["date"]
-    is_header = np.array([as_text(cell).lstrip("\ufeff") == dates.heading for cell in dates.cells])
-    return table.select(np.flatnonzero(~is_header[dates.codes])) if is_header.any() else table
+    if dates.heading not in dates.cells:
+        return table
+    return table.select(np.flatnonzero(dates.rows_where(lambda cell: cell != dates.heading)))
 
 
 def _refuse_truncated(table: Table) -> NoReturn:
@@ -169,7 +175,8 @@ def _require_cumulative(curves: Curves, table: Table, rows: NDArray[np.intp]) ->
         "wanted": (np.diff(curves.wanted) > 0, "at most"),
     }
     for name, (wrong, bound) in checks.items():
-        for at in np.flatnonzero(wrong & inside)[:1].tolist():
+        if (wrong & inside).any():
+            at = int(np.argmax(wrong & inside))
             column, before = table.columns[name], rows[at]
             reason = "since the curves are cumulative"
             if name == "price":
@@ -192,8 +199,9 @@ def _require_whole_day(curves: Curves, table: Table, rows: NDArray[np.intp]) -> 
         table.columns["wanted"].refuse_row(
             rows[unfinished[0]], "0 at the end of a curve, as in the day's other half-hours; it is truncated"
         )
-    for last in lasts[curves.offered[lasts] == 0][:1]:
-        table.columns["offered"].refuse_row(rows[last], "some volume for sale in each half-hour")
+    unsupplied = lasts[curves.offered[lasts] == 0]
+    if len(unsupplied):
+        table.columns["offered"].refuse_row(rows[unsupplied[0]], "some volume for sale in each half-hour")
 
 
 def write_day(curves: Curves, folder: Path, origin: str, encoding: str) -> Path:

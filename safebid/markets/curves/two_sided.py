@@ -11,33 +11,25 @@ from numpy.typing import NDArray
 
 from safebid.markets.files.bid_table import BidTable, bid_history
 from safebid.markets.files.reading import Reading
-from safebid.markets.tables.columns import Column, Table, as_text
+from safebid.markets.files.sides import VAGUE_FIELDS, names_sides, sell_rows
+from safebid.markets.tables.columns import Table
 from safebid.markets.tables.options import listed
 from uniform_price import History
 from uniform_price.errors import quote
 from uniform_price.support.display import counted
-from uniform_price.support.headings import words
 
-_BUY = "buy b bid bids buyer buyers buying purchase demand kauf k nachfrage achat compra c acquisto 買 買い"
-_SELL = (
-    "sell s ask asks a offer offers o off seller sellers selling sale sales supply verkauf v angebot vente "
-)
-_SELL += "venta vendita 売 売り"
-_IS_SELL = dict.fromkeys(_BUY.split(), False) | dict.fromkeys(_SELL.split(), True)
-# Alone, these letters could be anything; under `type` they might be grades A, B and C.
-_INITIALS = {"a", "c", "k", "o", "v"}
 _LONG_CURVE = 10
 
 
 def table_history(table: Table, reading: Reading) -> History:
     """The rounds of a bid table, which is a double auction if a column marks any row as a sale."""
     column = table.columns.get("side")
-    for name in [name for name in ("direction", "type") if name in table.columns]:
-        if column is None and _names_sides(table.columns[name]):
+    for name in [name for name in VAGUE_FIELDS if name in table.columns]:
+        if column is None and names_sides(table.columns[name]):
             column = table.columns[name]
         else:
             table = table.without(name)
-    sells = None if column is None else _sell_rows(column)
+    sells = None if column is None else sell_rows(column)
     if sells is None or not sells.any():
         return bid_history(table, reading)
     bids = BidTable(table, reading, signed=True)
@@ -47,24 +39,6 @@ def table_history(table: Table, reading: Reading) -> History:
     bids.prices = np.maximum(bids.prices, 0)
     history = bids.history([max(supply, 1) for supply in offered.tolist()])
     return _without_empty_rounds(history, offered.tolist(), table.source, reading)
-
-
-def _side(cell: str | float) -> str:
-    """`Buy`, `BUY ORDER` and `buy.` are all `buy`."""
-    return "".join(word for word in words(as_text(cell)) if word not in ("order", "side"))
-
-
-def _names_sides(column: Column) -> bool:
-    """Whether a column under a vaguer heading than `side` holds buyers, sellers and nothing else."""
-    sides = set(map(_side, column.cells))
-    return sides <= _IS_SELL.keys() - _INITIALS and len({_IS_SELL[side] for side in sides}) == 2
-
-
-def _sell_rows(column: Column) -> NDArray[np.bool_]:
-    for code, cell in enumerate(column.cells):
-        if _side(cell) not in _IS_SELL:
-            column.refuse(code, "buy or sell")
-    return np.array([_IS_SELL[_side(cell)] for cell in column.cells])[column.codes]
 
 
 def _remarks(bids: BidTable, sells: NDArray[np.bool_]) -> list[str]:

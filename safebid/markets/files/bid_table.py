@@ -16,7 +16,7 @@ from safebid.markets.files.time_columns import with_time_columns_settled
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Column, Indices, Table, as_text, combinations
 from safebid.markets.tables.labels import unguarded
-from safebid.markets.tables.options import listed, located
+from safebid.markets.tables.options import how_to_name, listed, located
 from uniform_price import History, InputError, Round, Rules
 from uniform_price.errors import quote
 from uniform_price.exact import amount, common_denominator, show
@@ -150,6 +150,7 @@ def _supplies(table: Table, numbers: Numbers, grouping: Grouping, reading: Readi
         else:
             raise InputError(
                 f"{table.source}: found no supply column, expected one, or the units on sale in --supply"
+                + (f"; if it is among the others, {how_to_name('supply')}" if table.ignored else "")
             )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from safebid.markets.tables.columns import Indices, run_starts
+from safebid.markets.tables.zones import comes_twice, day_length
 
 _SUNDAY = 6
 # Some Sunday of a month, as (month, its earliest day).
@@ -39,7 +40,7 @@ def changing_hour(day: dt.date, minutes: int) -> int:
 
 
 def repeated_rows(
-    moments: Sequence[dt.datetime], codes: Indices, marks: Indices
+    moments: Sequence[dt.datetime], codes: Indices, marks: Indices, zone: dt.tzinfo | None
 ) -> tuple[NDArray[np.bool_], dict[dt.date, bool]]:
     """The rows that belong to the second run of an hour, and for each day in doubt whether one was found.
 
@@ -48,11 +49,11 @@ def repeated_rows(
     repeated = np.zeros(len(codes), bool)
     days: dict[dt.date, list[int]] = defaultdict(list)
     for code, moment in enumerate(moments):
-        if moment.month in (4, 10, 11) and clocks_go_back(moment.date()):
+        if _is_long_day(moment.date(), zone):
             days[moment.date()].append(code)
     found = {}
     for day, own in days.items():
-        night = sorted({moments[code].hour for code in own} & {1, 2, 3})
+        night = sorted({moments[code].hour for code in own if _may_come_twice(moments[code], zone)})
         if not night or any(moments[code].tzinfo or moments[code].fold for code in own):
             continue
         rows = np.flatnonzero(np.isin(codes, own))
@@ -66,6 +67,16 @@ def repeated_rows(
         if found[day]:
             repeated[rows[second_runs[0]]] = True
     return repeated, found
+
+
+def _is_long_day(day: dt.date, zone: dt.tzinfo | None) -> bool:
+    if zone:
+        return day_length(day, zone) > dt.timedelta(1)
+    return day.month in (4, 10, 11) and clocks_go_back(day)
+
+
+def _may_come_twice(moment: dt.datetime, zone: dt.tzinfo | None) -> bool:
+    return comes_twice(moment, zone) if zone else moment.hour in (1, 2, 3)
 
 
 def _second_run(minutes: Indices, marks: Indices, hour: int) -> Indices | None:

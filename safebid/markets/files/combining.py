@@ -1,13 +1,11 @@
 """One instance from several, cut to the auctions that were asked for."""
 
 import datetime as dt
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import TypeVar
 
-from safebid.markets.files.grouping import REPEATED
+from safebid.markets.files.local_times import has_time_of_day, label_moment
 from safebid.markets.files.reading import Reading
 from safebid.markets.files.timing import time_order
 from safebid.markets.tables.options import listed
@@ -17,8 +15,6 @@ from uniform_price.history import ORIGINS
 from uniform_price.support.display import counted
 
 Shared = TypeVar("Shared")
-
-_DATED = re.compile(r"\d{4}-\d\d-\d\d(?P<time>[ T]\d\d:\d\d[-+:.\dZ]*)?(?!\d)")
 
 
 def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance:
@@ -39,27 +35,19 @@ def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance
     return Instance(values, history.replace(rules=rules, origin=max(origins, key=ORIGINS.index), notes=notes))
 
 
-def _moment(label: str | None) -> dt.datetime | None:
-    """The moment that a round's label starts with, in its zone."""
-    if label and (match := _DATED.match(label)):
-        with suppress(ValueError):
-            return dt.datetime.fromisoformat(match[0]).replace(fold=int(REPEATED in label))
-    return None
-
-
 def _selected(name: str, history: History, reading: Reading) -> History:
     selection = reading.selection
     if not selection.flags:
         return history
-    kept = [at for at, label in enumerate(history.labels) if selection.keeps(_moment(label), name)]
-    timed = any((match := _DATED.match(label or "")) and match["time"] for label in history.labels)
+    kept = [at for at, label in enumerate(history.labels) if selection.keeps(label_moment(label), name)]
+    timed = any(map(has_time_of_day, history.labels))
     selection.require_times_of_day(timed or not history.labels, name)
     return history.select(kept)
 
 
 def _merged(each: Sequence[History], reading: Reading) -> History:
     joined = History.concatenate(each, rules=Rules())
-    moments = [_moment(label) for label in joined.labels]
+    moments = [label_moment(label) for label in joined.labels]
     source_of = [source for source, own in enumerate(each) for _ in own.labels]
     twice = _given_twice(joined, moments, source_of, reading)
     kept = [at for at in range(len(moments)) if at not in twice]

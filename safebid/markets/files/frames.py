@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,11 +15,13 @@ from safebid.markets.files.reading import Reading
 from safebid.markets.tables.clocks import clock_of, split_ranges
 from safebid.markets.tables.columns import Cell, Column, as_text
 from safebid.markets.tables.dates import holds_dates
-from safebid.markets.tables.frames import NamedColumns, array_cells, cells_of, is_frame, widened
+from safebid.markets.tables.frames import NamedColumns, array_cells, cells_of, widened
 from safebid.markets.tables.headers import Search
 from safebid.markets.tables.options import located
+from safebid.markets.tables.stacked import joined_levels
 from uniform_price import History, InputError, Round, Valuation, limits
 from uniform_price.exact import amount, common_denominator
+from uniform_price.support.frames import is_frame
 
 _FOR_DATES = ("date", "start", "period")
 
@@ -30,9 +33,11 @@ def is_matrix(frame: Any) -> bool:
     return len(stems) == 1 and all(name[-1:].isdigit() for name in names)
 
 
-def named_columns(frame: Any, search: Search) -> NamedColumns:
+def table_columns(frame: Any, search: Search) -> NamedColumns:
     """A frame's columns, and the levels of its index that hold times or have a known heading."""
-    columns = [(str(heading), column) for heading, column in frame.items()]
+    levels = [list(map(str, frame.columns.get_level_values(at))) for at in range(frame.columns.nlevels)]
+    own_headings = joined_levels(levels, search.layouts)
+    columns = [(heading, frame.iloc[:, at]) for at, heading in enumerate(own_headings)]
     wants_times = any("date" in layout.names for layout in search.layouts)
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
@@ -42,7 +47,9 @@ def named_columns(frame: Any, search: Search) -> NamedColumns:
         is_known = any(layout.fields([str(name)]) for layout in search.layouts)
         index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
         fields = _fields_for_times(index) if wants_times else ()
-        if fields and (heading := _time_heading(name, fields, headings)):
+        if any(layout.named_fields([str(name)]) for layout in search.layouts):
+            columns.append((str(name), index))
+        elif fields and (heading := _time_heading(name, fields, headings, search)):
             columns.append((heading, index))
         elif is_known and str(name) not in headings:
             columns.append((str(name), index))
@@ -66,9 +73,10 @@ def _fields_for_times(index: Any) -> tuple[str, ...]:
     return ("round", "period") if all(map(YEAR_AND_PART.fullmatch, sample)) else ()
 
 
-def _time_heading(name: object, fields: tuple[str, ...], headings: list[str]) -> str | None:
+def _time_heading(name: object, fields: tuple[str, ...], headings: list[str], search: Search) -> str | None:
     """The heading under which an index of times is read: its own if that fits, or else one that is free."""
-    taken, own = BIDS.fields(headings).keys(), BIDS.fields([str(name)]).keys()
+    layout = replace(BIDS, named=search.layouts[-1].named)
+    taken, own = layout.fields(headings).keys(), BIDS.fields([str(name)]).keys()
     if own and own <= {"round", "date", "time", "start", "end", "period", "hour"} and not own & taken:
         return str(name)
     return next((field for field in fields if field not in taken), None)
@@ -81,12 +89,15 @@ def matrix_history(source: Any, name: str, reading: Reading) -> History:
     limits.EXPANDED.check(source.size, "pass a table of prices and quantities instead", name)
     array, missing = _frame_entries(source) if is_frame(source) else _array_entries(source)
     lengths = (~missing).sum(axis=1)
-    for row, position in np.argwhere(missing & (np.arange(array.shape[1]) < lengths[:, None]))[:1]:
+    gaps = np.argwhere(missing & (np.arange(array.shape[1]) < lengths[:, None]))
+    if len(gaps):
+        row, position = gaps[0]
         raise InputError(
             f"{name}, row {row + 1}, column {position + 1}: found NaN before a bid, "
             "expected it only at the end"
         )
-    for row in np.flatnonzero(lengths == 0)[: reading.supply is None]:
+    if reading.supply is None and not lengths.all():
+        row = lengths.argmin()
         raise InputError(f"{name}, row {row + 1}: found no bids, expected at least one, or a supply")
     reading.used.add("supply")
     supplies = [reading.supply or length for length in lengths.tolist()]

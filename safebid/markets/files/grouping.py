@@ -4,12 +4,12 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from safebid.markets.files.clock_changes import repeated_rows
+from safebid.markets.files.local_times import REPEATED, on_the_clock
 from safebid.markets.files.time_columns import on_a_grid
 from safebid.markets.files.timing import Timing, has_times_of_day, read_timing, time_order
 from safebid.markets.tables.clocks import clock_of
@@ -22,10 +22,7 @@ from safebid.markets.tables.columns import (
     is_blank,
     varies_within,
 )
-from safebid.markets.tables.options import TableOptions, listed
-
-# Stands in the label of an auction in the hour that comes twice when clocks go back.
-REPEATED = "repeated hour"
+from safebid.markets.tables.options import TableOptions
 
 _WHOLE = re.compile(r"(-?\d{1,30})(?:[.,]0{1,2})?", re.ASCII)
 YEAR_AND_PART = re.compile(r"\d{4}[-/ ](?:W?\d\d|Q\d)", re.ASCII)
@@ -71,7 +68,7 @@ def group_rows(table: Table, options: TableOptions) -> Grouping:
 
 def _dated(timing: Timing, columns: dict[str, Column], source: str, options: TableOptions) -> Grouping:
     """Rounds by their times, or by their days and a column of names, which is then taken out of `columns`."""
-    timing = with_repeated_hours(timing, source, options)
+    timing = on_the_clock(timing, source, options)
     name = next((field for field in ("round", "day", "period", "time") if field in columns), None)
     by_time = _is_timetable(timing.moments) if name == "round" else has_times_of_day(timing.moments)
     if timing.scheduled or name is None or by_time:
@@ -134,7 +131,7 @@ def _refuse_gaps(column: Column, grouping: Grouping) -> None:
     """An entry on only some rows of a round may be meant for all of them, or may start another round."""
     if not any(map(is_blank, column.cells)):
         return
-    blank = np.array([is_blank(cell) for cell in column.cells])[column.codes]
+    blank = column.rows_where(is_blank)
     mixed = blank & np.isin(grouping.rounds, grouping.rounds[~blank])
     if mixed.any():
         column.refuse_row(int(mixed.argmax()), "an entry, as on other rows of this round")
@@ -155,40 +152,9 @@ def _split_by(grouping: Grouping, column: Column, options: TableOptions) -> Grou
     return Grouping(rounds, labels)
 
 
-def with_repeated_hours(timing: Timing, source: str, options: TableOptions) -> Timing:
-    """Tell apart the two runs of the hour in which clocks go back, or say that the table does not."""
-    marking = [timing.unused[field].codes for field in ("clock", "hour", "period") if field in timing.unused]
-    marks = combinations(*marking)[1] if marking else np.zeros(len(timing.codes), np.intp)
-    repeated, found = repeated_rows(timing.moments, timing.codes, marks)
-    # Periods that are numbered through the day have no two alike, unless the numbers stop at 24:00.
-    ending = {moment.date() for moment in timing.moments if moment.hour == 23} if found else set()
-    in_doubt = (day for day in sorted(found) if not found[day] and (day in ending or not timing.tags[0]))
-    if doubtful := [str(day) for day in in_doubt]:
-        options.notes.append(
-            f"{source}: if clocks went back on {listed(doubtful)}, the hour that came twice was read as one; "
-            "give each time its zone, or number the hours 1 to 25."
-        )
-    if not repeated.any():
-        return timing
-    days = listed([str(day) for day in sorted(found) if found[day]])
-    options.notes.append(f"{source}: clocks went back on {days}, so an hour that comes twice is read as two.")
-    firsts, codes = combinations(timing.codes, repeated.astype(np.intp))
-    old = timing.codes[firsts].tolist()
-    moments = [timing.moments[at] for at in old]
-    return replace(
-        timing,
-        moments=[
-            each.replace(fold=1) if again else each
-            for each, again in zip(moments, repeated[firsts], strict=True)
-        ],
-        codes=codes,
-        ends=[timing.ends[at] for at in old],
-        tags=[timing.tags[at] for at in old],
-    )
-
-
 def _by_time(timing: Timing, source: str, options: TableOptions) -> Grouping:
     """A round for each time. Periods that start together and end apart are different products."""
+    timing.require_every_time()
     instants = time_order(timing.moments)
     ends = [end and _end_order(end) for end in timing.ends]
     ranks, positions = _ranks(list(zip(instants, ends, strict=True)) if any(ends) else instants)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from safebid.markets.tables.columns import Cell, NumberedRow
-from safebid.markets.tables.headers import Header, Layout, Search, has_headings
+from safebid.markets.tables.headers import Header, Layout, Search
+from safebid.markets.tables.options import how_to_name
 from uniform_price.support.headings import BID_QUANTITY, BIDDER, PRICE, QUANTITY, VALUE
 
 _DAY, _STAMP = "date auctiondate tradedate tradingdate tradingday datum", "datetime timestamp"
@@ -149,14 +150,17 @@ PRICE_SERIES = Layout(
 def lacking_statistics(rows: Sequence[NumberedRow], header: Header | None) -> str | None:
     """What is missing from a row that is nearly the header of auction statistics."""
     # Above its header a report has `Prices` and `Volumes`, which must not pass for the header of bids.
-    if header and header.layout is not BIDS:
+    if header and header.layout.kind != "bids":
         return None
     for number, row in rows:
-        if (header is None or number > header.number) and has_headings(row) and _has_statistics(row):
+        if (header is None or number > header.number) and _has_statistics(row):
             layout = REPORT if {"price", "date"} & REPORT.fields(row).keys() else SUMMARY
             if missing := [field for field in layout.needed if field not in layout.fields(row)]:
                 heading = layout.names[missing[0]].split()[0]
-                return f"row {number}: found auction statistics, expected also a column for {heading!r}"
+                return (
+                    f"row {number}: found auction statistics, expected also a column for {heading!r}; "
+                    + how_to_name(missing[0])
+                )
     return None
 
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from safebid.markets.files.clock_changes import changing_hour, clocks_go_forward
 from safebid.markets.tables.clocks import Clock, plain_text
 from safebid.markets.tables.columns import Column
+from safebid.markets.tables.zones import day_length
+from uniform_price.errors import InputError
 from uniform_price.support.headings import plain_names
 
 _NUMBERED = re.compile(
@@ -60,7 +62,12 @@ def is_hour_ending(column: Column) -> bool:
 
 
 def period_clocks(
-    column: Column, days: Sequence[dt.date], periods: Sequence[Period], *, hourly: bool
+    column: Column,
+    days: Sequence[dt.date],
+    periods: Sequence[Period],
+    zone: dt.tzinfo | None,
+    *,
+    hourly: bool,
 ) -> tuple[list[Clock], str] | None:
     """When each period starts on its day, and that rule in words; None if the periods' length is unknown."""
     heading = plain_names(column.heading)[-1]
@@ -76,10 +83,15 @@ def period_clocks(
     lengths = dict.fromkeys(counts, stated) if stated else _inferred_lengths(counts)
     if not lengths or any(counts[day] * minutes > 25 * 60 for day, minutes in lengths.items()):
         return None
-    clocks = [
-        _clock(day, period, first, lengths[day], counts[day])
-        for day, period in zip(days, periods, strict=True)
-    ]
+    clocks = []
+    for day, period in zip(days, periods, strict=True):
+        minutes = lengths[day]
+        elapsed, total = (period.number - first) * minutes + 15 * (period.quarter - 1), counts[day] * minutes
+        if zone:
+            clock = _clock_in_zone(day, elapsed, total, zone, column)
+        else:
+            clock = _usual_clock(day, elapsed, total, minutes)
+        clocks.append(clock._replace(repeated=True) if period.repeated else clock)
     shown = " or ".join(map(str, sorted(set(lengths.values()))))
     return clocks, f"{column.heading} {first} starts at 00:00, and each lasts {shown} minutes"
 
@@ -100,12 +112,26 @@ def _inferred_lengths(counts: dict[dt.date, int]) -> dict[dt.date, int]:
     return lengths
 
 
-def _clock(day: dt.date, period: Period, first: int, minutes: int, count: int) -> Clock:
-    """On a day of 23 or 25 hours, the count runs on while the clock jumps."""
-    elapsed, repeated = (period.number - first) * minutes + 15 * (period.quarter - 1), period.repeated
-    change = 60 * changing_hour(day, minutes)
-    if count * minutes > 24 * 60 and elapsed >= change + 60:
+def _clock_in_zone(day: dt.date, elapsed: int, total: int, zone: dt.tzinfo, column: Column) -> Clock:
+    """Periods that fill a day of 23 or 25 hours count on while the clock jumps. Others follow the clock."""
+    length, counted = day_length(day, zone), dt.timedelta(minutes=total)
+    if counted > max(length, dt.timedelta(1)):
+        raise InputError(
+            f"{column.source}, column {column.heading}: found {total / 60:g} hours on {day}, "
+            f"expected no more than that day has in {zone}"
+        )
+    if counted != length or length == dt.timedelta(1):
+        return Clock(dt.timedelta(minutes=elapsed))
+    midnight = dt.datetime.combine(day, dt.time.min, zone)
+    start = (midnight.astimezone(dt.UTC) + dt.timedelta(minutes=elapsed)).astimezone(zone)
+    return Clock(start.replace(tzinfo=None) - midnight.replace(tzinfo=None), None, bool(start.fold))
+
+
+def _usual_clock(day: dt.date, elapsed: int, total: int, minutes: int) -> Clock:
+    """The same without a zone, for clocks that change when they do in most markets."""
+    change, repeated = 60 * changing_hour(day, minutes), False
+    if total > 24 * 60 and elapsed >= change + 60:
         elapsed, repeated = elapsed - 60, elapsed < change + 120
-    elif count * minutes == 23 * 60 and elapsed >= change and clocks_go_forward(day):
+    elif total == 23 * 60 and elapsed >= change and clocks_go_forward(day):
         elapsed += 60
     return Clock(dt.timedelta(minutes=elapsed), None, repeated)

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from safebid.markets.files.grouping import with_repeated_hours
+from safebid.markets.files.local_times import on_the_clock
 from safebid.markets.files.time_columns import with_time_columns_settled
 from safebid.markets.files.timing import has_times_of_day, read_timing, time_order, with_nearest_zones
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table, as_text
-from safebid.markets.tables.options import TableOptions
+from safebid.markets.tables.options import TableOptions, how_to_name
 from uniform_price import InputError
 from uniform_price.exact import show
 
@@ -45,14 +45,18 @@ def price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date
 def _priced_rows(table: Table, options: TableOptions) -> list[tuple[dt.datetime, Fraction, Table, int]]:
     """The time and price of each row that has a price, and where it stands. A holiday often has none."""
     column = table.columns["price"]
-    priced = np.array([as_text(cell).lower() not in _NO_PRICE for cell in column.cells])[column.codes]
+    priced = column.rows_where(lambda cell: as_text(cell).lower() not in _NO_PRICE)
     if not priced.any():
         column.refuse_row(0, "a price")
     table = with_time_columns_settled(table.select(np.flatnonzero(priced)), options)
     timing = read_timing(table, options)
     if timing is None:
-        raise InputError(f"{table.source}: found no dates beside the prices, expected a date column or index")
-    timing = with_repeated_hours(timing, table.source, options)
+        raise InputError(
+            f"{table.source}: found no dates beside the prices, expected a date column or index; "
+            + how_to_name("date")
+        )
+    timing.require_every_time()
+    timing = on_the_clock(timing, table.source, options)
     prices = Numbers(table, ["price"], [], options).fractions("price", signed=True)
     return [
         (timing.moments[code], price or Fraction(0), table, row)

@@ -15,6 +15,7 @@ _IDLE_BECAUSE = {
     "decimal": "the input has no table with numbers written as text",
     "date_order": "the input has no table with dates",
     "encoding": "the input has no text file without a byte-order mark",
+    "timezone": "the input has no times of day",
     "all_contracts": "the input has no EEX report",
 }
 

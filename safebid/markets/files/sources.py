@@ -11,12 +11,11 @@ import numpy as np
 
 from safebid.markets.files import frames
 from safebid.markets.files.instance_file import instance_from_json, parse_json
-from safebid.markets.files.layouts import BIDS
 from safebid.markets.files.reading import Reading
 from safebid.markets.tables import assembly
 from safebid.markets.tables.archives import Unpacker, folder_files, natural_order
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.frames import frame_table, is_frame
+from safebid.markets.tables.frames import frame_table
 from safebid.markets.tables.headers import Search
 from safebid.markets.tables.options import NotATable, listed
 from safebid.markets.tables.text import as_utf8, opened, path_name
@@ -24,6 +23,7 @@ from safebid.markets.tables.workbook import is_workbook
 from uniform_price import History, InputError, Instance
 from uniform_price.errors import quote
 from uniform_price.support.files import FilePath
+from uniform_price.support.frames import is_frame
 
 if TYPE_CHECKING:
     import pandas
@@ -49,6 +49,7 @@ def open_sources(sources: Sequence[object], search: Search, reading: Reading) ->
         sources = list(sources[0])
     if not sources:
         raise InputError("sources: found none, expected at least one file, frame or array")
+    search = search.naming(reading.names)
     files = _Files([source for source in sources if isinstance(source, str | os.PathLike)], search, reading)
     for position, source in enumerate(sources, 1):
         if isinstance(source, str | os.PathLike):
@@ -58,13 +59,14 @@ def open_sources(sources: Sequence[object], search: Search, reading: Reading) ->
         else:
             name, content = _in_memory(source, f" {position}" if len(sources) > 1 else "", search, reading)
             yield Part(name, content, (position, []))
+    reading.require_named_columns()
 
 
 def _in_memory(source: Any, suffix: str, search: Search, reading: Reading) -> tuple[str, Table | Instance]:
-    takes_bids = BIDS in search.layouts
+    takes_bids = any(layout.kind == "bids" for layout in search.layouts)
     name = ("frame" if is_frame(source) else "history" if isinstance(source, History) else "array") + suffix
-    if is_frame(source) and not (takes_bids and frames.is_matrix(source)):
-        return name, frame_table(frames.named_columns(source, search), name, search, reading)
+    if is_frame(source) and (reading.names or not (takes_bids and frames.is_matrix(source))):
+        return name, frame_table(frames.table_columns(source, search), name, search, reading)
     if takes_bids and isinstance(source, History):
         return name, Instance(None, source)
     if takes_bids and (is_frame(source) or isinstance(source, np.ndarray)):

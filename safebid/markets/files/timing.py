@@ -8,9 +8,18 @@ from itertools import accumulate, pairwise
 
 from safebid.markets.files.periods import is_hour_ending, numbered_periods, period_clocks
 from safebid.markets.tables.clocks import clock_of, split_ranges
-from safebid.markets.tables.columns import Column, Indices, Table, as_text, combinations, varies_within
+from safebid.markets.tables.columns import (
+    Column,
+    Indices,
+    Table,
+    as_text,
+    combinations,
+    is_blank,
+    varies_within,
+)
 from safebid.markets.tables.dates import holds_dates, instant, read_ranges
 from safebid.markets.tables.options import TableOptions
+from safebid.markets.tables.zones import heading_zone, in_zone, is_skipped
 
 _WITHIN_DAY = ("start", "time", "period", "hour", "end")
 _WITHOUT_COLON = re.compile(r"^([0-2][0-9])\.?([0-5][0-9])$")
@@ -23,7 +32,8 @@ class Timing:
     """Row i is at `moments[codes[i]]`. `ends` and `tags` run parallel to the moments, and may be empty texts.
 
     `scheduled` times are those of periods, each an auction of its own; other times may be those of single
-    bids. `unused` has the columns of the table that played no part.
+    bids. `unused` has the columns of the table that played no part. `gaps` is a column of times that is
+    empty in some rows, although it tells the auctions of a day apart.
     """
 
     moments: list[dt.datetime]
@@ -32,6 +42,13 @@ class Timing:
     tags: list[str]
     scheduled: bool
     unused: dict[str, Column] = field(default_factory=dict)
+    gaps: Column | None = None
+
+    def require_every_time(self) -> None:
+        """An empty cell may stand for the time above it, as a merged one does, or for none."""
+        if self.gaps:
+            row = int(self.gaps.rows_where(is_blank).argmax())
+            self.gaps.refuse_row(row, "a time, as on other rows; if cells are merged, fill in each row")
 
 
 def read_timing(table: Table, options: TableOptions) -> Timing | None:
@@ -50,6 +67,11 @@ def read_timing(table: Table, options: TableOptions) -> Timing | None:
         timing = _moved_back(timing, column, options)
     if not (scheduled and has_times_of_day(moments)):
         timing = _with_time_of_day(timing, columns, options)
+    stated = [heading_zone(each.heading) for name, each in table.columns.items() if name not in columns]
+    if (zone := next(filter(None, stated), None)) and has_times_of_day(timing.moments):
+        timing = replace(
+            timing, moments=[each.replace(tzinfo=each.tzinfo or zone) for each in timing.moments]
+        )
     return replace(timing, unused=columns)
 
 
@@ -111,7 +133,8 @@ def _with_numbers(timing: Timing, column: Column, name: str, options: TableOptio
     firsts, codes = combinations(timing.codes, column.codes)
     days = [timing.moments[code].date() for code in timing.codes[firsts].tolist()]
     own = [periods[code] for code in column.codes[firsts].tolist()]
-    found = period_clocks(column, days, own, hourly=name == "hour")
+    zone = heading_zone(column.heading) or options.zone
+    found = period_clocks(column, days, own, zone, hourly=name == "hour")
     if found is None:
         return None
     clocks, rule = found
@@ -141,6 +164,8 @@ def _with_clocks(timing: Timing, column: Column, name: str, options: TableOption
         moments.append(clock.on(day) if clock else day)
         ends.append(ranges[code][1])
     timed = Timing(moments, codes, ends, [""] * len(moments), scheduled=any(ends) or name != "time")
+    if any(map(is_blank, column.cells)) and varies_within(column, timing.codes):
+        timed = replace(timed, gaps=column)
     is_end = (name == "end" or is_hour_ending(column)) and not any(ends)
     return _moved_back(timed, column, options) if is_end else timed
 
@@ -156,7 +181,15 @@ def _moved_back(timing: Timing, column: Column, options: TableOptions) -> Timing
     options.notes.append(
         f"{column.source}: each period starts {minutes:g} minutes before its {column.heading}."
     )
-    return replace(timing, moments=[(each - length).replace(fold=each.fold) for each in timing.moments])
+    starts = [(each - length).replace(fold=each.fold) for each in timing.moments]
+    if zone := options.zone:
+        # The period that ends as clocks go forward starts before the time that they skip.
+        for at, start in enumerate(starts):
+            if start.tzinfo is None and is_skipped(start, zone):
+                starts[at] = in_zone(
+                    start.replace(tzinfo=zone, fold=1).astimezone(dt.UTC), zone, column.source
+                )
+    return replace(timing, moments=starts)
 
 
 def _parts_of_hour(column: Column) -> int | None:
@@ -184,7 +217,8 @@ def _with_minutes(timing: Timing, columns: dict[str, Column]) -> Timing:
         timing.moments[hour].replace(minute=minutes[code])
         for hour, code in zip(hours, column.codes[firsts].tolist(), strict=True)
     ]
-    return Timing(moments, codes, [""] * len(moments), [timing.tags[hour] for hour in hours], scheduled=True)
+    tags = [timing.tags[hour] for hour in hours]
+    return replace(timing, moments=moments, codes=codes, ends=[""] * len(moments), tags=tags, scheduled=True)
 
 
 def time_order(moments: list[dt.datetime]) -> list[dt.timedelta]:

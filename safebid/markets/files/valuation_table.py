@@ -4,7 +4,7 @@ import re
 
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.options import TableOptions, located
+from safebid.markets.tables.options import TableOptions, how_to_name, located
 from uniform_price import InputError, Valuation
 from uniform_price.errors import quote
 from uniform_price.exact import show
@@ -12,7 +12,8 @@ from uniform_price.exact import show
 
 def table_valuation(table: Table, options: TableOptions) -> Valuation:
     """The rows in the order given, which must be from the highest value to the lowest."""
-    _refuse_unnamed_quantities(table)
+    if "quantity" not in options.names:
+        _refuse_unnamed_quantities(table)
     numbers = Numbers(table, ["value"], ["quantity"], options)
     values = [value or 0 for value in numbers.fractions("value")]
     quantities = [quantity or 1 for quantity in numbers.row_counts("quantity", least=1)]
@@ -34,5 +35,6 @@ def _refuse_unnamed_quantities(table: Table) -> None:
             if not counting and all(re.fullmatch(r"\d[\d.,'\s]*[a-zA-Z]{0,6}", text) for text in texts):
                 raise InputError(
                     f"{table.source}: found numbers under {quote(column.heading)} and no quantity column, "
-                    "expected one; name that column quantity, or remove it if each row is one unit"
+                    f"expected one; {how_to_name('quantity', column.heading)}, "
+                    "or remove it if each row is one unit"
                 )

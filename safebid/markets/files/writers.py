@@ -47,9 +47,9 @@ def write_rows(rows: Iterable[Row], path: FilePath) -> None:
     def cell(entry: object) -> object:
         if isinstance(entry, Fraction):
             return text if "/" not in (text := exact_text(entry)) else approximate(entry)
-        return (
-            entry if entry is None or isinstance(entry, int | float) else str(entry) and guarded(str(entry))
-        )
+        if entry is None or isinstance(entry, int | float):
+            return entry
+        return guarded(str(entry)) if str(entry) else ""
 
     with (
         replacing(path) as temporary,
@@ -57,7 +57,9 @@ def write_rows(rows: Iterable[Row], path: FilePath) -> None:
     ):
         writer = csv.writer(file, lineterminator="\n")
         for position, row in enumerate(rows):
-            writer.writerows([map(cell, row.values())] if position else [row, map(cell, row.values())])
+            if position == 0:
+                writer.writerow(row.keys())
+            writer.writerow(map(cell, row.values()))
 
 
 def _write_bid_table(history: History, path: FilePath, name: str) -> None:
@@ -89,7 +91,16 @@ def _table(history: History, name: str) -> tuple[str, list[list[str]]]:
     constant = {heading: text for heading, text in constant.items() if text}
     bidders = any(auction.bidders for auction in history.rounds)
     labels = any(auction.label is not None for auction in history.rounds)
-    headings = ["round", "price", "quantity", "supply", *["bidder"] * bidders, *["round_label"] * labels]
+    headings = [
+        "round",
+        "price",
+        "quantity",
+        "supply",
+    ]
+    if bidders:
+        headings.append("bidder")
+    if labels:
+        headings.append("round_label")
     price_text = cache(lambda top, bottom: exact_text(Fraction(top, bottom)))
     bodies = []
     for auction in history.rounds:
@@ -97,7 +108,7 @@ def _table(history: History, name: str) -> tuple[str, list[list[str]]]:
         end = "".join(f",{cell}" for cell in (*label, *constant.values())) + "\n"
         # A round without bids keeps its place as a bid for no units.
         steps = list(zip(auction.numerators, auction.quantities, strict=True)) or [(0, 0)]
-        owners = [f",{bidder}" for bidder in auction.bidders or ()] or ["," * bidders] * len(steps)
+        owners = [f",{bidder}" for bidder in auction.bidders or ()] or ["," if bidders else ""] * len(steps)
         bodies.append(
             [
                 f",{price_text(top, auction.denominator)},{units},{auction.supply}{owner}{end}"

@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,9 +13,18 @@ import numpy as np
 
 from safebid.markets.tables import delimited, workbook
 from safebid.markets.tables.columns import Cell, Column, NumberedRow, Table, as_text, is_blank
-from safebid.markets.tables.footers import MARGIN, without_footer
-from safebid.markets.tables.headers import SEARCHED_ROWS, Header, Layout, Search, find_header
-from safebid.markets.tables.options import NotATable, TableOptions, listed
+from safebid.markets.tables.headers import (
+    SEARCHED_ROWS,
+    Header,
+    Layout,
+    Search,
+    count_headings,
+    find_header,
+    shown_row,
+)
+from safebid.markets.tables.options import NotATable, TableOptions, how_to_name, listed
+from safebid.markets.tables.stacked import with_levels_joined
+from safebid.markets.tables.totals import MARGIN, without_totals
 from uniform_price import limits
 from uniform_price.errors import InputError, quote
 
@@ -31,6 +41,8 @@ class EmptyTable(InputError):
 
 def text_table(data: bytes, name: str, search: Search, options: TableOptions) -> Table:
     """The table in a text file that is in UTF-8."""
+    if not data.isascii():  # files that were joined end to end keep their byte-order marks
+        data = data.replace(b"\n" + BOM_UTF8, b"\n").replace(b"\r" + BOM_UTF8, b"\r")
     separator = delimited.separator_of(data, name, search)
     lines = delimited.count_lines(data, separator, name)
     header, body = header_and_body(delimited.rows(data, separator, name), name, search)
@@ -88,16 +100,28 @@ def header_and_body(
 ) -> tuple[Header, Iterator[NumberedRow]]:
     """The header among the first rows, and the rows under it."""
     rows = iter(rows)
-    start = list(islice(rows, SEARCHED_ROWS))
+    start = with_levels_joined(list(islice(rows, SEARCHED_ROWS)), search.layouts)
     header = find_header(start, search.layouts) or _implied_header(start, search.bare)
     if missing := search.near_miss(start, header):
         raise InputError(f"{source}, {missing}")
     if header is None:
-        filled = ((number, row) for number, row in start if not all(map(is_blank, row)))
-        number, row = next(filled, (1, []))
-        found = quote(",".join(map(as_text, row[:20]))) if row else "nothing"
-        raise NotATable(f"{source}, row {number}: found {found}, expected {search.expected}")
+        raise NotATable(f"{source}, {_unknown_header(start, search)}")
     return header, chain((row for row in start if row[0] > header.number), rows)
+
+
+def _unknown_header(start: list[NumberedRow], search: Search) -> str:
+    """What stands where the header should, and how to have it read."""
+    filled = [(number, row) for number, row in start if not all(map(is_blank, row))]
+    if not filled:
+        return f"row 1: found nothing, expected {search.expected}"
+    number, row = max(filled, key=lambda entry: count_headings(entry[1]))
+    layout = search.bare or search.layouts[-1]
+    missing = next((field for field in layout.needed if field not in layout.fields(row)), None)
+    found = f"row {number}: found {shown_row(row)}"
+    if missing and (heading := layout.named.get(missing)):
+        return f"{found}, expected {quote(heading)} as the {missing}"
+    way_out = f"; {how_to_name(missing)}" if missing and count_headings(row) else ""
+    return f"{found}, expected {search.expected}{way_out}"
 
 
 def _implied_header(start: list[NumberedRow], layout: Layout | None) -> Header | None:
@@ -152,10 +176,12 @@ def finished_table(
     options: TableOptions,
     comma_separated: bool = False,
 ) -> Table:
-    """The table of the collected columns, without its footer and with every cell readable."""
+    """The table of the collected columns, without its totals and with every cell readable."""
     layout = header.layout
+    options.found.update(layout.named_fields(header.headings))
+    columns = {field: each if field == "label" else each.tidied() for field, each in columns.items()}
     table = Table(source, layout.kind, columns, tuple(_unknown_headings(header).values()), comma_separated)
-    table = without_footer(table, layout, options)
+    table = without_totals(table, layout, options)
     if not len(table):
         raise EmptyTable(f"{source}: found a header and no rows, expected at least one row under it")
     for field, column in table.columns.items():

@@ -70,13 +70,14 @@ def split_clock(text: str) -> tuple[str, Clock | None]:
     if minute < 60 and second < 60 and elapsed <= dt.timedelta(1):
         with suppress(ValueError):
             repeated = (match["mark"] or match["early_mark"] or "a") != "a"
-            return text[: match.start()], Clock(elapsed, _zone(match["zone"]), repeated)
+            return text[: match.start()], Clock(
+                elapsed, fixed_zone(match["zone"]) if match["zone"] else None, repeated
+            )
     return text, None
 
 
-def _zone(name: str | None) -> dt.tzinfo | None:
-    if name is None:
-        return None
+def fixed_zone(name: str) -> dt.tzinfo:
+    """The zone for an abbreviation or an offset in lower case. Raises ValueError for any other text."""
     if name in _ZONE_HOURS:
         return dt.timezone(dt.timedelta(hours=_ZONE_HOURS[name]))
     offset = re.search(r"([-+])(\d\d?):?(\d\d)?$", name)

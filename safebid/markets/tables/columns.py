@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, TypeAlias
@@ -20,6 +21,8 @@ DAY_ZERO = dt.datetime(1899, 12, 30)
 # What stands, before the formula, in a cell that was saved without its result.
 UNCALCULATED = "#UNCALCULATED "
 
+# Signs that do not show, such as a byte-order mark, and the hyphens that look like a plain one.
+_LOOK_ALIKES = str.maketrans("\u2010\u2011", "--", "\ufeff\u200b\u200e\u200f\u2060\xad")
 _UNREADABLE = re.compile(
     rf"{UNCALCULATED}|(?:#(?:N/A|NV|DIV/0!|GETTING_DATA|[A-Z]{{3,12}}[!?])|Err:\d{{3}})$"
 )
@@ -37,6 +40,14 @@ def is_unreadable(cell: Cell) -> bool:
 def as_text(cell: Cell) -> str:
     """A cell as a name: trimmed, and without the `.0` that a spreadsheet gives whole numbers."""
     return cell.strip() if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def as_name(cell: Cell) -> str:
+    """A cell's text in one spelling, so that names which look alike are alike."""
+    text = as_text(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)
+    return " ".join(text.split())
 
 
 class LazyCells(Sequence[Cell]):
@@ -112,6 +123,21 @@ class Column:
                     "its value; open the workbook in a spreadsheet program and save it again"
                 )
             self.refuse(code, "a value in place of the spreadsheet's error")
+
+    def tidied(self) -> "Column":
+        """The column with each text as `as_name` spells it, and one code for those that then agree."""
+        if self.parsed:
+            return self
+        cells = [as_name(cell) if isinstance(cell, str) else cell for cell in self.cells]
+        if cells == self.cells:
+            return self
+        code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+        recoded = np.array([code_of[cell] for cell in cells], np.intp)
+        return replace(self, cells=list(code_of), codes=recoded[self.codes])
+
+    def rows_where(self, holds: Callable[[Cell], object]) -> NDArray[np.bool_]:
+        """Whether something holds of each row's cell. It is asked once for each distinct cell."""
+        return np.array([bool(holds(cell)) for cell in self.cells], bool)[self.codes]
 
     def select(self, rows: Indices) -> "Column":
         if self.parsed:

@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from safebid.markets.tables.columns import NumberedRow
-from safebid.markets.tables.headers import SEARCHED_ROWS, Search, find_header
+from safebid.markets.tables.headers import SEARCHED_ROWS, Search, count_headings, find_header
 from uniform_price import limits
 from uniform_price.errors import InputError
 
@@ -34,16 +34,17 @@ def separator_of(data: bytes, name: str, search: Search) -> str:
         if separator != "\t" and separator.encode() not in head:
             continue
         start: list[NumberedRow] = []
+        parses = False
         with suppress(InputError):
             start.extend(islice(rows(head, separator, name), SEARCHED_ROWS))
+            parses = True
         header = find_header(start, search.layouts)
-        # Split at the wrong mark, `value;note` is one heading; split at the right one, it is two.
-        scores[separator] = (
-            bool(search.near_miss(start, header)),
-            len(header.fields) if header else 0,
-            sum(map(bool, header.headings)) if header else 0,
-            len(header.headings) if header else 0,
-        )
+        if header:
+            # Split at the wrong mark, `value;note` is one heading; split at the right one, it is two.
+            fit = (len(header.fields), sum(map(bool, header.headings)), len(header.headings))
+        else:
+            fit = (0, max((count_headings(row) for _, row in start), default=0), parses)
+        scores[separator] = (bool(search.near_miss(start, header)), *fit)
     return max(scores, key=scores.__getitem__)
 
 

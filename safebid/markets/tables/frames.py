@@ -1,4 +1,4 @@
-"""pandas frames as tables. pandas is recognised by its methods and never imported."""
+"""pandas frames as tables. pandas is never imported."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,10 +28,6 @@ from uniform_price import limits
 
 # Each heading with its pandas series or index.
 NamedColumns = Sequence[tuple[str, Any]]
-
-
-def is_frame(source: object) -> bool:
-    return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
 def frame_table(columns: NamedColumns, name: str, search: Search, options: TableOptions) -> Table:

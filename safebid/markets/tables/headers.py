@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeGuard
 
-from safebid.markets.tables.columns import Cell, NumberedRow, as_text
-from uniform_price.errors import InputError, quote
-from uniform_price.support.headings import MONEY, SCALE, plain_names, words
+from safebid.markets.tables.columns import Cell, NumberedRow, as_name, as_text
+from safebid.markets.tables.options import ColumnNames, how_to_name
+from uniform_price.errors import InputError, quote, require_choice
+from uniform_price.support.headings import SCALE, Lookup, words
 
 SEARCHED_ROWS = 100
 _SEARCHED_COLUMNS = 16_384
@@ -34,29 +36,43 @@ class Layout:
     others_may_be: str | None = None
     # Whether a row is the header of something else, although it has the needed fields.
     ruled_out: Callable[[Sequence[Cell]], bool] | None = None
+    # The headings that the user gave to some fields. They beat all others, and are not questioned.
+    named: ColumnNames = field(default_factory=dict)
 
     @cached_property
-    def _lookup(self) -> dict[str, tuple[str, bool]]:
-        """Each heading's field, and whether the heading is only a synonym."""
-        return {
-            name: (field, rank > 0)
-            for field, names in self.names.items()
-            for rank, name in enumerate(names.split())
-        }
+    def _lookup(self) -> Lookup:
+        return Lookup(self.names, self.counts)
+
+    def named_fields(self, row: Sequence[Cell]) -> dict[str, list[int]]:
+        """The columns under the headings that the user named. Case counts only where it tells two apart."""
+        headings = [as_name(cell) for cell in row] if self.named else []
+        found = {}
+        for name, heading in self.named.items():
+            if heading is not None:
+                wanted = as_name(heading)
+                alike = [at for at, own in enumerate(headings) if own.casefold() == wanted.casefold()]
+                found[name] = [at for at in alike if headings[at] == wanted] or alike
+        return {name: positions for name, positions in found.items() if positions}
 
     def fields(self, row: Sequence[Cell]) -> dict[str, list[int]]:
         """The columns that could be each field."""
-        found: dict[str, dict[bool, list[int]]] = {}
-        for position, cell in enumerate(row[:_SEARCHED_COLUMNS]):
-            if not isinstance(cell, str) or len(cell) >= 100 or cell[:1].isdigit():
-                continue
-            name = next((name for name in plain_names(cell) if name in self._lookup), None)
-            if name is None:
-                continue
-            field, is_synonym = self._lookup[name]
-            if not (field in self.counts and MONEY.search(cell)):
-                found.setdefault(field, {}).setdefault(is_synonym, []).append(position)
-        return {field: ranks[min(ranks)] for field, ranks in found.items()}
+        row = row[:_SEARCHED_COLUMNS]
+        named = self.named_fields(row)
+        taken = {at for positions in named.values() for at in positions}
+        usual = self._lookup.fields(
+            cell if _may_be_heading(cell) and at not in taken else "" for at, cell in enumerate(row)
+        )
+        absent = {name for name, heading in self.named.items() if heading is None}
+        return {name: positions for name, positions in (usual | named).items() if name not in absent}
+
+    def is_header(self, row: Sequence[Cell]) -> bool:
+        if not self.fields(row).keys() >= set(self.needed):
+            return False
+        return self.needed[0] in self.named_fields(row) or not (self.ruled_out and self.ruled_out(row))
+
+
+def _may_be_heading(cell: Cell) -> TypeGuard[str]:
+    return isinstance(cell, str) and 0 < len(cell) < 100 and not cell[0].isdigit()
 
 
 @dataclass(frozen=True)
@@ -69,22 +85,29 @@ class Header:
     fields: dict[str, list[int]]
 
     def positions(self, source: str) -> dict[str, int]:
-        """The one column of each field; refuses rivals for a field, and units that hide a factor."""
+        """The one column of each field. Refuses rivals, units that hide a factor, and a missing named one."""
         where = f"{source}, row {self.number}"
-        measured = (self.layout.needed[0], *self.layout.counts)
-        for field, (position, *rivals) in self.fields.items():
+        for name, heading in self.layout.named.items():
+            if heading is not None and name not in self.fields:
+                raise InputError(
+                    f"{where}: found {shown_row(self.headings)}, expected {quote(heading)} as the {name}"
+                )
+        measured = {self.layout.needed[0], *self.layout.counts} - self.layout.named_fields(
+            self.headings
+        ).keys()
+        for name, (position, *rivals) in self.fields.items():
             heading = self.headings[position]
             if rivals:
                 raise InputError(
                     f"{where}: found the columns {quote(heading)} and {quote(self.headings[rivals[0]])}, "
-                    f"expected one for the {field}; rename or remove the other"
+                    f"expected one for the {name}; remove the other, or {how_to_name(name)}"
                 )
-            if field in measured and any(SCALE.fullmatch(word) for word in words(heading)[1:]):
+            if name in measured and any(SCALE.fullmatch(word) for word in words(heading)[1:]):
                 raise InputError(
                     f"{where}: found the scaled unit in {quote(heading)}, expected plain units; "
-                    "convert the column, or drop the unit if all other input is in it too"
+                    f"convert it or, if all other input is in that unit too, {how_to_name(name, heading)}"
                 )
-        return {field: found[0] for field, found in self.fields.items()}
+        return {name: found[0] for name, found in self.fields.items()}
 
 
 @dataclass(frozen=True)
@@ -101,10 +124,34 @@ class Search:
     # In a workbook that has a sheet of this layout, the other layouts are not looked for.
     preferred: Layout | None = None
 
+    def naming(self, columns: ColumnNames) -> "Search":
+        """This search with the headings that the user named, each in the layouts that have its field."""
+        if not columns:
+            return self
+        known = dict.fromkeys(name for layout in reversed(self.layouts) for name in layout.names)
+        for name in columns:
+            require_choice("columns", name, known)
+        named = {
+            layout: replace(layout, named={name: columns[name] for name in columns if name in layout.names})
+            for layout in self.layouts
+        }
+        return replace(
+            self,
+            layouts=tuple(named.values()),
+            bare=self.bare and named[self.bare],
+            preferred=self.preferred and named[self.preferred],
+        )
 
-def has_headings(row: Sequence[Cell]) -> bool:
-    """Whether any cell is text that does not start as a number does."""
-    return any(isinstance(cell, str) and cell and not cell[0].isdigit() for cell in row)
+
+def count_headings(row: Sequence[Cell]) -> int:
+    """The number of cells with text that does not start as a number does."""
+    return sum(map(_may_be_heading, row))
+
+
+def shown_row(row: Sequence[Cell]) -> str:
+    """A row for a message, with room for the headings of a wide table."""
+    text = ",".join(map(as_name, row[:50])).rstrip(",")
+    return repr(text if len(text) <= 300 else f"{text[:297]}...")[:400]
 
 
 def find_header(rows: Iterable[NumberedRow], layouts: Sequence[Layout]) -> Header | None:
@@ -122,10 +169,8 @@ def find_header(rows: Iterable[NumberedRow], layouts: Sequence[Layout]) -> Heade
 
 
 def _header(number: int, row: Sequence[Cell], layouts: Sequence[Layout]) -> Header | None:
-    for layout in layouts if has_headings(row) else ():
-        fields = layout.fields(row)
-        if all(field in fields for field in layout.needed) and not (
-            layout.ruled_out and layout.ruled_out(row)
-        ):
-            return Header(layout, number, tuple(" ".join(as_text(cell).split()) for cell in row), fields)
+    if count_headings(row):
+        for layout in layouts:
+            if layout.is_header(row):
+                return Header(layout, number, tuple(map(as_name, row)), layout.fields(row))
     return None

@@ -45,3 +45,12 @@ def jepx():
     if not folder:
         pytest.skip("SAFEBID_JEPX_DIR names no folder of JEPX's curves")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def swiss():
+    """The published table of bids in 40 Swiss auctions of import quotas."""
+    folder = os.environ.get("SAFEBID_SWISS_DIR")
+    if not folder:
+        pytest.skip("SAFEBID_SWISS_DIR names no folder with setofbids.csv")
+    return Path(folder).resolve() / "setofbids.csv"

@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import random
+from codecs import BOM_UTF8
 from decimal import Decimal
 from pathlib import Path
 
@@ -77,19 +79,25 @@ TABLES = [
         *([20310301, n, 1, 1, 0] for n in range(48, 0, -1)),
     ],
     [["value", "quantity"], [5, 2], [4, 1]],
+    [["Price", "Close", "Open"], ["Ticker", "X", "X"], ["Date", "", ""], ["2025-03-13 02:30+01:00", 7.5, 7]],
+    [["round", "price", "supply"], [1, 5, 2], ["1 Total", 5, 2], [2, 4, 2], ["Subtotal", 4, 2], [3, 1, 2]],
     [["minimum", "maximum", "mean", "median", "nbids", "nunits"], [0, 1, 0.5, 0.5, 200, 50]],
     report()[5:],
 ]
 
 
-def try_readers(content):
+def try_readers(content, **options):
+    """The number of readers that take a file. The others must refuse it in one short line."""
     Path("t").write_bytes(content)
+    readings = 0
     for reader in (read_instance, read_valuation, read_statistics, read_prices):
         try:
-            reader("t")
+            reader("t", **options)
+            readings += 1
         except InputError as error:
             assert len(str(error).splitlines()) == 1
             assert len(str(error)) < 1000
+    return readings
 
 
 def as_csv(rows, separator):
@@ -98,9 +106,35 @@ def as_csv(rows, separator):
     return text.getvalue()
 
 
-@given(st.binary(max_size=60))
-def test_any_bytes_are_read_or_refused(content):
-    try_readers(content)
+SPLINTERS = [b'"', b",", b";", b"\t", b"\n", b"\r", b" ", b"-", b":", b".", b"0", b"\0", b"\xff", BOM_UTF8]
+
+
+def damaged_copy(whole, rng):
+    """A file after accidents: a byte changed, a splinter put in, a stretch lost or doubled, or a cut."""
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(whole) + 1)
+        end = start + rng.randint(1, 30)
+        before, stretch, after = whole[:start], whole[start:end], whole[end:]
+        whole = rng.choice(
+            [
+                before + rng.randbytes(1) + stretch[1:] + after,
+                before + rng.choice(SPLINTERS) + stretch + after,
+                before + after,
+                before + stretch + stretch + after,
+                before,
+            ]
+        )
+    return whole
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_damaged_table_is_read_or_refused(table):
+    rng = random.Random(0)
+    readings = 0
+    for _ in range(settings().max_examples):
+        whole = as_csv(table, rng.choice(",;\t")).encode()
+        readings += try_readers(damaged_copy(whole, rng), timezone=rng.choice([None, "Europe/Berlin"]))
+    assert readings > 0, "no damaged copy got past the header"
 
 
 @pytest.mark.parametrize("table", TABLES)

@@ -1,0 +1,62 @@
+"""`--column`: which of a command's tables each name is for, and the readers' refusals in the flags' words."""
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from uniform_price import InputError
+from uniform_price.errors import quote
+
+# Each table with the parameters that can give it. A name without a table is for the first that is given.
+TABLES = {
+    "history": ("files", "instance"),
+    "bids": ("bids",),
+    "reference": ("reference",),
+    "values": ("values", "context", "rival"),
+}
+
+_NAMED = re.compile(rf"(?:(?P<table>{'|'.join(TABLES)})\.)?(?P<field>\w+) *=(?P<heading>.*)", re.DOTALL)
+_IN_PYTHON = re.compile(r'columns=\{"(\w+)": "(.*)"\}')
+
+
+def with_tables(entries: Sequence[str], given: Sequence[str]) -> list[str]:
+    """Each entry as TABLE.FIELD=HEADING, for a command that was `given` some of the tables."""
+    headings: dict[str, str] = {}
+    for entry in entries:
+        if not (match := _NAMED.fullmatch(entry.strip())):
+            raise InputError(
+                f"--column: found {quote(entry)}, expected a field and its heading, such as price=pb or "
+                "reference.price=Settle"
+            )
+        field, heading = match["field"].lower(), match["heading"].strip()
+        table = match["table"] or ("values" if field == "value" else next(iter(given), "history"))
+        if table not in given:
+            raise InputError(f"--column: found {quote(entry)}, expected a file of {table} as well")
+        if headings.setdefault(f"{table}.{field}", heading) != heading:
+            raise InputError(
+                f"--column: found {field} twice, expected it once; for another table write "
+                f"reference.{field}, values.{field} or bids.{field}"
+            )
+    return [f"{name}={heading}" for name, heading in headings.items()]
+
+
+def columns_of(table: str, entries: Sequence[str]) -> dict[str, str | None]:
+    """A reader's `columns`, from what `with_tables` gave. An empty heading means no such column."""
+    matches = filter(None, map(_NAMED.fullmatch, entries))
+    return {match["field"]: match["heading"] or None for match in matches if match["table"] == table}
+
+
+@contextmanager
+def in_words_of_flags(table: str) -> Iterator[None]:
+    """Where a reader's refusal names `columns` or `timezone`, name the flag."""
+
+    def flag(match: re.Match[str]) -> str:
+        prefix = "" if table == "history" or match[1] == "value" else f"{table}."
+        return f"--column {shlex.quote(f'{prefix}{match[1]}={match[2]}')}"
+
+    try:
+        yield
+    except InputError as error:
+        message = re.sub("^columns:", "--column:", re.sub("^timezone:", "--timezone:", str(error)))
+        raise InputError(_IN_PYTHON.sub(flag, message)) from None
