@@ -66,6 +66,8 @@ def escape_formulas(app: Sphinx, kind: str, name: str, target: Any, options: Any
         in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
         if not in_example and not PARAMETER_HEADING.fullmatch(line):
             lines[index] = CODE_OR_MARKUP.sub(lambda found: found[1] or "\\" + found[2], line)
+    if kind in ("property", "attribute") and lines and ": " in lines[0]:
+        lines[0] = f": {lines[0]}"  # napoleon takes what stands before the first colon for a type
 
 
 def show_result_type(
@@ -91,12 +93,15 @@ def link_public_names(app: Sphinx, page: nodes.document) -> None:
             link += code
 
 
-def unlink_plain_words(app: Sphinx, page: nodes.document) -> None:
+def tidy_parameters(app: Sphinx, page: nodes.document) -> None:
     """In a type such as "History or rows of bids", only the public name is a link."""
     for field in page.findall(nodes.field_body):
         for link in list(field.findall(pending_xref)):
             if link["reftarget"].removeprefix("safebid.") not in safebid.__all__:
                 link.replace_self(link.children)
+        for text in list(field.findall(nodes.Text)):
+            if text == " -- ":  # the dash after a type, which only smart quotes would set
+                text.parent.replace(text, nodes.Text(" – "))
 
 
 def setup(app: Sphinx) -> None:
@@ -104,5 +109,5 @@ def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-docstring", escape_formulas, priority=100)  # before napoleon adds markup
     app.connect("autodoc-process-signature", show_result_type)
     app.connect("autodoc-process-bases", show_public_parents)
-    app.connect("doctree-read", unlink_plain_words)
+    app.connect("doctree-read", tidy_parameters)
     app.connect("doctree-read", link_public_names)
