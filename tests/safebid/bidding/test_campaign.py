@@ -10,7 +10,7 @@ import pytest
 
 import safebid as sb
 
-SAMPLE = Path(__file__).parents[3] / "samples" / "campaign-v1.json"
+SAMPLE = Path(__file__).parents[2] / "samples" / "campaign-v1.json"
 VALUES = sb.Valuation([6, 4, 3, 1, 1])
 # After these, 6x1 and 3x4 is the only bid that loses nothing.
 PAST = sb.History([sb.Round("9x4,5.5", 5), sb.Round("2x5", 5)] * 40)

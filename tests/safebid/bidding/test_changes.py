@@ -15,7 +15,7 @@ from safebid.bidding import ledger_file
 from safebid.bidding.series import seen_auctions
 from safebid.markets.files.bid_sheet import read_bid_sheet
 
-SAMPLES = Path(__file__).parents[3] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 VALUES, LOWER = sb.Valuation("95x5,88x10"), sb.Valuation("60x5")
 
 
