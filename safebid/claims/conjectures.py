@@ -1,25 +1,25 @@
 """Trying a user's own conjecture."""
 
-import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from dataclasses import replace
 
-import numpy as np
-
-from bounds.search.sketches import Sketch, Space
+from bounds.search.sketches import Space
+from bounds.search.whole_lots import from_lots, in_lots
+from safebid.claims.answers import Conjecture, counterexample, describe, is_false_on, truth_on
 from safebid.claims.harness import case_sources
-from safebid.claims.harness.case import Case
+from safebid.claims.harness.case import Case, shrink
 from safebid.claims.harness.cases import SharedCases
-from safebid.claims.harness.check import Broken, Check
-from safebid.claims.harness.claim import Claim, statement_of
+from safebid.claims.harness.check import Check
+from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.findings import Finding
-from safebid.claims.near_misses import margin
-from uniform_price import InputError, Instance, Rules
+from safebid.claims.harness.time_limit import until
+from safebid.claims.near_misses import climb_from_ladders, margin
+from uniform_price import InputError, Rules
 from uniform_price.errors import quote, require_type
-from uniform_price.exact import count
+from uniform_price.exact import Amount, count
+from uniform_price.support.deadline import Deadline, OutOfTime
 
-_USUAL_UNITS, _LADDER_PAIRS = 12, 3
-_CLIMBS, _MOVES = 3, 200
+_USUAL_UNITS, _LADDER_PAIRS, _MOVES = 12, 3, 200
 
 
 def check_conjecture(
@@ -29,14 +29,40 @@ def check_conjecture(
     units: int | None = 12,
     seed: int = 0,
     thorough: bool = False,
+    time_limit: Amount | None = None,
+    progress: Callable[[int], object] | None = None,
 ) -> Finding:
-    """Try a function that says whether a statement is true of a `Case`, and search for one where it is not.
+    """Try a statement on many cases, and search for one on which it is false.
 
     It tries the claims' instances and ladders like the paper's hard ones, and then climbs from the nearest
-    misses. The finding is `refuted`, with a small `counterexample`, or `holds`, which is only evidence:
-    `prove` can decide. Cases have at most `units` units. Pass None to include the hard instances, up to 10^68
-    units.
+    misses.
 
+    Parameters
+    ----------
+    conjecture : callable
+        A function of a `Case` that returns True or False.
+    rules : Rules, optional
+        The rules of every case. With a lot, the valuation, the supply and all bids are whole lots, as in
+        `search_ratio`.
+    units : int or None, default 12
+        The most units in a case. None includes the hard instances, of up to 10^68 units.
+    seed : int, default 0
+        Seed of the random cases and of the search.
+    thorough : bool, default False
+        Whether to try many more cases.
+    time_limit : number, optional
+        Seconds for the whole call.
+    progress : callable, optional
+        Called after each case with the number tried so far.
+
+    Returns
+    -------
+    Finding
+        `refuted`, with a small `counterexample`; `holds`, which is only evidence, where `prove` can decide;
+        or `unknown`, if the time ran out first.
+
+    Examples
+    --------
     >>> check_conjecture(lambda case: case.feasible[1] == case.safe[1]).verdict
     'refuted'
     """
@@ -44,96 +70,82 @@ def check_conjecture(
         raise InputError(f"conjecture: found {quote(conjecture)}, expected a function of a Case")
     rules = rules or Rules()
     require_type("rules", rules, Rules)
+    lots = None if units is None else count(units, "units") // rules.lot
+    if lots == 0:
+        raise InputError(f"units: found {units}, expected at least the lot of {rules.lot:,}")
     check = Check("conjecture", SharedCases(count(seed, "seed", least=0), thorough))
-    most = math.inf if units is None else count(units, "units")
-    larger = [
-        case_sources.random_case(check.rng, units=12, rounds=8) for _ in range(5_000 if thorough else 200)
-    ]
-    usual = (case.under(rules) for case in check.cases.histories() + larger if case.values.units <= most)
-    if units is not None:
-        check.note(f"Those of over {units:,} units are left out.")
-
-    def statement(case: Case) -> None:
-        check.require(truth_on(conjecture, case), "the conjecture is false here")
-
-    def closeness(instance: Instance) -> float:
-        assert instance.values is not None
-        if not _playable(case := Case(instance.values, instance.history, _LADDER_PAIRS)):
-            return 0.0
-        check.for_all([case], statement)
-        return 1 - margin(conjecture, case)
-
+    trial = _Trial(conjecture, rules, check, progress)
     name, wording = describe(conjecture)
     guess = Claim(name, "your own", "exhaustive", wording, lambda _: None)
-    try:
-        check.for_all(filter(_playable, usual), statement)
+    scope = ""
+    if rules.lot > 1:
+        scope = f"with supply and bids in whole lots of {rules.lot:,}"
+        check.note(f"Each unit of these cases is a lot, so they are played {scope}.")
+    if units is not None:
+        check.note(f"Cases of over {units:,} units are left out.")
+
+    with until(Deadline(time_limit)):
+        try:
+            trial.search(lots)
+        except OutOfTime as stopped:
+            return replace(guess.finding(check, "unknown", None), error=str(stopped), scope=scope)
+        except _Refuted as refuted:
+            small = shrink(refuted.case, lambda case: is_false_on(conjecture, trial.in_units(case)))
+            problem = counterexample(conjecture, trial.in_units(small))
+            return replace(guess.finding(check, "refuted", None), problem=problem, scope=scope)
+    return replace(guess.finding(check, "holds", None), scope=scope)
+
+
+class _Refuted(Exception):
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+
+class _Trial:
+    """Cases are made and shrunk with a lot as their unit, and the conjecture gets them in its own units."""
+
+    def __init__(
+        self, conjecture: Conjecture, rules: Rules, check: Check, progress: Callable[[int], object] | None
+    ) -> None:
+        self._conjecture, self._rules, self._check, self._progress = conjecture, rules, check, progress
+        self._rules_in_lots, _ = in_lots(rules, None)
+
+    def in_units(self, case: Case) -> Case:
+        if self._rules.lot == 1:
+            return case
+        return Case(*from_lots(case.values, case.history, self._rules), case.pairs)
+
+    def search(self, lots: int | None) -> None:
+        """Raises `_Refuted` at the first case of at most this many lots on which the conjecture is false."""
+        check = self._check
+        for case in self._usual_cases():
+            named = self._rules.ties != "index" or any(auction.bidders for auction in case.history.rounds)
+            if named and (lots is None or case.values.units <= lots):
+                self._try(case.under(self._rules_in_lots))
         check.note("Then ladders of rounds, and a numerical search from the nearest misses.")
-        ladders = list(_ladders(units or _USUAL_UNITS, rules))
-        ladders.sort(key=lambda start: -closeness(start[0].instance(start[1])))
-        for space, sketch in ladders[:_CLIMBS]:
-            space.climb(closeness, sketch, _MOVES * (20 if thorough else 1), check.rng)
-    except Broken as broken:
-        if small := check.counterexample(str(broken)):
-            case = with_pairs_used(conjecture, small.case)
-            check.consider(case, "ratio", cases=0)
-        return guess.finding(check, "refuted", str(broken))
-    if not check.tried:
-        raise InputError(f"rules: found {rules}, which none of the instances can be played under")
-    return guess.finding(check, "holds", None)
-
-
-def describe(conjecture: Callable[[Case], object]) -> tuple[str, str]:
-    """A conjecture's name and its statement, which is its docstring."""
-    name = getattr(conjecture, "__name__", "")
-    return name if name.isidentifier() else "conjecture", statement_of(conjecture) or "Your conjecture."
-
-
-def truth_on(conjecture: Callable[[Case], object], case: Case) -> bool:
-    """What a conjecture says of a case.
-
-    An exception keeps its type, names the case, and holds it as `case`.
-    """
-    try:
-        answer = conjecture(case)
-    except Exception as error:
-        named = f"the conjecture raised this on {case!r}"
-        if len(error.args) == 1 and isinstance(error.args[0], str) and not isinstance(error, KeyError):
-            error.args = (f"{error.args[0]}; {named}",)
-        else:
-            error.add_note(named)
-        with suppress(AttributeError):
-            error.case = case  # type: ignore[attr-defined]
-        raise
-    return as_truth(answer)
-
-
-def as_truth(answer: object) -> bool:
-    """A conjecture's answer. To Python several answers together are true, even if each of them is false."""
-    if answer is None:
-        raise InputError("conjecture: it returned None, expected True or False")
-    listed = isinstance(answer, list | tuple | set) and any(isinstance(a, bool | np.bool_) for a in answer)
-    if listed or isinstance(answer, Iterator):
-        raise InputError(
-            f"conjecture: it returned a {type(answer).__name__}, expected True or False; use all() or any()"
+        most = lots or _USUAL_UNITS
+        spaces = [  # small ones first, so that a counterexample is small
+            Space(units, rounds, self._rules_in_lots)
+            for units in sorted({*range(2, min(most, _USUAL_UNITS) + 1), most})
+            for rounds in (units, 60 * units)
+        ]
+        moves = _MOVES * (20 if check.thorough else 1)
+        climb_from_ladders(
+            spaces, _LADDER_PAIRS, lambda case: margin(self._conjecture, self._try(case)), moves, check.rng
         )
-    return bool(answer)
 
+    def _usual_cases(self) -> Iterator[Case]:
+        yield from self._check.cases.histories()
+        for _ in range(5_000 if self._check.thorough else 200):
+            yield case_sources.random_case(self._check.rng, units=_USUAL_UNITS, rounds=8)
 
-def with_pairs_used(conjecture: Callable[[Case], object], case: Case) -> Case:
-    """A counterexample with as many pairs as the conjecture looks at, so that a replay shows them all."""
-    truth_on(conjecture, case)
-    wider = Case(case.values, case.history, max(case.pairs_asked))
-    return case if truth_on(conjecture, wider) else wider
-
-
-def _ladders(most: int, rules: Rules) -> Iterator[tuple[Space, Sketch]]:
-    """Small ones first, so that a counterexample is small."""
-    for units in sorted({*range(2, min(most, _USUAL_UNITS) + 1), most}):
-        for rounds in (units, 60 * units):
-            space = Space(units, rounds, rules)
-            yield from ((space, sketch) for sketch in dict.fromkeys(space.ladders(_USUAL_UNITS)))
-
-
-def _playable(case: Case) -> bool:
-    named = case.rules.ties != "index" or any(auction.bidders for auction in case.history.rounds)
-    return named and case.rules.lot <= case.values.units
+    def _try(self, case: Case) -> Case:
+        """The case as the conjecture saw it."""
+        seen = self.in_units(case)
+        is_true = truth_on(self._conjecture, seen)
+        self._check.consider(seen)
+        if self._progress:
+            self._progress(self._check.tried)
+        if not is_true:
+            raise _Refuted(case)
+        return seen

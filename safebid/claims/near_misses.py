@@ -1,13 +1,19 @@
 """How close a conjecture comes to being false on a case, found by watching the comparisons that it makes."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
+from random import Random
 from typing import Any
 
+from bounds.search.sketches import Space
 from safebid.claims.harness.case import Case, Optima
+from uniform_price import Instance, Rules
 from uniform_price.exact import approximate
+from uniform_price.frozen import set_fields
+
+_CLIMBS, _MOST_RUNGS = 3, 12
 
 
 class _Watched:
@@ -65,33 +71,38 @@ class _WatchedCase(Case):
     """A case whose optima are watched. It takes them from `plain`, which has worked them out already."""
 
     plain: Case
+    gaps: list[float]
 
-    @cached_property
-    def gaps(self) -> list[float]:
-        return []
+    @classmethod
+    def of(cls, plain: Case, gaps: list[float]) -> "_WatchedCase":
+        watched = cls(plain.values, plain.history, plain.pairs)
+        set_fields(watched, plain=plain, gaps=gaps)
+        return watched
 
     def _watched(self, number: Fraction) -> Any:
         return _Watched(number, self.gaps)
 
+    def _all_watched(self, optima: Optima) -> Optima:
+        return Optima(map(self._watched, optima), lambda pairs: self._watched(optima[pairs]))
+
     @property
     def safe(self) -> Optima:
-        return Optima(
-            map(self._watched, self.plain.safe), lambda pairs: self._watched(self.plain.safe[pairs])
-        )
+        return self._all_watched(self.plain.safe)
 
     @property
     def feasible(self) -> Optima:
-        optima = self.plain.feasible
-        return Optima(map(self._watched, optima), lambda pairs: self._watched(optima[pairs]))
+        return self._all_watched(self.plain.feasible)
+
+    @cached_property
+    def cumulative(self) -> Optima:
+        return self._all_watched(self.plain.cumulative)
 
     @cached_property
     def upper_bound(self) -> Any:
         return self._watched(self.plain.upper_bound)
 
-    @cached_property
-    def cumulative(self) -> Optima:
-        optima = self.plain.cumulative
-        return Optima(map(self._watched, optima), lambda pairs: self._watched(optima[pairs]))
+    def under(self, rules: Rules | None = None, **changes: Any) -> Case:
+        return self.of(self.plain.under(rules, **changes), self.gaps)
 
 
 def margin(conjecture: Callable[[Case], object], case: Case) -> float:
@@ -99,10 +110,24 @@ def margin(conjecture: Callable[[Case], object], case: Case) -> float:
 
     It only steers a search, so nothing depends on its being right.
     """
-    watched = _WatchedCase(case.values, case.history, case.pairs)
-    vars(watched)["plain"] = case
+    gaps: list[float] = []
     try:
-        conjecture(watched)
+        conjecture(_WatchedCase.of(case, gaps))
     except Exception:  # the conjecture has just run on the plain case, so this is the watching's doing
         return 1.0
-    return watched.gaps[-1] if watched.gaps else 1.0
+    return gaps[-1] if gaps else 1.0
+
+
+def climb_from_ladders(
+    spaces: Iterable[Space], pairs: int, try_case: Callable[[Case], float], moves: int, rng: Random
+) -> None:
+    """Try the ladders of each space, and search on from the nearest misses. `try_case` gives the `margin`."""
+
+    def closeness(instance: Instance) -> float:
+        assert instance.values is not None
+        return 1 - try_case(Case(instance.values, instance.history, pairs))
+
+    ladders = [(space, sketch) for space in spaces for sketch in dict.fromkeys(space.ladders(_MOST_RUNGS))]
+    ladders.sort(key=lambda start: -closeness(start[0].instance(start[1])))
+    for space, sketch in ladders[:_CLIMBS]:
+        space.climb(closeness, sketch, moves, rng)

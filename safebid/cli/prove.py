@@ -30,9 +30,10 @@ def prove(
 ) -> None:
     """Prove the theorems for all values and bids, up to a size."""
     from safebid.proofs import prover
+    from safebid.proofs.results import make_folder
 
     if export:
-        _make_folder(export)
+        make_folder(export)
     with output.progress("Proofs", len(set(ids or prover.THEOREMS))) as update:
         result = prover.prove(
             ids or (),
@@ -55,22 +56,16 @@ def prove(
         raise typer.Exit(1)
 
 
-def _make_folder(folder: str) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make the folder ({error.strerror})") from error
-
-
 def _save_counterexamples(result: "Proofs", folder: str) -> dict[str, str]:
     """They are named apart from those of `verify`, which share the folder."""
     from safebid.markets import write_instance
+    from safebid.proofs.results import make_folder
 
     files = {}
     try:
         for proof in result:
             if proof.counterexample:
-                _make_folder(folder)
+                make_folder(folder)
                 write_instance(proof.counterexample, path := Path(folder, f"{proof.id}-by-solver.json"))
                 files[proof.id] = str(path)
     except InputError as error:

@@ -2,83 +2,139 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol, Self
 
-from safebid.proofs.terms import Real, Truth, all_of, any_of, equal, implies
+from safebid.claims.harness.case import Case
+from safebid.proofs.terms import Real, Truth, all_of, any_of, equal, implies, total
 from safebid.proofs.unknowns import Explorer, Unknown
-from safebid.proofs.worlds import AllInstances
+from safebid.proofs.worlds import AllInstances, Size
+from uniform_price import Rules
 from uniform_price.exact import count
 
+MAY_USE = (
+    "use safe, feasible, upper_bound, pairs, rules, history.length, and of the values units, total, average "
+    "or expand, with sums, constant multiples and comparisons; check_conjecture can try anything else"
+)
 
-class _Partly:
-    """An object of which only some members are known to the solver."""
 
-    _explorer: Explorer
+class Figures(Protocol):
+    """What an `AnyCase` is made of. `values` has one entry for each unit of the size."""
+
+    rules: Rules
+    size: Size
+    values: Sequence[Real]
+    pairs: Real
+    rounds: Real
+
+    def safe(self, pairs: int) -> Real: ...
+
+    def feasible(self, pairs: int) -> Real: ...
+
+    def upper_bound(self) -> Real: ...
+
+
+class UnknownFigures:
+    """The figures of every case of a size."""
+
+    def __init__(self, world: AllInstances, pairs: Real, rounds: Real) -> None:
+        self.world, self.rules, self.size = world, world.rules, world.size
+        self.values, self.pairs, self.rounds = world.buyer.values, pairs, rounds
+
+    def safe(self, pairs: int) -> Real:
+        return self.world.safe(pairs)
+
+    def feasible(self, pairs: int) -> Real:
+        return self.world.feasible(pairs)
+
+    def upper_bound(self) -> Real:
+        return self.world.upper_bound()
+
+    @property
+    def well_formed(self) -> Truth:
+        """That they are a case: the counts are whole numbers, and later rounds have nothing to win."""
+        counts = ((self.pairs, self.size.pairs), (self.rounds, self.size.rounds))
+        whole = (any_of(equal(unknown, each) for each in range(1, most + 1)) for unknown, most in counts)
+        absent = (
+            implies(self.rounds < number, auction[0].price > self.values[0])
+            for number, auction in enumerate(self.world.auctions, 1)
+        )
+        return all_of([self.world.well_formed, *whole, *absent])
+
+
+class KnownFigures:
+    """The figures of one real case, with which a conjecture takes the branch that stands for that case."""
+
+    def __init__(self, case: Case, size: Size) -> None:
+        self._case, self.rules, self.size = case, case.rules, size
+        self.values: Sequence[Real] = [*case.values.expand(), *[0] * (size.units - case.values.units)]
+        self.pairs: Real = case.pairs
+        self.rounds: Real = case.history.length
+
+    def safe(self, pairs: int) -> Real:
+        return self._case.safe[pairs]  # type: ignore[no-any-return]
+
+    def feasible(self, pairs: int) -> Real:
+        return self._case.feasible[pairs]  # type: ignore[no-any-return]
+
+    def upper_bound(self) -> Real:
+        return self._case.upper_bound
+
+
+class _StandIn:
+    """An object of which only some members are known to the solver. Anything else is refused."""
+
     _name: str
+
+    def __init__(self, figures: Figures, explorer: Explorer) -> None:
+        self._figures, self._explorer = figures, explorer
 
     def __getattr__(self, member: str) -> NoReturn:
         if member.startswith("_"):
             raise AttributeError(member)
-        self._explorer.refuse(
-            f"{self._name}.{member}",
-            "use safe, feasible, upper_bound, pairs, rules, history.length, and of the values units, total, "
-            "average or expand; check_conjecture can try anything else",
-        )
+        self._explorer.refuse(f"{self._name}.{member}", MAY_USE)
 
     def _needs_the_whole(self, *_: object) -> NoReturn:
         """Python would answer by the object's identity, which says nothing of the case that it stands for."""
         self._explorer.refuse(
-            f"{self._name} compared as a whole, or made into a key or text",
-            "compare its numbers, as in values.expand() == [6, 4], and remove any cache",
+            f"{self._name} compared as a whole, passed to the library, or made into a key or text",
+            f"remove any cache, and {MAY_USE}",
         )
 
-    __eq__ = __hash__ = __str__ = __format__ = _needs_the_whole
+    __eq__ = __hash__ = __str__ = __repr__ = __format__ = __reduce_ex__ = _needs_the_whole
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
 
     def _whole_number(self, unknown: Real, most: int) -> int:
         """An unknown from 1 to `most` as an ordinary integer, which makes a branch for each."""
-        return next((each for each in range(most, 1, -1) if Unknown(self._explorer, unknown) == each), 1)
+        for each in range(most, 1, -1):
+            if Unknown(self._explorer, unknown) == each:
+                return each
+        return 1
 
 
-class AnyCase(_Partly):
-    """The optima are unknowns.
-
-    A count is an ordinary integer, and the conjecture is run for each that it can be.
-    """
+class AnyCase(_StandIn):
+    """The optima are unknowns. A count is an ordinary integer, with a branch for each that it can be."""
 
     _name = "case"
 
-    def __init__(self, world: AllInstances, explorer: Explorer) -> None:
-        self._world, self._explorer = world, explorer
-        self._pairs, self._length = world.number("pairs"), world.number("rounds")
-        self.rules = world.rules
-        self.values = _Values(world, explorer)
-        self.history = _History(self)
-        self.safe, self.feasible = _Optima(self, world.safe), _Optima(self, world.feasible)
-        self.best_safe, self.best_feasible = _Solution(self.safe), _Solution(self.feasible)
-        self._bound = world.upper_bound()
-
-    @property
-    def counts_fit(self) -> Truth:
-        """That the pairs and the rounds are whole numbers within the size.
-
-        Later rounds have nothing to win.
-        """
-        world = self._world
-        counts = ((self._pairs, world.size.pairs), (self._length, world.size.rounds))
-        whole = (any_of(equal(unknown, each) for each in range(1, most + 1)) for unknown, most in counts)
-        absent = (
-            implies(self._length < number, auction[0].price > world.buyer.values[0])
-            for number, auction in enumerate(world.auctions, 1)
-        )
-        return all_of([*whole, *absent])
+    def __init__(self, figures: Figures, explorer: Explorer) -> None:
+        super().__init__(figures, explorer)
+        self.rules = figures.rules
+        self.values, self.history = _Values(figures, explorer), _History(figures, explorer)
+        self.safe, self.feasible = _Optima(self, figures.safe), _Optima(self, figures.feasible)
+        self.best_safe, self.best_feasible = _Solution(self, self.safe), _Solution(self, self.feasible)
 
     @property
     def pairs(self) -> int:
-        return self._whole_number(self._pairs, self._world.size.pairs)
+        return self._whole_number(self._figures.pairs, self._figures.size.pairs)
 
     @property
     def upper_bound(self) -> Unknown:
-        return Unknown(self._explorer, self._bound)
+        return Unknown(self._explorer, self._figures.upper_bound())
 
 
 class _Optima(Sequence[Any]):
@@ -89,64 +145,77 @@ class _Optima(Sequence[Any]):
         return self._case.pairs + 1
 
     def __iter__(self) -> Iterator[Unknown]:
-        return (self[pairs] for pairs in range(len(self)))
+        return iter([self[pairs] for pairs in range(len(self))])
 
     def __getitem__(self, pairs: Any) -> Any:
         if isinstance(pairs, slice) or pairs < 0:
             return list(self)[pairs]
         return Unknown(self._case._explorer, self._optimum(count(pairs, "pairs", least=0)))
 
-    def index(self, value: Any, *between: Any) -> int:
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
         """Among the listed optima only, since those past the end never run out."""
-        return list(self).index(value, *between)
+        for pairs, optimum in list(enumerate(self))[start:stop]:
+            if optimum == value:
+                return pairs
+        raise ValueError("the value is not in list")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, list | _Optima) and list(self) == list(other)
 
+    def __repr__(self) -> str:
+        return repr(list(self))
 
-class _Solution(_Partly):
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is a plain list, as that of a real case's optima is."""
+        return list, (list(self),)
+
+
+class _Solution(_StandIn):
     _name = "a best bid's solution"
 
-    def __init__(self, optima: _Optima) -> None:
-        self._optima, self._explorer = optima, optima._case._explorer
+    def __init__(self, case: AnyCase, optima: _Optima) -> None:
+        super().__init__(case._figures, case._explorer)
+        self._optima = optima
 
     @property
     def value(self) -> Any:
         return self._optima[-1]
 
 
-class _History(_Partly):
+class _History(_StandIn):
     _name = "case.history"
 
-    def __init__(self, case: AnyCase) -> None:
-        self._case, self._explorer, self.rules = case, case._explorer, case.rules
+    @property
+    def rules(self) -> Rules:
+        return self._figures.rules
 
     @property
     def length(self) -> int:
-        return self._whole_number(self._case._length, self._case._world.size.rounds)
+        return self._whole_number(self._figures.rounds, self._figures.size.rounds)
 
     def __len__(self) -> int:
         return self.length
 
+    def __getitem__(self, _: object) -> NoReturn:
+        self._explorer.refuse("single rounds of case.history", MAY_USE)
 
-class _Values(_Partly):
+
+class _Values(_StandIn):
     _name = "case.values"
-
-    def __init__(self, world: AllInstances, explorer: Explorer) -> None:
-        self._buyer, self._explorer = world.buyer, explorer
 
     @property
     def units(self) -> int:
-        values = self._buyer.values
-        return next((q for q in range(len(values), 1, -1) if Unknown(self._explorer, values[q - 1]) > 0), 1)
+        values = self._figures.values
+        for units in range(len(values), 1, -1):
+            if Unknown(self._explorer, values[units - 1]) > 0:
+                return units
+        return 1
 
     def total(self, units: int) -> Unknown:
-        return Unknown(
-            self._explorer, self._buyer.totals[min(count(units, "units", least=0), self._buyer.units)]
-        )
+        return Unknown(self._explorer, total(self._figures.values[: count(units, "units", least=0)]))
 
     def average(self, units: int) -> Unknown:
-        return self.total(units) * Fraction(1, units)
+        return self.total(units) * Fraction(1, count(units, "units", least=0))
 
     def expand(self) -> list[Unknown]:
-        return [Unknown(self._explorer, value) for value in self._buyer.values[: self.units]]
+        return [Unknown(self._explorer, value) for value in self._figures.values[: self.units]]

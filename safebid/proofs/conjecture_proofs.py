@@ -1,113 +1,185 @@
 """Proving a user's conjecture for every case of a size, or finding a case on which it is false."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from random import Random
 
 from bounds import random_instance
-from safebid.claims.conjectures import as_truth, describe, truth_on, with_pairs_used
+from bounds.search.sketches import Space
+from safebid.claims.answers import (
+    Conjecture,
+    Unsupported,
+    answer_of,
+    counterexample,
+    describe,
+    is_false_on,
+    truth_on,
+)
 from safebid.claims.harness.case import Case, shrink
-from safebid.claims.harness.findings import Counterexample
-from safebid.proofs.any_case import AnyCase
+from safebid.claims.harness.case_sources import found_cases
+from safebid.claims.harness.watching import Watch
+from safebid.claims.near_misses import climb_from_ladders, margin
+from safebid.proofs.any_case import MAY_USE, AnyCase, UnknownFigures
 from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
-from safebid.proofs.results import Proof
-from safebid.proofs.smtlib import script
+from safebid.proofs.replays import Replay, run_on_unknowns
+from safebid.proofs.results import MISMATCH, Proof, why_stopped
 from safebid.proofs.solver import Model, Query
-from safebid.proofs.terms import Truth, all_of, any_of
-from safebid.proofs.unknowns import Branch, Explorer, Unsupported
+from safebid.proofs.terms import Truth, all_of, any_of, equal, unknown_number
+from safebid.proofs.unknowns import Branch, Explorer
 from safebid.proofs.worlds import AllInstances, OneInstance, Size
 from uniform_price import InputError, Rules
-from uniform_price.errors import quote
 from uniform_price.support.deadline import Deadline, OutOfTime
 
 USUAL_SIZE = Size(3, 3, 2)
 
-_SPOT_CHECKS = 100
+_RANDOM_CASES, _MOVES = 100, 20
+_ROUNDED_AWAY = "it is false in exact arithmetic, but its floats round the difference away; write Fractions"
 
 
-def prove_conjecture(
-    conjecture: Callable[[Case], object], size: Size, rules: Rules, deadline: Deadline
-) -> Proof:
-    """Run the function on unknowns, and ask the solver for a case on which it is false or raises."""
+def prove_conjecture(conjecture: Conjecture, size: Size, rules: Rules, deadline: Deadline) -> Proof:
+    """Proved means that no case takes a branch that is false or raises, and that real cases bear this out."""
     size.check(with_optima=True)
-    world, explorer = AllInstances(size, rules), Explorer()
-    world.rounds_in_any_order()
-    any_case = AnyCase(world, explorer)
-    branches = list(explorer.branches(lambda: as_truth(conjecture(any_case))))  # type: ignore[arg-type]
-
-    def reaches(chosen: list[Branch]) -> Truth:
-        return all_of(
-            [world.well_formed, any_case.counts_fit, any_of(all_of(each.assumed) for each in chosen)]
-        )
-
     name, statement = describe(conjecture)
-    undecided = Proof(name, statement, "unknown", size.units, size.rounds, size.pairs, rules)
-    not_true = reaches([branch for branch in branches if branch.answer is not True])
-    undecided = replace(
-        undecided, scripts=(script(not_true, f"{name}: unsat means proved for {undecided.scope}."),)
-    )
+    proof = Proof(name, statement, "unknown", size.units, size.rounds, size.pairs, rules)
     try:
-        for raised in (branch for branch in branches if isinstance(branch.answer, Exception)):
-            if (model := _round_model(reaches([raised]), world, deadline)) is not None:
-                _raise_on(conjecture, _case(model, size, rules))
-                raise Unsupported(
-                    f"conjecture: it raised {quote(raised.answer)} on unknowns, though not on a real case; "
-                    "use only its optima and plain arithmetic, or use check_conjecture"
-                )
-        model = _round_model(not_true, world, deadline)
-    except OutOfTime:
-        return replace(undecided, reason="the time limit was reached")
-    cases = _spot_checks(size, rules) if model is None else [_case(model, size, rules)]
-    if false_on := next((case for case in cases if not truth_on(conjecture, case)), None):
-        small = _made_small(false_on, lambda case: not truth_on(conjecture, case))
-        small = with_pairs_used(conjecture, small)
-        problem = Counterexample(small, "the conjecture is false here", "ratio", f"--pairs {small.pairs}")
-        return replace(undecided, verdict="refuted", problem=problem)
-    if model is not None:
-        reason = "it is false in exact arithmetic, but its floats round the difference away; write Fractions"
-        return replace(undecided, reason=reason)
-    return replace(undecided, verdict="proved")
+        attempt = _Attempt(conjecture, size, rules, deadline)
+        query = attempt.any_case_not_true(f"{name}: unsat means proved for {proof.scope}.")
+        proof = replace(proof, scripts=(query.script,))
+        attempt.raise_what_it_raises()
+        reason = attempt.why_not_proved(query)
+    except (OutOfTime, MemoryError) as stopped:
+        reason = why_stopped(stopped)
+    except _Refuted as refuted:
+        small = _made_small(refuted.case, conjecture)
+        return replace(proof, verdict="refuted", problem=counterexample(conjecture, small))
+    return replace(proof, reason=reason) if reason else replace(proof, verdict="proved")
 
 
-def _raise_on(conjecture: Callable[[Case], object], case: Case) -> None:
-    """Let the conjecture raise on a real case what it raised on unknowns."""
-    try:
-        truth_on(conjecture, case)
-    except ZeroDivisionError as error:
-        raise InputError(
-            f"conjecture: it divides by zero on {case!r}; multiply out, as in a <= 2 * b, "
-            "or guard it, as in b == 0 or a / b <= 2"
-        ) from error
+class _Refuted(Exception):
+    def __init__(self, case: Case) -> None:
+        self.case = case
 
 
-def _round_model(formula: Truth, world: AllInstances, deadline: Deadline) -> Model | None:
-    query = Query(formula, deadline)
-    model = query.model()
-    return None if model is None else query.rounded(model, world.names)
+class _Attempt:
+    """A conjecture's branches, and the real cases that have been replayed on them."""
+
+    def __init__(self, conjecture: Conjecture, size: Size, rules: Rules, deadline: Deadline) -> None:
+        self._conjecture, self._size, self._rules, self._deadline = conjecture, size, rules, deadline
+        self._world = world = AllInstances(size, rules)
+        world.rounds_in_any_order()
+        self._figures = UnknownFigures(world, world.number("pairs"), world.number("rounds"))
+        explorer = Explorer()
+        any_case = AnyCase(self._figures, explorer)
+        self._branches = list(
+            explorer.branches(lambda: answer_of(conjecture, any_case, Watch(stepwise=True)))
+        )
+        self._replayed: set[tuple[bool, ...]] = set()  # the decisions of each branch that a real case took
+        self._difference: Unsupported | None = None
+
+    def _query(self, condition: Truth, comment: str = "") -> Query:
+        return Query(all_of([self._figures.well_formed, condition]), self._deadline, comment)
+
+    def any_case_not_true(self, comment: str) -> Query:
+        not_true = (all_of(branch.assumed) for branch in self._branches if branch.answer is not True)
+        return self._query(any_of(not_true), comment)
+
+    def raise_what_it_raises(self) -> None:
+        """Raise the refusal or the exception of a branch that some case takes."""
+        raising = [branch for branch in self._branches if isinstance(branch.answer, Exception)]
+        for branch, case in self._witnesses(raising, in_round_numbers=True):
+            if isinstance(branch.answer, Unsupported):
+                raise branch.answer
+            try:
+                truth_on(self._conjecture, case)
+            except ZeroDivisionError as error:
+                raise InputError(
+                    f"conjecture: it divides by zero on {case!r}; multiply out, as in a <= 2 * b, "
+                    "or guard it, as in b == 0 or a / b <= 2"
+                ) from error
+            raise Unsupported(
+                f"conjecture: it raised {type(branch.answer).__name__} on unknowns, though not on a real "
+                f"case; {MAY_USE}"
+            )
+
+    def why_not_proved(self, not_true: Query) -> str | None:
+        """None if it is proved. Raises `_Refuted`, or a refusal if it tells real cases from unknowns."""
+        if (model := not_true.model()) is not None:
+            replay = self._replay(self._case(not_true.rounded(model, self._world.names)))
+            if self._difference:
+                raise self._difference
+            return MISMATCH if replay.branch.answer is True else _ROUNDED_AWAY
+        self._replay_hard_cases()
+        unvisited = [branch for branch in self._branches if branch.decisions not in self._replayed]
+        confirmed = True
+        for branch, case in self._witnesses([branch for branch in unvisited if branch.answer is True]):
+            case = in_whole_numbers(case, partial(self._takes, branch))
+            confirmed &= self._replay(case).branch.decisions == branch.decisions
+        if self._difference:
+            raise self._difference
+        true_branches = {branch.decisions for branch in self._branches if branch.answer is True}
+        return None if confirmed and self._replayed <= true_branches else MISMATCH
+
+    def _takes(self, branch: Branch, case: Case) -> bool:
+        return run_on_unknowns(self._conjecture, case, self._size).decisions == branch.decisions
+
+    def _replay(self, case: Case) -> Replay:
+        """A difference is kept for later, since a counterexample is the better answer."""
+        if not truth_on(self._conjecture, case):  # this solves the case, which is slow while it is traced
+            raise _Refuted(case)
+        replay = Replay(self._conjecture, case, self._size)
+        self._replayed.add(replay.branch.decisions)
+        self._difference = self._difference or replay.difference()
+        return replay
+
+    def _replay_hard_cases(self) -> None:
+        """Random cases, those that set the optima furthest apart, and a search from the nearest misses."""
+        size, rng = self._size, Random(0)
+        for seed in range(_RANDOM_CASES):
+            units, rounds, pairs = (rng.randint(1, most) for most in (size.units, size.rounds, size.pairs))
+            drawn = random_instance(units, rounds, rules=self._rules, seed=seed)
+            assert drawn.values is not None
+            self._replay(Case(drawn.values, drawn.history, pairs))
+        for case in found_cases():
+            if case.values.units <= size.units and case.history.length <= size.rounds:
+                self._replay(_whole(Case(case.values, case.history, size.pairs).under(self._rules)))
+
+        def replayed_margin(case: Case) -> float:
+            self._replay(case := _whole(case))
+            return margin(self._conjecture, case)
+
+        spaces = [Space(units, size.rounds, self._rules) for units in range(1, size.units + 1)]
+        climb_from_ladders(spaces, size.pairs, replayed_margin, _MOVES, rng)
+
+    def _witnesses(
+        self, branches: list[Branch], *, in_round_numbers: bool = False
+    ) -> Iterator[tuple[Branch, Case]]:
+        """Each of these branches that some case takes, with such a case. Rounding allows only the first."""
+        if not branches:
+            return
+        way = unknown_number("way")
+        query = self._query(
+            any_of(all_of([equal(way, number), *branch.assumed]) for number, branch in enumerate(branches))
+        )
+        while (model := query.model()) is not None:
+            if in_round_numbers:
+                model = query.rounded(model, self._world.names)
+            yield branches[int(model.get("way", 0))], self._case(model)
+            query.exclude("way", model.get("way", 0))
+
+    def _case(self, model: Model) -> Case:
+        found = OneInstance(model, self._size, self._rules)
+        return Case(found.values, found.history[: int(model.get("rounds", 1))], int(model.get("pairs", 1)))
 
 
-def _case(model: Model, size: Size, rules: Rules) -> Case:
-    found = OneInstance(model, size, rules)
-    return Case(found.values, found.history[: int(model.get("rounds", 1))], int(model.get("pairs", 1)))
+def _whole(case: Case) -> Case:
+    """Floats are exact on whole numbers, as far as they can be."""
+    return in_whole_numbers(case, lambda _: True)
 
 
-def _spot_checks(size: Size, rules: Rules) -> list[Case]:
-    """Real cases for a proved conjecture, in case it tells them from unknowns, as `isinstance` can."""
-    rng, cases = Random(0), []
-    for seed in range(_SPOT_CHECKS):
-        units, rounds, pairs = (rng.randint(1, most) for most in (size.units, size.rounds, size.pairs))
-        drawn = random_instance(units, rounds, rules=rules, seed=seed)
-        assert drawn.values is not None
-        cases.append(Case(drawn.values, drawn.history, pairs))
-    return cases
-
-
-def _made_small(case: Case, is_false: Callable[[Case], bool]) -> Case:
+def _made_small(case: Case, conjecture: Conjecture) -> Case:
     def still_false(other: Case) -> bool:
-        try:
-            return is_false(other)
-        except Exception:  # a case that it cannot judge is no counterexample
-            return False
+        return is_false_on(conjecture, other)
 
     small = in_whole_numbers(shrink(case, still_false), still_false)
     return merged if still_false(merged := with_repeats(small)) else small

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import overload
 
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import OWN
+from safebid.claims.harness.time_limit import until
 from safebid.claims.runner import CLAIMS
 from safebid.proofs import one_round, several_rounds
 from safebid.proofs.conjecture_proofs import USUAL_SIZE, prove_conjecture
@@ -76,10 +78,27 @@ def prove(
 ) -> Proof | Proofs:
     """Decide a statement for all real values and bids, up to a number of units, rounds and pairs.
 
-    The statement is the id of a claim, or a function of a `Case` as `check_conjecture` takes it. A list of
-    ids, or nothing for all, gives `Proofs`. `time_limit` is in seconds for each statement, and `progress` is
-    called with each id before its proof starts.
+    Parameters
+    ----------
+    statement : str, callable or list of str, optional
+        The id of a claim, or a function of a `Case` as `check_conjecture` takes it; or several ids. The
+        default is every theorem.
+    units, rounds, pairs : int, optional
+        The most of each. A theorem has its own default size, and that of a conjecture is 3, 3 and 2.
+    rules : Rules, optional
+        Any rules without a tick or a lot.
+    time_limit : number or None, default 60
+        Seconds for each statement, the building of its formula included.
+    progress : callable, optional
+        Called with each id before its proof starts.
 
+    Returns
+    -------
+    Proof or Proofs
+        `Proofs` for several ids, or for none.
+
+    Examples
+    --------
     >>> prove("safe-class", units=8)
     <safe-class proved for up to 8 units, any number of rounds and pairs>
     >>> prove(lambda case: 3 * case.feasible[1] <= 5 * case.safe[1], units=3, rounds=3).verdict
@@ -88,7 +107,7 @@ def prove(
     checked = provable_rules(rules)
     if callable(statement):
         size = USUAL_SIZE.but(units, rounds, pairs)
-        return _timed(lambda: prove_conjecture(statement, size, checked, Deadline(time_limit)))
+        return _timed(partial(prove_conjecture, statement, size, checked), time_limit)
     if not isinstance(statement, Iterable):
         raise InputError(
             f"statement: found {quote(statement)}, expected a claim's id or a function of a Case"
@@ -102,21 +121,22 @@ def prove(
     for name, size in sizes.items():  # before any work
         size.check(with_optima=not THEOREMS[name].one_round)
 
-    def attempt(name: str) -> Proof:
+    def attempt(name: str, deadline: Deadline) -> Proof:
         if progress:
             progress(name)
         if name not in THEOREMS:
             return Proof(
                 name, CLAIMS[name].statement, "unknown", None, None, None, reason=why_not_provable(name)
             )
-        return prove_theorem(THEOREMS[name], sizes[name], checked, Deadline(time_limit))
+        return prove_theorem(THEOREMS[name], sizes[name], checked, deadline)
 
-    proofs = tuple(_timed(lambda name=name: attempt(name)) for name in named or THEOREMS)  # type: ignore[misc]
+    proofs = tuple(_timed(partial(attempt, name), time_limit) for name in named or THEOREMS)
     others = {name: why_not_provable(name) for name in named or CLAIMS if name not in THEOREMS}
     return proofs[0] if isinstance(statement, str) else Proofs(proofs, others)
 
 
-def _timed(attempt: Callable[[], Proof]) -> Proof:
-    start = time.monotonic()
-    proof = attempt()
+def _timed(attempt: Callable[[Deadline], Proof], time_limit: Amount | None) -> Proof:
+    start, deadline = time.monotonic(), Deadline(time_limit)
+    with until(deadline):
+        proof = attempt(deadline)
     return replace(proof, seconds=round(time.monotonic() - start, 3))

@@ -13,14 +13,57 @@ from uniform_price import InputError, Rules
 from uniform_price.support.display import Row, Tabular, counted
 from uniform_price.support.files import FilePath, write_text
 
+MISMATCH = "the ordinary code does not confirm an instance that the solver found"
+
+
+def why_stopped(error: Exception) -> str:
+    """The reason for the verdict `unknown`, after `OutOfTime` or a `MemoryError`."""
+    return "the memory ran out" if isinstance(error, MemoryError) else str(error)
+
+
+def make_folder(folder: FilePath) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder ({error.strerror})") from error
+
 
 @dataclass(frozen=True, repr=False)
 class Proof(Tabular):
-    """`verdict` is proved, refuted or unknown, for all real values and bids up to the sizes given.
+    """The verdict on one statement, for all real values and bids up to a size. It is true only if proved.
 
-    `rounds` is None where any number will do. `reason` says why a statement is not proved. An `erratum` is
-    known to be false. `scripts` are the SMT-LIB queries: a statement is proved if all are unsatisfiable.
-    Where the statement is less than the claim of `verify` with the same id, `part` says how much of it.
+    Parameters
+    ----------
+    id : str
+        The claim's id, or the conjecture's name.
+    statement : str
+        What was decided, in words.
+    verdict : str
+        `proved`, `refuted` or `unknown`.
+    units, rounds, pairs : int or None
+        The most of each that the verdict covers. `rounds` is None where any number will do, and all three
+        are None for a claim that the solver cannot be asked.
+    rules : Rules
+        The rules under which it was decided.
+    reason : str, optional
+        Why the verdict is `unknown`.
+    problem : optional
+        The `counterexample`, with the command that replays it.
+    erratum : bool
+        Whether the statement is known to be false.
+    seconds : float
+        The time taken.
+    scripts : tuple of str
+        The SMT-LIB queries. The statement is proved if all are unsatisfiable.
+    part : str, optional
+        How much of the claim of `verify` with the same id the statement is, if not all of it.
+
+    Examples
+    --------
+    >>> from safebid import prove
+    >>> proof = prove("monotone", units=2)
+    >>> proof.verdict, proof.scope
+    ('proved', 'up to 2 units, any number of rounds and pairs')
     """
 
     id: str
@@ -59,11 +102,19 @@ class Proof(Tabular):
         return f"up to {sizes[0]}, {sizes[1]} and {sizes[2]}{rules}"
 
     def export(self, folder: FilePath) -> list[Path]:
-        """Save the queries as SMT-LIB files, for any other solver to check."""
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot make the folder ({error.strerror})") from error
+        """Save the queries as SMT-LIB files, for any other solver to check.
+
+        Parameters
+        ----------
+        folder : path
+            Where to save them. It is made if need be.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+        """
+        make_folder(folder)
         paths = [Path(folder, f"{self.id}-{number}.smt2") for number in range(1, len(self.scripts) + 1)]
         for path, text in zip(paths, self.scripts, strict=True):
             write_text(path, text, sync=False)
@@ -89,7 +140,9 @@ class Proof(Tabular):
         return self.verdict == "proved"
 
     def _ending(self) -> str:
-        return f": {self.counterexample!r}" if self.problem else f": {self.reason}" if self.reason else ""
+        if self.problem:
+            return f": {self.counterexample!r}"
+        return f": {self.reason}" if self.reason else ""
 
     def _caption(self) -> str:
         return f"{self.statement} {self.verdict.capitalize()}{self._ending()}"
@@ -102,7 +155,22 @@ class Proof(Tabular):
 
 @dataclass(frozen=True, repr=False)
 class Proofs(Tabular):
-    """Index it by a claim's id. `not_provable` has the other claims of `verify`, each with the reason."""
+    """The verdicts on several claims. Index it by a claim's id.
+
+    Parameters
+    ----------
+    proofs : tuple of Proof
+        One for each claim that was asked for.
+    not_provable : mapping
+        The claims that the solver cannot be asked, each with the reason.
+
+    Examples
+    --------
+    >>> from safebid import prove
+    >>> proofs = prove(["monotone", "safe-class"], units=2)
+    >>> proofs.tally, proofs["monotone"].verdict
+    ('2 proved, 0 refuted, 0 unknown', 'proved')
+    """
 
     proofs: tuple[Proof, ...]
     not_provable: Mapping[str, str]

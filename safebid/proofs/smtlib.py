@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from safebid.claims.harness.time_limit import current_deadline
 from safebid.proofs.terms import Constant, Formula, Linear, Node, Real, Truth
 
 # The names of subterms start with this, and those of unknowns do not.
@@ -48,6 +49,7 @@ class _Writer:
 
     def _name(self, node: Node) -> str:
         if node not in self._names:
+            current_deadline().check()
             operands = [self.text(operand) for operand in node.operands]
             body = f"({node.operator} {' '.join(operands)})" if operands else node.operator
             if body not in self._defined:

@@ -4,9 +4,12 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
+from safebid.claims.harness.time_limit import until
 from safebid.proofs.smtlib import SUBTERM, script
 from safebid.proofs.terms import Truth
 from uniform_price.support.deadline import Deadline, OutOfTime
@@ -16,53 +19,82 @@ Model: TypeAlias = dict[str, Fraction | bool]
 # Z3's own measure of work, for each attempt to round one number. Unlike a time, it repeats from run to run.
 _ROUNDING_EFFORT = 400_000
 _MOST_DIGITS = 12
+# Z3 cannot be stopped while it reads, so it gets a long script in pieces.
+_LINES_AT_ONCE = 5_000
+_TIMER_ERROR = 0.05  # seconds by which Z3's timer may be ahead of ours
 
 
 class Query:
-    """One formula in a Z3 context of its own, so that queries in different threads do not meet."""
+    """One formula in a Z3 context of its own, so that queries in different threads do not meet.
 
-    def __init__(self, formula: Truth, deadline: Deadline) -> None:
+    Whenever Z3 stops without an answer, `OutOfTime` says why.
+    """
+
+    def __init__(self, formula: Truth, deadline: Deadline, comment: str = "") -> None:
         import z3
 
         self._z3, self._deadline = z3, deadline
-        self._solver = z3.SolverFor("QF_LRA", ctx=z3.Context())
-        self._solver.set(ctrl_c=False)
-        self._solver.from_string(script(formula))
+        with until(deadline):
+            self.script = script(formula, comment)
+
+    @cached_property
+    def _solver(self) -> Any:
+        solver = self._z3.SolverFor("QF_LRA", ctx=self._z3.Context())
+        solver.set(ctrl_c=False)
+        lines = self.script.splitlines(keepends=True)
+        for start in range(0, len(lines), _LINES_AT_ONCE):
+            self._deadline.check()
+            solver.from_string("".join(lines[start : start + _LINES_AT_ONCE]))
+        return solver
 
     def model(self) -> Model | None:
         """Values of the unknowns that make the formula true, or None if there are none."""
-        answer = self._check()
-        if answer == self._z3.unknown:
-            raise OutOfTime(self._solver.reason_unknown())
-        return self._read_model() if answer == self._z3.sat else None
+        try:
+            answer = self._check()
+            if answer != self._z3.unknown:
+                return self._read_model() if answer == self._z3.sat else None
+            reason = self._solver.reason_unknown()
+        except self._z3.Z3Exception as error:
+            reason = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
+        if self._deadline.left < _TIMER_ERROR:
+            raise OutOfTime("the time limit was reached")
+        raise OutOfTime(f"Z3 gave up ({reason})")
+
+    def exclude(self, name: str, number: Fraction | int) -> None:
+        """Ask from now on for a model in which this unknown has another value."""
+        self._solver.add(self._z3.Not(self._pinned(name, number)))
 
     def rounded(self, model: Model, names: Sequence[str]) -> Model:
         """Another model, in which each of these numbers in turn has as few digits as are quick to find."""
-        self._solver.set(rlimit=_ROUNDING_EFFORT)
-        for position, name in enumerate(name for name in names if name in model):
-            unknown = self._z3.Real(name, self._solver.ctx)
-            for simple in _simple_numbers(Fraction(model[name]), first=not position):
-                pinned = unknown == self._z3.RealVal(str(simple), self._solver.ctx)
-                if simple == model[name] or self._check(pinned) == self._z3.sat:
-                    model = model if simple == model[name] else self._read_model()
-                    self._solver.add(pinned)
-                    break
+        with suppress(OutOfTime, self._z3.Z3Exception):
+            self._solver.set(rlimit=_ROUNDING_EFFORT)
+            for position, name in enumerate(name for name in names if name in model):
+                for simple in _simple_numbers(Fraction(model[name]), first=not position):
+                    pinned = self._pinned(name, simple)
+                    if simple == model[name] or self._check(pinned) == self._z3.sat:
+                        model = model if simple == model[name] else self._read_model()
+                        self._solver.add(pinned)
+                        break
         return model
+
+    def _pinned(self, name: str, number: Fraction | int) -> Any:
+        context = self._solver.ctx
+        return self._z3.Real(name, context) == self._z3.RealVal(str(number), context)
 
     def _check(self, *assumptions: Any) -> Any:
         """Z3 works on its own thread, so that Ctrl-C reaches Python, which then stops it."""
-        if not self._deadline.left:
-            return self._z3.unknown
-        self._solver.set(timeout=math.ceil(min(self._deadline.left * 1000, 2**31)))
+        solver = self._solver
+        self._deadline.check()
+        solver.set(timeout=max(math.ceil(min(self._deadline.left * 1000, 2**31)), 1))
         with ThreadPoolExecutor(1) as thread:
-            answer = thread.submit(self._solver.check, *assumptions)
+            answer = thread.submit(solver.check, *assumptions)
             try:
                 while not wait([answer], 0.1).done:
                     pass
                 return answer.result()
             finally:
                 while not answer.done():
-                    self._solver.ctx.interrupt()
+                    solver.ctx.interrupt()
                     time.sleep(0.01)
 
     def _read_model(self) -> Model:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
 
+from safebid.claims.harness.time_limit import current_deadline
+
 Constant: TypeAlias = int | Fraction
 
 
@@ -15,6 +17,7 @@ class Node:
     """An SMT-LIB operator and its operands. An unknown has none, and its name as the operator."""
 
     def __init__(self, operator: str, *operands: "Real | Truth") -> None:
+        current_deadline().check()  # a large formula takes longer to build than to solve
         self.operator, self.operands = operator, operands
 
 

@@ -5,16 +5,13 @@ from itertools import islice
 
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import Counterexample
-from safebid.proofs.results import Proof
-from safebid.proofs.smtlib import script
+from safebid.proofs.results import MISMATCH, Proof, why_stopped
 from safebid.proofs.solver import Model, Query
 from safebid.proofs.terms import all_of, negated
 from safebid.proofs.theorem import Part, Theorem
 from safebid.proofs.worlds import AllInstances, OneInstance, Size
 from uniform_price import Rules
 from uniform_price.support.deadline import Deadline, OutOfTime
-
-_MISMATCH = "the ordinary code does not confirm an instance that the solver found"
 
 
 def prove_theorem(theorem: Theorem, size: Size, rules: Rules, deadline: Deadline) -> Proof:
@@ -34,22 +31,22 @@ def prove_theorem(theorem: Theorem, size: Size, rules: Rules, deadline: Deadline
         erratum=theorem.erratum,
         part=theorem.part,
     )
-    world = AllInstances(size, _modelled(theorem, rules), any_budget=theorem.any_budget)
     try:
+        world = AllInstances(size, _modelled(theorem, rules), any_budget=theorem.any_budget)
         for number, part in enumerate(theorem.body(world)):
             false = all_of([world.well_formed, part.given, negated(part.then)])
             about = (
                 f"{theorem.id}, part {number + 1}: unsat means proved for {proof.scope}.\n{theorem.statement}"
             )
-            proof = replace(proof, scripts=(*proof.scripts, script(false, about)))
-            query = Query(false, deadline)
+            query = Query(false, deadline, about)
+            proof = replace(proof, scripts=(*proof.scripts, query.script))
             if (model := query.model()) is not None:
                 return _refuted(proof, theorem, number, query.rounded(model, world.names), world)
             if Query(all_of([world.well_formed, part.given]), deadline).model() is None:
                 return replace(proof, reason=f"no instance meets the hypotheses of part {number + 1}")
         reason = _why_not_sharp(theorem, deadline)
-    except OutOfTime:
-        reason = "the time limit was reached"
+    except (OutOfTime, MemoryError) as stopped:
+        reason = why_stopped(stopped)
     return replace(proof, reason=reason) if reason else replace(proof, verdict="proved")
 
 
@@ -67,7 +64,7 @@ def _replayed(theorem: Theorem, number: int, model: Model, world: AllInstances) 
 def _refuted(proof: Proof, theorem: Theorem, number: int, model: Model, world: AllInstances) -> Proof:
     found, part = _replayed(theorem, number, model, world)
     if not (found.well_formed and part.given and not part.then):
-        return replace(proof, reason=_MISMATCH)
+        return replace(proof, reason=MISMATCH)
     command, _, options = part.replay.partition(" ")
     case = Case(found.values, found.history, world.size.pairs)
     problem = Counterexample(
@@ -87,5 +84,5 @@ def _why_not_sharp(theorem: Theorem, deadline: Deadline) -> str | None:
             return "a stronger statement that is false was proved as well"
         _, replayed = _replayed(theorem, number, model, world)
         if not replayed.given or replayed.too_strong or not (replayed.then or theorem.erratum):
-            return _MISMATCH
+            return MISMATCH
     return None

@@ -4,6 +4,7 @@ A comparison of unknowns gives a plain True or False, and the function is run ag
 its comparisons can go. So `if`, `and`, `or`, `min`, `max` and chained comparisons mean what they always do.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -11,23 +12,30 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real as RealNumber
 from typing import Any, NamedTuple, NoReturn
 
+from safebid.claims.answers import Unsupported
 from safebid.proofs.terms import Linear, Real, Truth, equal, negated, times
-from uniform_price import InputError, limits
+from uniform_price import limits
 from uniform_price.errors import quote
+from uniform_price.support.deadline import OutOfTime
 
 # A float with more digits than this was not typed, but is the rounded result of some calculation.
 _TYPED_DIGITS = 12
 _MOST_COMPARISONS = 300
-
-
-class Unsupported(InputError):
-    """The conjecture does something that has no exact meaning in linear arithmetic."""
+_ARITHMETIC = "use only +, −, comparisons, and × or ÷ by constants such as Fraction(5, 3)"
+_ANOTHER_COURSE = (
+    "a function that takes another course when it is run again",
+    "let it depend on the case alone, with no cache, counter or random draw",
+)
 
 
 class Branch(NamedTuple):
-    """One way through a function: what its comparisons assumed, and what it returned or raised."""
+    """One way through a function: what its comparisons assumed, and what it returned or raised.
+
+    `decisions` has the result of each comparison in turn, whether or not an unknown took part in it.
+    """
 
     assumed: list[Truth]
+    decisions: tuple[bool, ...]
     answer: bool | Exception
 
 
@@ -35,62 +43,76 @@ class Explorer:
     """Decides each comparison of one run, and remembers which decisions are still to be tried."""
 
     def __init__(self) -> None:
+        self.met_a_float = False
         self._planned: list[tuple[object, bool]] = []  # each comparison in turn, and its answer
         self._assumed: list[Truth] = []
+        self._decisions: list[bool] = []
         self._decided: dict[object, bool] = {}
         self._refusal: Unsupported | None = None
+        self._can_go_on = True
 
     def branches(self, function: Callable[[], bool]) -> Iterator[Branch]:
-        runs = 0
-        while True:
-            limits.CONJECTURE_BRANCHES.check(
-                runs := runs + 1, "split it into several conjectures", "conjecture"
-            )
-            self._assumed, self._decided = [], {}
-            try:
-                answer: bool | Exception = function()
-            except Exception as error:
-                answer = error
-            if self._refusal:  # even if the function caught it
-                raise self._refusal
-            if len(self._assumed) < len(self._planned):
-                self._refuse_memory()
-            yield Branch(self._assumed, answer)
+        for runs in itertools.count(1):
+            limits.CONJECTURE_BRANCHES.check(runs, "split it into several conjectures", "conjecture")
+            yield self.run(function)
             while self._planned and not self._planned[-1][1]:
                 self._planned.pop()
             if not self._planned:
                 return
             self._planned[-1] = self._planned[-1][0], False
 
+    def run(self, function: Callable[[], bool]) -> Branch:
+        """The branch that is planned. Its answer is the first refusal, even if the function caught that."""
+        self._assumed, self._decisions, self._decided, self._refusal = [], [], {}, None
+        try:
+            answer: bool | Exception = function()
+        except (OutOfTime, MemoryError):
+            raise
+        except Exception as error:
+            answer = error
+        if self._refusal and not self._can_go_on:
+            raise self._refusal
+        if len(self._assumed) < len(self._planned):
+            self._give_up(*_ANOTHER_COURSE)
+        return Branch(self._assumed, tuple(self._decisions), self._refusal or answer)
+
     def decide(self, relation: str, difference: Real) -> bool:
         """Whether `difference` is at most 0 (relation ≤) or equal to it (=), in this run."""
         condition = difference <= 0 if relation == "≤" else equal(difference, 0)
-        if not isinstance(difference, Linear):
-            return bool(condition)
-        key = relation, frozenset(difference.multiples.items()), difference.constant
-        if key not in self._decided:
-            if len(self._assumed) == _MOST_COMPARISONS:
-                self.refuse(
-                    f"over {_MOST_COMPARISONS} comparisons in one run", "loop only over known numbers"
-                )
-            if len(self._assumed) == len(self._planned):
-                self._planned.append((key, True))
-            expected, self._decided[key] = self._planned[len(self._assumed)]
-            if key != expected:
-                self._refuse_memory()
-            self._assumed.append(condition if self._decided[key] else negated(condition))
-        return self._decided[key]
+        if isinstance(difference, Linear):
+            key = relation, frozenset(difference.multiples.items()), difference.constant
+            if key not in self._decided:
+                self._decided[key] = self._next_decision(key)
+                self._assumed.append(condition if self._decided[key] else negated(condition))
+            condition = self._decided[key]
+        self._decisions.append(bool(condition))
+        return bool(condition)
 
-    def _refuse_memory(self) -> NoReturn:
+    def _next_decision(self, key: object) -> bool:
         """The runs cover every case only if each one repeats the comparisons of the last, up to its turn."""
-        self.refuse(
-            "a function that takes another course when it is run again",
-            "let it depend on the case alone, with no cache, counter or random draw",
-        )
+        turn = len(self._assumed)
+        if turn == _MOST_COMPARISONS:
+            self._give_up(f"over {_MOST_COMPARISONS} comparisons in one run", "loop only over known numbers")
+        if turn == len(self._planned):
+            self._planned.append((key, True))
+        expected, decision = self._planned[turn]
+        if key != expected:
+            self._give_up(*_ANOTHER_COURSE)
+        return decision
 
     def refuse(self, found: str, way_out: str) -> NoReturn:
-        self._refusal = Unsupported(f"conjecture: found {found}, which cannot be proved exactly; {way_out}")
+        """Refuse this branch, which matters only if some case takes it."""
+        self._refusal = self._refusal or refusal(found, way_out)
         raise self._refusal
+
+    def _give_up(self, found: str, way_out: str) -> NoReturn:
+        """Refuse the whole function."""
+        self._can_go_on = False
+        self.refuse(found, way_out)
+
+
+def refusal(found: str, way_out: str) -> Unsupported:
+    return Unsupported(f"conjecture: found {found}, which cannot be proved exactly; {way_out}")
 
 
 class Unknown:
@@ -105,6 +127,12 @@ class Unknown:
         else:
             self._top, self._bottom = times(1 / Fraction(bottom), top), 1  # type: ignore[assignment]
 
+    def __copy__(self) -> "Unknown":
+        return self
+
+    def __deepcopy__(self, _: object) -> "Unknown":
+        return self
+
     def _lifted(self, other: object) -> "Unknown":
         return other if isinstance(other, Unknown) else Unknown(self._explorer, self._constant(other))
 
@@ -116,6 +144,7 @@ class Unknown:
             return Fraction(int(number.numerator), int(number.denominator))
         if not isinstance(number, RealNumber | Decimal) or not math.isfinite(number):
             self._explorer.refuse(f"arithmetic with {quote(number)}", "use finite numbers")
+        self._explorer.met_a_float = True
         exact = Fraction(str(number))
         if len(Decimal(str(number)).normalize().as_tuple().digits) > _TYPED_DIGITS:
             simple = exact.limit_denominator(10**4)
@@ -181,7 +210,9 @@ class Unknown:
         return self._explorer.decide("≤", (self - other)._top)
 
     def __ge__(self, other: Any) -> bool:
-        return bool(-self <= -other)
+        if isinstance(other, float) and math.isinf(other):
+            return other < 0
+        return self._lifted(other) <= self
 
     def __lt__(self, other: Any) -> bool:
         return not self >= other
@@ -197,10 +228,19 @@ class Unknown:
 
     def _needs_a_known_number(self, *_: object) -> NoReturn:
         self._explorer.refuse(
-            "an unknown that is rounded, raised to a power, or made into a float, a key or text",
-            "use only +, −, comparisons, and × or ÷ by constants such as Fraction(5, 3)",
+            "an unknown that is rounded, raised to a power, or made into a float, a key or text", _ARITHMETIC
         )
 
     __float__ = __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _needs_a_known_number
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __pow__ = __rpow__ = _needs_a_known_number
-    __hash__ = __str__ = __format__ = _needs_a_known_number
+    __hash__ = __str__ = __repr__ = __format__ = __reduce_ex__ = _needs_a_known_number
+
+    def __getattr__(self, member: str) -> NoReturn:
+        if hasattr(Fraction, member) and not member.startswith("_"):
+            self._explorer.refuse(f"the {member} of an unknown", _ARITHMETIC)
+        raise AttributeError(member)
+
+
+def constant_in(number: object) -> object:
+    """The number itself or, for an `Unknown` that stands for one constant, that constant."""
+    return number._top if isinstance(number, Unknown) else number

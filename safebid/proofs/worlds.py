@@ -157,6 +157,10 @@ class AllInstances(World):
     def _feasible(self) -> optima.Optimum:
         return optima.feasible_optimum(self.buyer, self.auctions)
 
+    @cached_property
+    def _bound(self) -> Real:
+        return optima.per_round_bound(self.buyer, self.auctions)
+
     def safe(self, pairs: int) -> Real:
         return self._safe(pairs)
 
@@ -164,7 +168,7 @@ class AllInstances(World):
         return self._feasible(pairs)
 
     def upper_bound(self) -> Real:
-        return optima.per_round_bound(self.buyer, self.auctions)
+        return self._bound
 
 
 class OneInstance(World):

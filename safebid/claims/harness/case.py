@@ -1,15 +1,21 @@
 """One instance on which a statement is tried, and ways to make it smaller."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 from oracles import Solution, best_cumulative, best_feasible, best_safe, upper_bound
+from safebid.claims.harness.time_limit import current_deadline
+from safebid.claims.harness.watching import unwatched
 from uniform_price import History, InputError, Instance, Round, Rules, Valuation
+from uniform_price.errors import require_choice, require_type
 
 _MOST_TRIALS = 400
+_LEAST_SECONDS = 0.001
 
 
 class Optima(list[Fraction]):
@@ -20,8 +26,8 @@ class Optima(list[Fraction]):
         self._more = more
 
     def __getitem__(self, pairs: Any) -> Any:
-        past_the_end = isinstance(pairs, int) and pairs >= len(self)
-        return self._more(pairs) if past_the_end else super().__getitem__(pairs)
+        past_the_end = isinstance(pairs, Integral) and int(pairs) >= len(self)
+        return self._more(int(pairs)) if past_the_end else super().__getitem__(pairs)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
@@ -32,7 +38,22 @@ class Case(Instance):
     """A valuation, a history and a number of pairs, with their optima at hand.
 
     `safe[m]`, `feasible[m]` and `cumulative[m]` are the best values with at most m pairs. They list m = 0, …,
-    `pairs`, and any larger m can be asked for too.
+    `pairs`, and any larger m can be asked for too. `upper_bound` is the per-round bound.
+
+    Parameters
+    ----------
+    values : Valuation
+        What the units are worth to the buyer.
+    history : History
+        The competing bids, and the rules.
+    pairs : int
+        The pairs of `best_safe`, `best_feasible` and `best_cumulative`.
+
+    Examples
+    --------
+    >>> case = Case([5, 4, 4], [Round([], supply=4), Round([5], supply=1, repeat=2)], pairs=1)
+    >>> int(case.safe[1]), int(case.feasible[1]), int(case.under(ties="lose").safe[1])
+    (15, 23, 13)
     """
 
     values: Valuation
@@ -43,16 +64,23 @@ class Case(Instance):
         return self.history.rules
 
     @cached_property
+    @unwatched()
     def best_safe(self) -> Solution:
         return best_safe(self.values, self.history, self.pairs)
 
     @cached_property
+    @unwatched()
     def best_feasible(self) -> Solution:
         return best_feasible(self.values, self.history, self.pairs)
 
     @cached_property
+    @unwatched()
     def best_cumulative(self) -> Solution:
-        return best_cumulative(self.values, self.history, self.pairs)
+        deadline = current_deadline()
+        seconds = None if deadline.left == math.inf else max(deadline.left, _LEAST_SECONDS)
+        solution = best_cumulative(self.values, self.history, self.pairs, time_limit=seconds)
+        deadline.check()
+        return solution
 
     @property
     def safe(self) -> Optima:
@@ -78,23 +106,60 @@ class Case(Instance):
         return solution.value
 
     @cached_property
-    def pairs_asked(self) -> set[int]:
-        """The numbers of pairs for which an optimum has been asked of it so far, its own included."""
-        return {self.pairs}
-
-    def _with(self, pairs: int) -> "Case":
-        self.pairs_asked.add(pairs)
-        return self if pairs == self.pairs else Case(self.values, self.history, pairs)
-
-    @cached_property
+    @unwatched()
     def upper_bound(self) -> Fraction:
         return upper_bound(self.values, self.history)
 
-    def under(self, rules: Rules) -> "Case":
-        """The same case under other rules."""
-        return self if rules == self.rules else self.changed(list(self.history.rounds), rules)
+    @property
+    def pairs_asked(self) -> set[int]:
+        """The numbers of pairs for which an optimum has been asked of it so far, its own included."""
+        return {self.pairs}.union(*(case.pairs_asked for case in self._variants.values()))
+
+    @cached_property
+    def _variants(self) -> dict[int | Rules, "Case"]:
+        """The same case with other pairs or under other rules, kept so that each is solved once."""
+        return {}
+
+    def _with(self, pairs: int) -> "Case":
+        if pairs == self.pairs:
+            return self
+        return self._variants.setdefault(pairs, Case(self.values, self.history, pairs))
+
+    def under(self, rules: Rules | None = None, **changes: Any) -> "Case":
+        """The same valuation and competing bids under other rules.
+
+        Parameters
+        ----------
+        rules : Rules, optional
+            Rules in place of the case's own.
+        **changes
+            Single rules to change, by their names in `Rules`.
+
+        Returns
+        -------
+        Case
+        """
+        rules = changed_rules(self.rules if rules is None else rules, changes)
+        if rules == self.rules:
+            return self
+        if rules not in self._variants:
+            self._variants[rules] = self.changed(list(self.history.rounds), rules)
+        return self._variants[rules]
 
     def changed(self, rounds: list[Round], rules: Rules | None = None) -> "Case":
+        """The same buyer in other rounds.
+
+        Parameters
+        ----------
+        rounds : list of Round
+            The new history.
+        rules : Rules, optional
+            Rules in place of the case's own.
+
+        Returns
+        -------
+        Case
+        """
         history = History(rounds, rules=rules or self.rules, origin=self.history.origin)
         return Case(self.values, history, self.pairs)
 
@@ -102,6 +167,14 @@ class Case(Instance):
         rounds = ", ".join(map(repr, self.history.rounds[:6])) + ", …" * (len(self.history.rounds) > 6)
         rules = "" if self.rules == Rules() else f", {self.rules}"
         return f"<Case {self.values!r}, pairs={self.pairs}, [{rounds}]{rules}>"
+
+
+def changed_rules(rules: Rules, changes: dict[str, Any]) -> Rules:
+    """What `Case.under` is asked for."""
+    require_type("rules", rules, Rules)
+    for name in changes:
+        require_choice("rule", name, [each.name for each in fields(Rules)])
+    return rules.replace(**changes) if changes else rules
 
 
 def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:

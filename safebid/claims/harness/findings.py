@@ -19,13 +19,9 @@ def _text(number: Number) -> str:
     if not isinstance(number, float) and len(exact := show(number)) <= 7:
         return exact
     rounded = approximate(number) if not isinstance(number, float) else number
-    return (
-        f"{rounded:,.0f}"
-        if 1e4 <= abs(rounded) < 1e9
-        else f"{rounded:.2g}"
-        if abs(rounded) < 1e-4
-        else f"{rounded:.5g}"
-    )
+    if 1e4 <= abs(rounded) < 1e9:
+        return f"{rounded:,.0f}"
+    return f"{rounded:.2g}" if abs(rounded) < 1e-4 else f"{rounded:.5g}"
 
 
 class Comparison(NamedTuple):
@@ -72,10 +68,45 @@ class Counterexample:
 
 @dataclass(frozen=True, repr=False)
 class Finding(Tabular):
-    """The result for one claim. `verdict` is holds, refuted or failed; `kind` says how strong it is.
+    """What checking one claim or conjecture came to. It is evidence, and never a proof.
 
-    None is a proof: `method` says what was tried, on `cases` cases. A case in which the statement is true
-    trivially is no evidence, so `informative` counts those of which `informative_if` is true.
+    Parameters
+    ----------
+    id : str
+        The claim's id, or the conjecture's name.
+    place : str
+        Where the claim is stated.
+    statement : str
+        The claim in words.
+    verdict : str
+        `holds`, `refuted` or `failed`; or `unknown`, for a conjecture that ran out of time.
+    kind : str
+        How strong the evidence is, such as `exhaustive` or `statistical`.
+    cases : int
+        How many cases were tried.
+    method : str
+        Which cases those were.
+    gauges : tuple
+        The closest calls, each a measured figure beside the stated one.
+    problem : optional
+        The `counterexample`, with what goes wrong on it and the command that replays it.
+    error : str, optional
+        What went wrong, where there is no counterexample.
+    chart : optional
+        Curves for the report.
+    informative : int, optional
+        The cases in which the statement is not trivially true.
+    informative_if : str
+        What makes a case informative.
+    scope : str
+        What all cases have in common and the verdict depends on, such as whole lots.
+
+    Examples
+    --------
+    >>> from safebid import check_conjecture
+    >>> finding = check_conjecture(lambda case: case.safe[1] == case.safe[2])
+    >>> finding.verdict, finding.counterexample.pairs
+    ('refuted', 2)
     """
 
     id: str
@@ -91,6 +122,7 @@ class Finding(Tabular):
     chart: Chart | None = field(default=None, compare=False)
     informative: int | None = None
     informative_if: str = ""
+    scope: str = ""
 
     @property
     def own(self) -> bool:
@@ -114,7 +146,7 @@ class Finding(Tabular):
         yield shown | counts | {"measured against stated": self.summary}
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("id", "verdict", "kind", "cases", "place", "own", "statement", "method", "summary")
+        keys = ("id", "verdict", "kind", "cases", "place", "own", "statement", "method", "summary", "scope")
         counted = {"informative": self.informative, "informative_if": self.informative_if}
         problem = self.problem and {
             "reason": self.problem.reason,
@@ -126,8 +158,10 @@ class Finding(Tabular):
         return {**described, **counted, "figures": figures, "counterexample": problem}
 
     def _caption(self) -> str:
-        return self.statement + (f" Counterexample: {self.counterexample!r}" if self.problem else "")
+        scope = f" Tried {self.scope}." if self.scope else ""
+        return self.statement + scope + (f" Counterexample: {self.counterexample!r}" if self.problem else "")
 
     def __repr__(self) -> str:
         ending = f": {self.counterexample!r}" if self.problem else f": {self.error}" if self.error else ""
-        return f"<{self.id} {self.verdict} after {self.cases:,} cases{ending}>"
+        scope = f" {self.scope}" if self.scope else ""
+        return f"<{self.id} {self.verdict} after {self.cases:,} cases{scope}{ending}>"

@@ -1,5 +1,6 @@
 import functools
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -42,7 +43,11 @@ REFUSED = {
     "case.values .* or text": lambda c: f"{c.values}" != "7,3",
     "remove any cache": functools.cache(lambda c: c.safe[1] != 777),
     "returned None": lambda c: None,
-    "on unknowns": lambda c: sb.harmonic_bound(c.values) >= 1,
+    "passed to the library.* use safe, feasible": lambda c: sb.best_safe(c.values, [[1]], 1).value >= 0,
+    "single rounds of case.history.* use safe, feasible": lambda c: all(r.supply > 0 for r in c.history),
+    "TypeError on unknowns.* use safe, feasible": lambda c: Fraction(c.safe[1], 2) >= 0,
+    "the denominator of an unknown": lambda c: getattr(c.safe[1], "denominator", 1) != 777,
+    "key or text, which": lambda c: repr(c.safe[1]) != "Fraction(777, 1)",
 }
 
 
@@ -63,8 +68,9 @@ def test_a_false_conjecture_gets_a_small_counterexample(name):
 
 @pytest.mark.parametrize("message", REFUSED)
 def test_what_has_no_exact_meaning_is_refused(message):
-    with pytest.raises(sb.InputError, match=message):
+    with pytest.raises(sb.InputError, match=message) as refused:
         sb.prove(REFUSED[message], units=2, rounds=2)
+    assert not re.search(r"AnyCase|Unknown|\b_[A-Z]", str(refused.value))
 
 
 def test_a_refusal_cannot_be_swallowed():
