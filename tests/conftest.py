@@ -22,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_itemcollected(item):
+    """Replaying every release's commands is slow. The comparison of their names and options stays quick."""
+    if item.name.startswith("test_commands_answer_as_the_release_did["):
+        item.add_marker("slow")
+
+
 @dataclass
 class Printed:
     out: str

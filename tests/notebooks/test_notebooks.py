@@ -184,6 +184,7 @@ def write_notebook(path, *code):
     return path
 
 
+@pytest.mark.slow
 def test_refresh_runs_this_interpreter_and_changes_nothing_the_second_time(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     path = write_notebook(

@@ -25,6 +25,7 @@ def test_three_methods_agree_for_every_number_of_pairs(oracle, instance, pairs):
         assert replay.safe or oracle is best_feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("oracle", ORACLES)
 @given(instances(units=14, most=8, steps=6))
 def test_fast_equals_networkx_on_larger_instances(oracle, instance):

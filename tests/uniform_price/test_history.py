@@ -36,6 +36,7 @@ def in_arrays(history, floats=False):
     )
 
 
+@pytest.mark.slow
 @given(generators.instances(), st.booleans())
 def test_arrays_give_the_same_answers_as_rounds(instance, floats):
     values, history, rules = instance

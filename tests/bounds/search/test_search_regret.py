@@ -44,10 +44,12 @@ def test_a_sample_agrees_with_the_sum():
     assert exact == pytest.approx(56.9, abs=0.8)  # as an independent prototype sampled it, ± 0.4
 
 
+@pytest.mark.slow
 def test_it_forces_far_more_than_the_papers_instance(found):
     assert found.regret - 3 * found.error > 55
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [sb.Hedge, sb.AdaHedge, sb.FollowTheLeader])
 def test_learners_do_suffer_it(kind):
     found = sb.search_regret(NEARLY_FLAT, 1, 60, time_limit=None)

@@ -15,6 +15,7 @@ VALUES = Valuation([6, 4, 3, 1, 1])
 HISTORY = History([Round("9x4,5.5", 5), Round("2x5", 5)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "oracle"), [("safe", best_safe), ("feasible", best_feasible)])
 @given(instances(units=4, most=3, steps=3), st.integers(1, 3))
 def test_programs_equal_the_dag_and_brute_force(kind, oracle, instance, pairs):
@@ -28,6 +29,7 @@ def test_programs_equal_the_dag_and_brute_force(kind, oracle, instance, pairs):
     )
 
 
+@pytest.mark.slow
 @given(
     instances(units=4, most=4, steps=3),
     st.integers(1, 2),

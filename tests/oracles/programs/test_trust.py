@@ -43,6 +43,7 @@ def test_a_cent_on_ten_thousand_is_seen(solver):
     assert (found.value, found.optimal) == (Fraction("70000.06"), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 @settings(max_examples=40)
 @given(thin_margins(), st.integers(1, 2), st.sampled_from([None, 2]), st.sampled_from(["win", "lose"]))
@@ -58,6 +59,7 @@ def test_thin_margins_come_out_as_by_brute_force(solver, instance, pairs, window
         assert (found.value, found.optimal) == (oracle(*asked, method="brute").value, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"), [("GLPK_CMD", ["--mipgap", "0.2"]), ("COIN_CMD", ["ratio 0.3"])], ids=["GLPK", "CBC"]
 )

@@ -108,6 +108,7 @@ def test_a_crash_while_writing_loses_nothing_and_leaves_no_lock(campaign):
     assert campaign.record(1, 4).rounds == 1
 
 
+@pytest.mark.slow
 def test_of_several_commands_at_once_exactly_one_records_the_result(campaign):
     slowly = "import time; os.fsync = lambda _: time.sleep(0.5); "
     processes = [record_in_a_process(campaign, slowly) for _ in range(4)]

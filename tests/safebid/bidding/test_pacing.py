@@ -19,6 +19,7 @@ class Squeezer(sb.Adversary):
         return sb.Round([(price, demand, 2)], demand)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     generators.instances(),

@@ -105,6 +105,7 @@ def test_it_goes_on_the_same_after_pickling():
     assert pickle.loads(pickle.dumps(learner)).propose() == learner.propose()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("SAFEBID_EEX_DIR" not in os.environ, reason="needs EEX's reports")
 @pytest.mark.parametrize(("pairs", "shuffled", "share"), [(4, False, 1.01), (1, False, 1.3), (4, True, 0.97)])
 def test_its_share_of_the_best_fixed_bid_on_eex(pairs, shuffled, share):
@@ -114,6 +115,7 @@ def test_its_share_of_the_best_fixed_bid_on_eex(pairs, shuffled, share):
     assert sb.simulate(sb.Tracker("95x50000,88x100000,75x150000", pairs), history).share >= share
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("SAFEBID_JEPX_DIR" not in os.environ, reason="needs JEPX's curves of June 2024")
 @pytest.mark.parametrize(("pairs", "share"), [(4, 1.04), (1, 1.1)])
 def test_its_share_of_the_best_fixed_bid_on_jepx(pairs, share):

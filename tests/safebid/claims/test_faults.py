@@ -35,6 +35,7 @@ def test_a_planted_fault_fails_its_claims_by_a_comparison(fault, monkeypatch):
         assert finding.counterexample is not None
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_saved_and_replayed(monkeypatch, command):
     plant("the_first_rejected_bid_as_the_price", monkeypatch)
     result = command("verify payments --out found --report report.html", code=1)

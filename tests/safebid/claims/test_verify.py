@@ -24,6 +24,7 @@ feasible-dag concave budget-cap harmonic period-guarantee
 window-run regret-adahedge integer-programs baselines run-accounts"""
 
 
+@pytest.mark.slow
 def test_every_claim_holds_but_the_sliding_window(tmp_path):
     verification = sb.verify(seed=1)
     assert [finding.id for finding in verification if finding.id in IDS.split()] == IDS.split()
@@ -116,6 +117,7 @@ def test_claims_are_checked_on_the_users_own_market(tmp_path):
     assert "<img src=x>" not in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_claims_that_cannot_cope_with_an_instance_say_why():
     verification = sb.verify(instance=sb.hard_instance("both", 4, 10, delta="1/100"), pairs=10)
     assert verification.passed
@@ -177,6 +179,7 @@ def test_a_mistake_in_a_conjecture_reaches_its_author():
         sb.check_conjecture(lambda case: None)
 
 
+@pytest.mark.slow
 def test_the_command_checks_the_code_of_the_program_that_calls_it(tmp_path):
     code = (
         "import sys, bounds.families.hard; from safebid.claims import runner; from safebid.cli import main\n"

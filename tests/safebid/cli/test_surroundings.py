@@ -34,6 +34,7 @@ def test_notes_stay_out_of_the_result_when_standard_error_is_closed(tmp_path):
     assert (done.returncode, json.loads(done.stdout)["limit"]) == (0, "2")
 
 
+@pytest.mark.slow
 def test_a_backend_that_is_not_installed_does_not_stop_a_picture(tmp_path):
     done = shell("hard safety --plot hard.png", tmp_path, MPLBACKEND="inline_of_another_environment")
     assert done.returncode == 0, done.stderr

@@ -137,6 +137,7 @@ def test_a_damaged_table_is_read_or_refused(table):
     assert readings > 0, "no damaged copy got past the header"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES)
 @given(
     st.lists(st.tuples(st.integers(0, 99), st.integers(0, 99), cells), max_size=3), st.sampled_from(",;\t")
@@ -221,6 +222,7 @@ rounds = st.builds(
 )
 
 
+@pytest.mark.slow
 @given(st.lists(rounds, min_size=1, max_size=3), st.lists(amounts, max_size=3), amounts, counts)
 def test_what_is_written_is_read_back(auctions, values, roi, lot):
     history = History(auctions, rules=Rules(roi=roi, lot=lot))

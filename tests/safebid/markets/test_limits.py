@@ -62,6 +62,7 @@ def test_a_workbook_counts_at_its_unpacked_size(lower):
         read_history("t.xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", ["Z1000000", "XFD1048576"])
 def test_a_stray_cell_far_from_the_table_is_named_as_the_cause(cell):
     book = openpyxl.Workbook()

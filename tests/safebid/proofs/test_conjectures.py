@@ -121,6 +121,7 @@ def test_an_exception_names_the_case(decide):
     assert raised.value.case.values.units > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "conjecture",
     [

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings, strategies as st
 
 from oracles import best_feasible, best_safe, upper_bound
@@ -43,6 +44,7 @@ def modelled(instance):
     return values, History(auction.repeated(1) for auction in history.rounds), rules.replace(tick=None, lot=1)
 
 
+@pytest.mark.slow
 @given(generators.instances(units=UNITS, most=1).map(modelled), st.lists(generators.prices, max_size=UNITS))
 def test_the_model_clears_a_round_as_clear_does(instance, prices):
     values, history, rules = instance
@@ -62,6 +64,7 @@ def test_the_model_clears_a_round_as_clear_does(instance, prices):
     assert follows(world, pins, all_of(expected))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(generators.instances(units=UNITS, most=ROUNDS).map(modelled))
 def test_the_models_optima_are_the_oracles(instance):

@@ -8,6 +8,7 @@ from bounds.search.whole_lots import from_lots, in_lots
 from tests import generators
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sizes", "options", "supremum"),
     [
@@ -65,6 +66,7 @@ def test_past_the_solvers_reach_it_does_as_well_as_the_paper_and_claims_no_bound
     assert (found.bound, found.stopped) == (None, "the time limit was reached")
 
 
+@pytest.mark.slow
 def test_the_numerical_search_does_not_depend_on_the_jobs(monkeypatch):
     from safebid.proofs import ratio_search
 
@@ -96,6 +98,7 @@ def test_a_market_in_whole_lots_is_one_of_single_units(values, history, rules, p
         )
 
 
+@pytest.mark.slow
 def test_the_command_saves_an_instance_that_its_printed_command_replays(command):
     printed = command("search ratio --units 3 --rounds 3 --out found.json --plot found.png --json").json
     replayed = command(printed["replay"].removeprefix("safebid ") + " --json").json

@@ -38,6 +38,7 @@ def test_every_claim_has_a_theorem_or_a_reason():
     assert "linear arithmetic" in proof.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in THEOREMS if name != "sliding-window"])
 def test_each_theorem_is_proved_and_cvc5_agrees(name, tmp_path):
     proof = sb.prove(name, units=3, rounds=3, pairs=2)
@@ -46,6 +47,7 @@ def test_each_theorem_is_proved_and_cvc5_agrees(name, tmp_path):
     assert {cvc5_says(path.read_text("utf-8")) for path in proof.export(tmp_path)} == {"unsat"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THEOREMS)
 def test_a_slightly_stronger_statement_is_refuted(name, monkeypatch):
     theorem = THEOREMS[name]
@@ -116,6 +118,7 @@ def test_sizes_past_the_limit_are_refused_before_any_proof(sizes, monkeypatch):
         sb.prove(**sizes)
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_solver():
     def solving():
         return any(
@@ -140,6 +143,7 @@ def test_ctrl_c_stops_the_solver():
     assert not solving()
 
 
+@pytest.mark.slow
 def test_a_verdict_on_part_of_a_claim_names_the_part(command):
     ids = "richness-safety payments --units 2 --rounds 2"
     assert [each["part"] for each in command(f"prove {ids} --json").json["claims"]] == [

@@ -9,6 +9,7 @@ from safebid.studies.folder import Folder
 from uniform_price import History, InputError
 
 
+@pytest.mark.slow
 def test_two_studies_share_a_folder(bids, tmp_path):
     out = tmp_path / "new" / "results"
     studies = [
@@ -47,6 +48,7 @@ def run(bids, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.filterwarnings("error")
 def test_an_interrupted_study_resumes_to_the_same_numbers(run, tmp_path, jobs):

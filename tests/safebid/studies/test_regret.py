@@ -56,6 +56,7 @@ def test_uniform_bids_on_the_hard_instance_lose_what_a_hand_calculation_says(bid
     assert rows["hedge"]["upper_bound"] == pytest.approx(2 * math.sqrt(50 * math.log(2) / 2))
 
 
+@pytest.mark.slow
 def test_every_learner_is_measured_and_stays_under_its_bound():
     found = reproduce("regret", simulations=1).to_dict()
     json.dumps(found, allow_nan=False)

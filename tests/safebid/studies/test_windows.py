@@ -57,6 +57,7 @@ def test_gains_are_averaged_by_simulation_and_the_median_is_over_all_rounds():
     }
 
 
+@pytest.mark.slow
 def test_only_sliding_windows_end_in_deficit():
     study = reproduce("windows", simulations=1)
     assert {row["rounds"] for row in study.records[0]} == {200}
@@ -65,6 +66,7 @@ def test_only_sliding_windows_end_in_deficit():
     assert all((row["rounds_in_deficit"] == 0) == (row["rule"] == "window 1") for row in study.numbers())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "printed"), [("window 8", 0.3225), ("unbounded", 0.4235)])
 def test_bandit_feedback_on_the_eex_reports_gives_the_papers_rounds_in_deficit(papers_years, rule, printed):
     pool, shares = protocol_pool(papers_years), []

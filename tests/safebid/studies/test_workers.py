@@ -26,6 +26,7 @@ def cluster():
         yield running
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["richness", "windows"])
 def test_the_numbers_do_not_depend_on_the_number_of_jobs(name, bids):
     alone, shared = (reproduce(name, pool=bids, simulations=3, jobs=jobs) for jobs in (1, 2))
@@ -40,6 +41,7 @@ def test_regret_is_the_same_in_other_processes(bids):
     assert dict(workers.on_this_machine(task, range(2), 2)) == dict(map(task, range(2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["richness", "windows"])
 def test_a_dask_cluster_gives_the_same_numbers(name, bids, cluster):
     remote = reproduce(name, pool=bids, simulations=3, scheduler=cluster.scheduler_address)

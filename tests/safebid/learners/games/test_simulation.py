@@ -29,6 +29,7 @@ class Clairvoyant(sb.Adversary):
         return sb.Round([(2 * bid.prices[0], supply - int(self.rng.choice(bid.demands)), 0)], supply)
 
 
+@pytest.mark.slow
 @given(names, generators.instances(), st.integers(1, 3), st.integers(0, 99))
 def test_no_per_round_learner_breaks_its_rules(name, instance, pairs, seed):
     values, _, rules = instance
@@ -195,6 +196,7 @@ def test_huge_rates_huge_values_and_one_unit_stay_finite(name, values, rate):
     assert run.learner.mixture().marginals[0].sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_an_edge_that_was_hopeless_for_30_000_rounds_leads_after_100_000():
     values = sb.Valuation([2_000_000, 1_000_000])
@@ -205,6 +207,7 @@ def test_an_edge_that_was_hopeless_for_30_000_rounds_leads_after_100_000():
     assert run.expected_regret == pytest.approx(1_000_000 + 500_000, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"window": 5}, {"window": math.inf}, {"period": 5}])
 def test_memory_does_not_grow_without_a_record(options):
     def held(rounds):
