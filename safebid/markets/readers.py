@@ -1,35 +1,25 @@
-"""The public readers."""
+"""The readers of auctions, for every kind of source."""
 
-import datetime as dt
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from safebid.markets.curves.jepx import JEPX, JepxDays
 from safebid.markets.curves.two_sided import table_history
 from safebid.markets.eex.reconstruction import METHODS, reconstruct
 from safebid.markets.eex.reports import table_statistics
 from safebid.markets.eex.statistics import Statistics
-from safebid.markets.files import frames, layouts
+from safebid.markets.files import layouts
 from safebid.markets.files.combining import combine
-from safebid.markets.files.local_times import label_in_zone
-from safebid.markets.files.price_series import price_series
+from safebid.markets.files.local_times import instance_in_zone
 from safebid.markets.files.reading import Progress, Reading
 from safebid.markets.files.selection import Choice, Day, Selection
-from safebid.markets.files.sources import Part, Source, open_sources
-from safebid.markets.files.valuation_table import table_valuation
-from safebid.markets.tables.assembly import row_table
-from safebid.markets.tables.columns import Table
-from safebid.markets.tables.frames import as_cell
+from safebid.markets.files.sources import Part, Source, open_sources, tables_of
 from safebid.markets.tables.headers import Search
 from safebid.markets.tables.options import ColumnNames, Zone, listed
-from uniform_price import History, InputError, Instance, Round, Valuation
+from uniform_price import History, InputError, Instance
 from uniform_price.errors import require_choice
 from uniform_price.exact import count
-from uniform_price.frozen import unchecked
-from uniform_price.support.frames import is_frame, is_pandas
 
 _HISTORIES = Search(
     (layouts.REPORT, layouts.SUMMARY, JEPX, layouts.BIDS),
@@ -56,18 +46,26 @@ def read_instance(
     timezone: Zone | None = None,
     progress: Progress | None = None,
 ) -> Instance:
-    """The auctions in some sources, and any valuation with them.
+    """Read past auctions, together with the valuation of any instance file among them.
 
-    A source is a bid table, an EEX report, a file of JEPX's curves, an instance file, a folder or archive of
-    those, a frame, an array or a History. `supply` stands in for a supply column. `decimal` ("point" or
-    "comma"), `date_order` ("dmy" or "mdy") and `encoding` settle what a file leaves open. EEX reports give
-    their completed EUA auctions, or `all_contracts`, with bids from `reconstruct`.
+    Parameters
+    ----------
+    *sources : path, DataFrame, array or History
+        As for `read_history`. Instance files that have a valuation must agree on it.
+    supply, decimal, date_order, encoding, columns, timezone : optional
+        How to read the tables, as for `read_history`.
+    all_contracts, since, until, half_hours, hours, weekdays : optional
+        Which auctions to keep, as for `read_history`.
+    reconstruction, seed, progress : optional
+        As for `read_history`.
 
-    `since` and `until` are the first and last day kept. `half_hours` (1 to 48), `hours` (0 to 23) and
-    `weekdays` (names, or 0 for Monday to 6) keep only those, as in `hours="9-17"` or `weekdays=[5, 6]`.
-    `progress` is called with the bytes read and their total. `history.notes` says what was left out or
-    assumed.
+    Returns
+    -------
+    Instance
+        Its `values` are None unless a source holds some.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> read_instance(np.array([[4, 4, 2], [5, 1, np.nan]])).history.rounds
     (Round('4x2,2x1', supply=3), Round('5x1,1x1', supply=2))
@@ -106,7 +104,7 @@ def _instances(
     for part in parts:
         names.append(part.name)
         if isinstance(part.content, Instance):
-            found.append((part.order, part.name, _in_zone(part.content, part.name, reading)))
+            found.append((part.order, part.name, instance_in_zone(part.content, part.name, reading)))
         elif part.content.kind == "bids":
             found.append((part.order, part.name, Instance(None, table_history(part.content, reading))))
         elif part.content.kind == "curves":
@@ -116,27 +114,12 @@ def _instances(
             reports.append(part)
     if first_curves:
         found.append((*first_curves, Instance(None, curves.history())))
-    if reports and (statistics := table_statistics(_tables(reports, "a report"), reading)).auctions:
+    if reports and (statistics := table_statistics(tables_of(reports, "a report"), reading)).auctions:
         history = reconstruct(statistics, reconstruction, seed).history
         found.append((reports[0].order, reports[0].name, Instance(None, history)))
     if not reports and reconstruction != "calibrated":
         reading.notes.append("--reconstruction had no effect: the input holds bids, not statistics.")
     return names, [(name, instance) for _, name, instance in sorted(found, key=lambda entry: entry[0])]
-
-
-def _in_zone(instance: Instance, name: str, reading: Reading) -> Instance:
-    """An instance with the times in its labels in the zone that the user named."""
-    history = instance.history
-    labels = tuple(label and label_in_zone(label, name, reading) for label in history.labels)
-    if labels == history.labels:
-        return instance
-    rounds = [
-        unchecked(Round, **vars(old) | {"label": label})
-        for old, label in zip(history.rounds, labels, strict=True)
-    ]
-    return Instance(
-        instance.values, History(rounds, rules=history.rules, origin=history.origin, notes=history.notes)
-    )
 
 
 def read_history(
@@ -157,7 +140,56 @@ def read_history(
     timezone: Zone | None = None,
     progress: Progress | None = None,
 ) -> History:
-    """The history of `read_instance`, which describes the options."""
+    """Read past auctions from files, folders, archives, frames or arrays.
+
+    What a source leaves open is refused, with the option that settles it. `history.notes` says what was left
+    out or assumed.
+
+    Parameters
+    ----------
+    *sources : path, DataFrame, array or History
+        Bid tables, EEX reports, JEPX's curves, instance files, or folders or archives of them. An array has
+        one row of bids for each auction. Several sources merge by date if every round has one.
+    supply : int, optional
+        The units on sale in each round, where no column says.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where a table leaves it open.
+    date_order : {"dmy", "mdy"}, optional
+        The order of day and month, where a table leaves it open.
+    encoding : str, optional
+        The encoding of text files that have no byte-order mark.
+    all_contracts : bool
+        Keep every completed auction of an EEX report, and not only those of general allowances.
+    since, until : date or str, optional
+        The first and the last day to keep.
+    reconstruction : {"calibrated", "paper"}
+        How `reconstruct` draws the bids of an EEX report.
+    seed : int
+        The seed of that draw.
+    half_hours, hours, weekdays : int, str or iterable, optional
+        Keep only these half-hours (1 to 48), hours (0 to 23) or days (names, or 0 for Monday to 6), as in
+        ``hours="9-17,20"`` or ``weekdays=[5, 6]``.
+    columns : mapping, optional
+        The heading of some fields, as in ``{"price": "pb", "round": "auction"}``. None in place of a heading
+        says that the table has no such column.
+    timezone : str or tzinfo, optional
+        The market's zone, as in "Europe/Berlin" or "+09:00". Times without a zone are taken to be in it, and
+        the others are converted to it.
+    progress : callable, optional
+        Called now and then with the bytes read and their total.
+
+    Returns
+    -------
+    History
+        The auctions, oldest first, with the rules that their source states.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"sale": [1, 1, 2], "pb": [4, 2, 5], "supply": 2})
+    >>> read_history(table, columns={"round": "sale", "price": "pb"}).rounds
+    (Round('4x1,2x1', supply=2), Round('5x1', supply=2))
+    """
     return read_instance(
         *sources,
         supply=supply,
@@ -192,7 +224,31 @@ def read_statistics(
     columns: ColumnNames | None = None,
     timezone: Zone | None = None,
 ) -> Statistics:
-    """The published figures in EEX reports, or in a table of minimum,maximum,mean,median,nbids,nunits."""
+    """Read the figures that an exchange published about its auctions, without drawing bids for them.
+
+    Parameters
+    ----------
+    *sources : path or DataFrame
+        EEX reports, or tables with the header minimum,maximum,mean,median,nbids,nunits.
+    all_contracts, since, until, half_hours, hours, weekdays : optional
+        Which auctions to keep, as for `read_history`.
+    decimal, date_order, encoding, timezone : optional
+        How to read the tables, as for `read_history`.
+    columns : mapping, optional
+        The heading of some fields, such as "price", "volume", "date", "minimum" or "bids".
+
+    Returns
+    -------
+    Statistics
+        The completed auctions, oldest first.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> figures = {"minimum": 1, "maximum": 9, "mean": 4, "median": 3, "nbids": 80, "nunits": 40}
+    >>> read_statistics(pd.DataFrame([figures, figures]))
+    <Published statistics of 2 auctions>
+    """
     reading = Reading(
         decimal=decimal,
         date_order=date_order,
@@ -202,80 +258,11 @@ def read_statistics(
         all_contracts=all_contracts,
         selection=Selection.of(since, until, half_hours, hours, weekdays),
     )
-    reports = _tables(open_sources(sources, layouts.STATISTICS, reading), "an EEX auction report")
+    reports = tables_of(open_sources(sources, layouts.STATISTICS, reading), "an EEX auction report")
     statistics = table_statistics(reports, reading)
     if not statistics.auctions:
         _refuse_empty([report.source for report in reports], reading)
     return replace(statistics, notes=tuple(reading.all_notes()))
-
-
-def read_valuation(
-    source: Source,
-    *,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    columns: ColumnNames | None = None,
-    timezone: Zone | None = None,
-) -> Valuation:
-    """The valuation in a `value[, quantity]` table or frame, an instance file, or an array of such rows.
-
-    >>> import numpy as np
-    >>> read_valuation(np.array([[95, 25_000], [88, 50_000]]))
-    Valuation('95x25000,88x50000')
-    """
-    reading = Reading(decimal=decimal, encoding=encoding, columns=columns, timezone=timezone)
-    has_headings = is_frame(source) and (reading.names or not frames.is_matrix(source))
-    if not (has_headings or isinstance(source, str | os.PathLike)):
-        reading.require_named_columns()
-        return frames.array_valuation(source)
-    part, *others = open_sources([source], layouts.VALUATIONS, reading)
-    if others:
-        raise InputError(
-            f"{others[0].name}: found a second valuation table, expected only that in {part.name}"
-        )
-    if isinstance(part.content, Table):
-        return table_valuation(part.content, reading)
-    if part.content.values is None:
-        raise InputError(f'{part.name}: found an instance without "values", expected a valuation')
-    return part.content.values
-
-
-def read_prices(
-    source: Any,
-    *,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    encoding: str | None = None,
-    columns: ColumnNames | None = None,
-    timezone: Zone | None = None,
-) -> dict[dt.date, Fraction]:
-    """A series of reference prices, oldest first, by date or, if it has times of day, by local datetime.
-
-    The source is a table with a date and a price or close, a folder or archive of such tables, a pandas
-    series or frame, or a mapping. Rows without a price are left out, and a price may be negative.
-
-    >>> read_prices({"2025-03-17": 70.11, "2025-03-14": "70.99"})
-    {datetime.date(2025, 3, 14): Fraction(7099, 100), datetime.date(2025, 3, 17): Fraction(7011, 100)}
-    """
-    reading = Reading(
-        decimal=decimal, date_order=date_order, encoding=encoding, columns=columns, timezone=timezone
-    )
-    if isinstance(source, Mapping):
-        reading.require_named_columns()
-        rows = [("date", "price"), *([as_cell(day), as_cell(price)] for day, price in source.items())]
-        return price_series([row_table(enumerate(rows), "prices", layouts.PRICES, reading)], reading)
-    if is_pandas(source) and not is_frame(source):
-        source = source.to_frame(reading.names.get("price") or "price")
-    return price_series(_tables(open_sources([source], layouts.PRICES, reading), "prices"), reading)
-
-
-def _tables(parts: Iterable[Part], expected: str) -> list[Table]:
-    tables = []
-    for part in sorted(parts, key=lambda part: part.order):
-        if isinstance(part.content, Instance):
-            raise InputError(f"{part.name}: found an instance file, expected {expected}")
-        tables.append(part.content)
-    return tables
 
 
 def _refuse_empty(names: list[str], reading: Reading) -> NoReturn:

@@ -35,7 +35,29 @@ class Residual:
 
 @dataclass(frozen=True, repr=False)
 class Reconstruction(Tabular):
-    """The bids, with one row of residuals for each auction. `share` is the paper's f."""
+    """Bids that `reconstruct` drew, and how far their figures are from the published ones.
+
+    Parameters
+    ----------
+    history : History
+        The auctions with their drawn bids.
+    method : {"calibrated", "paper"}
+        The method that was used.
+    seed : int
+        The seed of the draw.
+    residuals : tuple of Residual
+        Reconstructed minus published figures, one row for each auction.
+    rejected : int
+        The auctions that the paper's method dropped.
+    share : float or None
+        The paper's f: the share of bids that it draws around the mean.
+
+    Examples
+    --------
+    >>> from safebid.markets import synthetic_statistics
+    >>> reconstruct(synthetic_statistics(auctions=5)).to_dict()["residuals"]["price"]
+    {'median': 0.0, 'p95': 0.0, 'largest': 0.0}
+    """
 
     history: History
     method: str
@@ -66,11 +88,40 @@ class Reconstruction(Tabular):
 
 
 def reconstruct(statistics: Statistics, method: str = "calibrated", seed: int = 0) -> Reconstruction:
-    """Draw bids that fit the statistics.
+    """Draw bids that fit published statistics. They are not the bids that were made.
 
-    `calibrated` bids clear at the published price and volume. `paper` bids follow Appendix F.1, and all have
-    the average size. Both are in cents and lots of 500 t. Statistics without clearing prices allow only
-    `paper`, with one unit a bid and prices to six decimals.
+    `calibrated` fixes the highest bid, the lowest, the median, and the clearing price at the last successful
+    bid. The other prices crowd around those in the middle, in two heavy tails that are tilted until the mean
+    is right. Sizes are log-normal, in whole lots: the successful bids add up to the volume, and all bids to
+    the published demand. An auction's bids depend on the seed and its own figures alone.
+
+    `paper` follows Appendix F.1. A share f of the bids is uniform on the widest interval that is centred on
+    the mean and lies between the minimum and the maximum, and the rest is uniform on the remainder. An
+    auction is dropped if its drawn mean is off by 5% or more, on prices normalised to [0, 1]. f is the value
+    in 0.50, 0.51, …, 0.99 that keeps the most auctions. All bids have the average size, and the published
+    clearing price is not used.
+
+    Parameters
+    ----------
+    statistics : Statistics
+        The figures to fit.
+    method : {"calibrated", "paper"}
+        Both give cents and lots of 500 t. Statistics without clearing prices always take `paper`, with one
+        unit a bid and prices to six decimals.
+    seed : int
+        The seed of the draw.
+
+    Returns
+    -------
+    Reconstruction
+        The history and its residuals.
+
+    Examples
+    --------
+    >>> from safebid.markets import synthetic_statistics
+    >>> statistics = synthetic_statistics(auctions=5)
+    >>> reconstruct(statistics).history.clearing_prices[0] == statistics.auctions[0].price
+    True
     """
     require_choice("--reconstruction", method, METHODS)
     seed = count(seed, "seed", least=0)

@@ -67,7 +67,23 @@ class Auction:
 
 @dataclass(frozen=True, repr=False)
 class Statistics(Tabular):
-    """The figures of some auctions, oldest first. `origin` is "published" or "synthetic"."""
+    """The published figures of some auctions, as `read_statistics` and `synthetic_statistics` give them.
+
+    Parameters
+    ----------
+    auctions : tuple of Auction
+        Each auction's price, volume and demand, and the spread of its bids, oldest first.
+    origin : {"published", "synthetic"}
+        Whether the auctions were held or invented.
+    notes : tuple of str
+        What the reader left out or assumed.
+
+    Examples
+    --------
+    >>> low, high, mean, median = map(Fraction, (60, 90, 79, 80))
+    >>> Statistics((Auction(low, high, mean, median, volume=500_000, price=median),)).priced
+    True
+    """
 
     auctions: tuple[Auction, ...]
     origin: str = "published"

@@ -70,7 +70,27 @@ def is_distribution_file(path: FilePath) -> bool:
 
 
 def read_distribution(path: FilePath) -> Distribution:
-    """What `write_instance` saved of `search_regret`, `two_scenarios` or `context_scenarios`."""
+    """Open a distribution of rounds that `write_instance` saved.
+
+    Parameters
+    ----------
+    path : path
+        A distribution file. An unknown or repeated key in it is refused by name.
+
+    Returns
+    -------
+    RoundDistribution, TwoScenarios or ContextScenarios
+        What `search_regret`, `two_scenarios` or `context_scenarios` gave.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from safebid.markets import write_instance
+    >>> with TemporaryDirectory() as folder:
+    ...     write_instance(two_scenarios(4, 100), Path(folder, "hard.json"))
+    ...     read_distribution(Path(folder, "hard.json")) == two_scenarios(4, 100)
+    True
+    """
     where = str(path)
     document = instance_file.check_format(instance_file.load_json(path), FORMAT, VERSION, where)
     own_keys = {

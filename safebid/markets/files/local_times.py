@@ -12,6 +12,8 @@ from safebid.markets.files.timing import Timing, has_times_of_day
 from safebid.markets.tables.columns import combinations
 from safebid.markets.tables.options import TableOptions, listed
 from safebid.markets.tables.zones import in_zone
+from uniform_price import History, Instance, Round
+from uniform_price.frozen import unchecked
 
 # Stands in the label of an auction in the hour that comes twice when clocks go back.
 REPEATED = "repeated hour"
@@ -40,6 +42,21 @@ def label_in_zone(label: str, source: str, options: TableOptions) -> str:
     options.used.add("timezone")
     local = in_zone(moment, options.zone, source)
     return local.isoformat(" ", "auto" if match["seconds"] else "minutes") + label[match.end() :]
+
+
+def instance_in_zone(instance: Instance, name: str, options: TableOptions) -> Instance:
+    """An instance with the times in its labels in the zone that the user named."""
+    history = instance.history
+    labels = tuple(label and label_in_zone(label, name, options) for label in history.labels)
+    if labels == history.labels:
+        return instance
+    rounds = [
+        unchecked(Round, **vars(old) | {"label": label})
+        for old, label in zip(history.rounds, labels, strict=True)
+    ]
+    return Instance(
+        instance.values, History(rounds, rules=history.rules, origin=history.origin, notes=history.notes)
+    )
 
 
 def on_the_clock(timing: Timing, source: str, options: TableOptions) -> Timing:

@@ -1,24 +1,79 @@
 """A series of reference prices, such as the daily closes of a future."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
+from safebid.markets.files import layouts
 from safebid.markets.files.local_times import on_the_clock
+from safebid.markets.files.reading import Reading
+from safebid.markets.files.sources import open_sources, tables_of
 from safebid.markets.files.time_columns import with_time_columns_settled
 from safebid.markets.files.timing import has_times_of_day, read_timing, time_order, with_nearest_zones
 from safebid.markets.tables.amounts import Numbers
+from safebid.markets.tables.assembly import row_table
 from safebid.markets.tables.columns import Table, as_text
-from safebid.markets.tables.options import TableOptions, how_to_name
+from safebid.markets.tables.frames import as_cell
+from safebid.markets.tables.options import ColumnNames, TableOptions, Zone, how_to_name
 from uniform_price import InputError
 from uniform_price.exact import show
+from uniform_price.support.frames import is_frame, is_pandas
 
 _NO_PRICE = ("", "-", "–", ".", "n/a", "n/e", "na", "nan", "null")
 
 
-def price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date, Fraction]:
+def read_prices(
+    source: Any,
+    *,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
+) -> dict[dt.date, Fraction]:
+    """Read a series of reference prices, such as the daily closes of a future.
+
+    Rows without a price are left out, a price may be negative, and two prices for one time are refused.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Series or mapping
+        A table with a date and a price or close, or a folder or archive of such tables.
+    decimal, date_order, encoding, timezone : optional
+        How to read the table, as for `read_history`.
+    columns : mapping, optional
+        The heading of "price", "date" or another column of times.
+
+    Returns
+    -------
+    dict
+        Exact prices, oldest first. The keys are dates if every time is a midnight. Otherwise they are
+        datetimes, with any zone that the source or `timezone` states. Without a zone, the hour that comes
+        twice in autumn keeps its first prices.
+
+    Examples
+    --------
+    >>> read_prices({"2025-03-17": 70.11, "2025-03-14": "70.99"})
+    {datetime.date(2025, 3, 14): Fraction(7099, 100), datetime.date(2025, 3, 17): Fraction(7011, 100)}
+    >>> read_prices({"2025-03-13 23:00Z": 71}, timezone="Europe/Berlin")
+    {datetime.date(2025, 3, 14): Fraction(71, 1)}
+    """
+    reading = Reading(
+        decimal=decimal, date_order=date_order, encoding=encoding, columns=columns, timezone=timezone
+    )
+    if isinstance(source, Mapping):
+        reading.require_named_columns()
+        rows = [("date", "price"), *([as_cell(day), as_cell(price)] for day, price in source.items())]
+        return _price_series([row_table(enumerate(rows), "prices", layouts.PRICES, reading)], reading)
+    if is_pandas(source) and not is_frame(source):
+        source = source.to_frame(reading.names.get("price") or "price")
+    return _price_series(tables_of(open_sources([source], layouts.PRICES, reading), "prices"), reading)
+
+
+def _price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date, Fraction]:
     """The prices of some tables, oldest first: by day or, if any has a time of day, by time with its zone."""
     rows = [row for table in tables for row in _priced_rows(table, options)]
     moments = [moment for moment, _, _, _ in rows]

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -60,6 +60,16 @@ def open_sources(sources: Sequence[object], search: Search, reading: Reading) ->
             name, content = _in_memory(source, f" {position}" if len(sources) > 1 else "", search, reading)
             yield Part(name, content, (position, []))
     reading.require_named_columns()
+
+
+def tables_of(parts: Iterable[Part], expected: str) -> list[Table]:
+    """The tables among some parts, in order. An instance file is refused for not being `expected`."""
+    tables = []
+    for part in sorted(parts, key=lambda part: part.order):
+        if isinstance(part.content, Instance):
+            raise InputError(f"{part.name}: found an instance file, expected {expected}")
+        tables.append(part.content)
+    return tables
 
 
 def _in_memory(source: Any, suffix: str, search: Search, reading: Reading) -> tuple[str, Table | Instance]:

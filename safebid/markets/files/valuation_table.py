@@ -1,16 +1,70 @@
 """A valuation from a table of `value[, quantity]`."""
 
+import os
 import re
 
+from safebid.markets.files import frames, layouts
+from safebid.markets.files.reading import Reading
+from safebid.markets.files.sources import Source, open_sources
 from safebid.markets.tables.amounts import Numbers
 from safebid.markets.tables.columns import Table
-from safebid.markets.tables.options import TableOptions, how_to_name, located
+from safebid.markets.tables.options import ColumnNames, TableOptions, Zone, how_to_name, located
 from uniform_price import InputError, Valuation
 from uniform_price.errors import quote
 from uniform_price.exact import show
+from uniform_price.support.frames import is_frame
 
 
-def table_valuation(table: Table, options: TableOptions) -> Valuation:
+def read_valuation(
+    source: Source,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    timezone: Zone | None = None,
+) -> Valuation:
+    """Read what each unit is worth in one auction.
+
+    Parameters
+    ----------
+    source : path, DataFrame or array
+        A table of `value[, quantity]` from the highest value to the lowest, or an instance file.
+    decimal, encoding : str, optional
+        How to read the table, as for `read_history`.
+    columns : mapping, optional
+        The heading of "value" or "quantity".
+    timezone : str or tzinfo, optional
+        Taken so that all readers can share their options. A valuation has no times.
+
+    Returns
+    -------
+    Valuation
+        The values in the order given. One that rises is refused, never sorted.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> read_valuation(np.array([[95, 25_000], [88, 50_000]]))
+    Valuation('95x25000,88x50000')
+    """
+    reading = Reading(decimal=decimal, encoding=encoding, columns=columns, timezone=timezone)
+    has_headings = is_frame(source) and (reading.names or not frames.is_matrix(source))
+    if not (has_headings or isinstance(source, str | os.PathLike)):
+        reading.require_named_columns()
+        return frames.array_valuation(source)
+    part, *others = open_sources([source], layouts.VALUATIONS, reading)
+    if others:
+        raise InputError(
+            f"{others[0].name}: found a second valuation table, expected only that in {part.name}"
+        )
+    if isinstance(part.content, Table):
+        return _table_valuation(part.content, reading)
+    if part.content.values is None:
+        raise InputError(f'{part.name}: found an instance without "values", expected a valuation')
+    return part.content.values
+
+
+def _table_valuation(table: Table, options: TableOptions) -> Valuation:
     """The rows in the order given, which must be from the highest value to the lowest."""
     if "quantity" not in options.names:
         _refuse_unnamed_quantities(table)

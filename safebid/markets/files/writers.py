@@ -22,10 +22,25 @@ _USE_JSON = "write a .json file instead"
 
 
 def write_instance(instance: Instance | History | Distribution, path: FilePath) -> None:
-    """Write an instance file (`.json`), which keeps everything, or a bid table (`.csv`).
+    """Save an instance, a history or a distribution. An error or Ctrl-C leaves an old file as it was.
 
-    A bid table keeps the bids, labels, bidders, origin, tick and lot, with repeats written out. A
-    distribution is written as a distribution file, which `read_distribution` opens.
+    Parameters
+    ----------
+    instance : Instance, History or a distribution
+        What to save. `read_instance` opens the first two again, and `read_distribution` the last.
+    path : path
+        A `.json` file keeps everything. A `.csv` file is a bid table with repeated rounds written out. It
+        keeps the bids, bidders, labels, origin, tick and lot, and drops the valuation, notes and other rules.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write_instance(History([[4, 4, 2]]), Path(folder, "bids.csv"))
+    ...     print(Path(folder, "bids.csv").read_text(), end="")
+    round,price,quantity,supply
+    1,4,2,3
+    1,2,1,3
     """
     if isinstance(instance, Distribution):
         write_distribution(instance, path)

@@ -29,11 +29,27 @@ _DAILY_DRIFT, _HALF_HOURLY_DRIFT = (0.97, 0.08), (0.9, 0.04)
 
 
 def synthetic_curves(days: int = 30, seed: int = 0, *, start: Day = _FIRST_DAY) -> History:
-    """48 invented double auctions a day, whose price has a daily shape and drifts from day to day.
+    """Invent a day-ahead market for electricity, with 48 double auctions a day.
 
-    Prices are in yen per kWh and quantities in kWh, with JEPX's tick and lot.
-    Fewer days are the first of more.
+    Its price is low at noon, high in the evening and lower at weekends, and drifts from day to day. It is not
+    calibrated to JEPX's figures.
 
+    Parameters
+    ----------
+    days : int
+        Their number. Fewer days are the first of more.
+    seed : int
+        The seed of the draw.
+    start : date or str
+        The first day.
+
+    Returns
+    -------
+    History
+        Synthetic auctions in yen per kWh and kWh, under JEPX's rules.
+
+    Examples
+    --------
     >>> history = synthetic_curves(days=2)
     >>> history, history.labels[25]
     (<History of 96 auctions, synthetic bids>, '2030-01-01 12:30')
@@ -46,9 +62,28 @@ def synthetic_curves(days: int = 30, seed: int = 0, *, start: Day = _FIRST_DAY) 
 def write_synthetic_curves(
     folder: FilePath, days: int = 30, seed: int = 0, *, start: Day = _FIRST_DAY, encoding: str = "utf-8"
 ) -> list[Path]:
-    """Write `synthetic_curves` as daily files like JEPX's, in "utf-8" or "shift_jis", and return their paths.
+    """Write `synthetic_curves` as daily files like JEPX's, with one more column that marks them as synthetic.
 
-    `read_history(folder)` gives the same history back. A column in the files marks them as synthetic.
+    Parameters
+    ----------
+    folder : path
+        Where to write. It is made if need be, and `read_history(folder)` gives the history back.
+    days, seed, start : optional
+        As for `synthetic_curves`.
+    encoding : {"utf-8", "shift_jis"}
+        The encoding of the files.
+
+    Returns
+    -------
+    list of Path
+        The file of each day.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     [path.name for path in write_synthetic_curves(folder, days=1)]
+    ['spot_bid_curves_20300101.csv']
     """
     require_choice("encoding", encoding, ("utf-8", "shift_jis"))
     drawn = _days(days, seed, start)

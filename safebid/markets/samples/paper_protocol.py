@@ -17,11 +17,29 @@ _UNITS, _SUPPLY_END, _ROUNDS = (10, 80), 100, (100, 300)
 
 
 def protocol_pool(statistics: Statistics, seed: int = 0) -> History:
-    """The auctions that the paper's simulations draw from.
+    """Make the pool of auctions that the paper's simulations draw from.
 
-    Bids follow Appendix F.1, normalised to [0, 1], one unit each. An auction's bids and its unit count are
-    both repeated a random 1 to 10 times, and it is dropped if that leaves it under 100 units. The paper uses
-    all contracts, so read the statistics with `all_contracts=True`.
+    Bids follow Appendix F.1, normalised to [0, 1], one unit each. An auction's unit count is its volume ÷ its
+    average bid size. As in the authors' notebooks, its bids and its unit count are both repeated a random 1
+    to 10 times, and it is dropped if that leaves it under 100 units.
+
+    Parameters
+    ----------
+    statistics : Statistics
+        The paper uses all contracts, so read them with `all_contracts=True`.
+    seed : int
+        The seed of the bids and the repeats.
+
+    Returns
+    -------
+    History
+        The pool, for `draw_instance`.
+
+    Examples
+    --------
+    >>> from safebid.markets import synthetic_statistics
+    >>> min(protocol_pool(synthetic_statistics(auctions=20)).supplies) >= 100
+    True
     """
     check_statistics(statistics)
     rng = np.random.default_rng(count(seed, "seed", least=0))
@@ -53,10 +71,32 @@ def draw_instance(
     supply: int | None = None,
     rounds: int | None = None,
 ) -> Instance:
-    """One simulation: M values from U[0, 1], and the top K bids of T auctions drawn without replacement.
+    """Draw one of the paper's simulations: M values from U[0, 1], and the top K bids of T auctions.
 
-    Unless fixed, `units` M is drawn from [10, 80), `supply` K from [M, 100) and `rounds` T from [100, 300).
-    A drawn M is at most a fixed K, a drawn K is at least M, and a drawn T is at most the size of the pool.
+    Parameters
+    ----------
+    pool : History
+        The auctions to draw from, without replacement.
+    rng : numpy.random.Generator
+        The source of the draws.
+    units : int, optional
+        M. By default it is drawn from [10, 80), and is at most a given `supply`.
+    supply : int, optional
+        K. By default it is drawn from [M, 100).
+    rounds : int, optional
+        T. By default it is drawn from [100, 300), and is at most the size of the pool.
+
+    Returns
+    -------
+    Instance
+        The sorted values and the auctions.
+
+    Examples
+    --------
+    >>> pool = History([[9, 7, 5], [8, 6, 4], [3, 2, 1]])
+    >>> drawn = draw_instance(pool, np.random.default_rng(0), units=2, supply=2, rounds=3)
+    >>> drawn.values.units, drawn.history.supplies
+    (2, (2, 2, 2))
     """
     require_type("pool", pool, History)
     require_type("rng", rng, np.random.Generator)

@@ -29,13 +29,38 @@ _COVER = {0: 1.1, 5: 1.31, 50: 2.09, 95: 2.92, 100: 4.5}
 
 
 def example_valuation() -> Valuation:
-    """A buyer of 150,000 t, about what the average winner of an EU ETS auction takes."""
+    """Give the valuation that commands use when they are given none.
+
+    Returns
+    -------
+    Valuation
+        A buyer of 150,000 t, about what the average winner of an EU ETS auction takes.
+
+    Examples
+    --------
+    >>> example_valuation()
+    Valuation('95x25000,88x50000,75x75000')
+    """
     return Valuation("95x25000,88x50000,75x75000")
 
 
 def synthetic_market(seed: int = 0, auctions: int = _USUAL_LENGTH) -> History:
-    """Calibrated bids for `synthetic_statistics`, in cents and lots of 500 t.
+    """Invent auctions that resemble those of the EU ETS: calibrated bids for `synthetic_statistics`.
 
+    Parameters
+    ----------
+    seed : int
+        The seed of the draw.
+    auctions : int
+        Their number. Fewer than 334 are the first of those 334.
+
+    Returns
+    -------
+    History
+        Synthetic auctions without dates, in cents and lots of 500 t.
+
+    Examples
+    --------
     >>> synthetic_market(auctions=20)
     <History of 20 auctions, synthetic bids>
     """
@@ -43,7 +68,40 @@ def synthetic_market(seed: int = 0, auctions: int = _USUAL_LENGTH) -> History:
 
 
 def synthetic_statistics(seed: int = 0, auctions: int = _USUAL_LENGTH) -> Statistics:
-    """Figures for invented auctions. Fewer than 334 are the first of those 334."""
+    """Invent the figures that an exchange would publish about auctions like those of the EU ETS.
+
+    Under any seed, 334 auctions have these quantiles of the real ones from January 2022 to 7 July 2023. The
+    log price moves by about 0.032 (standard deviation) from one auction to the next.
+
+    ============================  =====  ======  ====
+    figure                        5%     median  95%
+    ============================  =====  ======  ====
+    clearing price (EUR/t)        67.0   83.4    94.0
+    clearing price − minimum bid  7.6    20.3    44.4
+    maximum bid − clearing price  2.2    7.0     32.9
+    median bid − clearing price   −0.81  −0.15   0.37
+    bids submitted                55     81      107
+    volume (million t)            1.15   2.41    2.68
+    demand ÷ volume               1.31   2.09    2.92
+    ============================  =====  ======  ====
+
+    Parameters
+    ----------
+    seed : int
+        The seed of the draw.
+    auctions : int
+        Their number. Fewer than 334 are the first of those 334.
+
+    Returns
+    -------
+    Statistics
+        Synthetic figures, for `reconstruct` or `protocol_pool`.
+
+    Examples
+    --------
+    >>> synthetic_statistics(auctions=20)
+    <Synthetic statistics of 20 auctions>
+    """
     seed, auctions = count(seed, "seed", least=0), count(auctions, "auctions")
     AUCTIONS.check(auctions, "ask for fewer", "auctions")
     rng = np.random.default_rng(seed)
