@@ -1,4 +1,8 @@
-"""Days of 23 and 25 hours, in tables that give local times without a zone."""
+"""Days of 23 and 25 hours, in tables that give local times without a zone.
+
+The hour that comes twice is told apart by a zone or offset, by numbers that run to 25, by a mark (3A and 3B),
+by a DST column, by quarter-hours that start over, or by having exactly twice the rows of every other hour.
+"""
 
 import datetime as dt
 from collections import defaultdict

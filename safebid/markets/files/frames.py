@@ -1,4 +1,8 @@
-"""Auctions in NumPy arrays and pandas frames."""
+"""Auctions in NumPy arrays and pandas frames.
+
+A frame's columns may be nullable, 32-bit or plain, and an index of dates, times, periods or intervals gives a
+round for each, whatever its name.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Which rows of a bid table belong to one round, and in which order the rounds were held."""
+"""Which rows of a bid table belong to one round, and in which order the rounds were held.
+
+With both a round and a date column, a round is one name on one day, since the times may be those at which the
+bids came in. Ranges, periods and round times that run through midnight make an auction each, whatever its
+name. Dates sort by time, as do 2023-01 and 2023-Q1, whole numbers by size, and other names by appearance.
+"""
 
 import datetime as dt
 import re

@@ -1,4 +1,10 @@
-"""The time of day at which a numbered hour, half-hour or quarter-hour starts."""
+"""The time of day at which a numbered hour, half-hour or quarter-hour starts.
+
+A cell may be 7, H07, 3B or H07Q2. The heading gives the periods' length, or else their count does: 24 are
+hours, 48 half-hours and 96 quarter-hours. The first starts at 00:00, and is number 1 unless the table has a
+0. Hours that include none of 1, 24 and 25 are taken for times on the clock, so that 12 is 12:00. Periods of
+unknown length are still separate auctions, but have no time of day.
+"""
 
 import datetime as dt
 import re

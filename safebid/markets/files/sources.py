@@ -1,4 +1,9 @@
-"""What a source holds, judged by its content and not by its name."""
+"""What a source holds, judged by its content and not by its name.
+
+A folder or an archive stands for the files in it, in the order of their names. Hidden files are passed over,
+and a note names any other that holds no known table. Such a file is refused instead if its name differs only
+in its digits from one that was read, since it is then most likely a failed download.
+"""
 
 import os
 import re
@@ -30,7 +35,8 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "FilePath | pandas.DataFrame | np.ndarray[Any, Any] | History"
 
-_JSON = re.compile(rb'\s*(?:\{|\[\s*[\[{"\d\]])')
+# JSON under a code fence or a comment is refused as JSON, and not as a table.
+_JSON = re.compile(rb'\s*(?:(?:```|//).*\n\s*)?(?:\{|\[\s*[\[{"\d\]])')
 _MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
 
 

@@ -1,4 +1,8 @@
-"""Columns such as `from`, `block` and `timestamp`, which give an auction's time only if their cells agree."""
+"""Columns such as `from`, `block` and `timestamp`, which give an auction's time only if their cells agree.
+
+A column headed `from`, `to`, `block` or `product`, or a `timestamp` beside a date, counts only if its cells
+look like the periods of a day. Otherwise it is ignored with a note.
+"""
 
 import datetime as dt
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The sheets of an .xlsx, .xls or .ods workbook."""
+"""The sheets of an .xlsx, .xls or .ods workbook.
+
+A number is taken to 15 significant digits, as the spreadsheet shows it, and day numbers count from 1904 if
+the workbook's do. A note warns of a workbook whose stored results may be out of date.
+"""
 
 import datetime as dt
 import io

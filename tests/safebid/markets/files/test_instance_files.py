@@ -106,6 +106,7 @@ def test_files_with_different_valuations_do_not_combine(file):
 
 BAD = [
     (document()[:-9], "line 1, column"),
+    ("// saved in May\n" + document(), "expected valid JSON"),
     ('{"a":' + "[" * 100_000, "levels of nesting, and the limit is 32"),
     ('{"a":' + "[" * 40 + "]" * 40 + "}", "41 levels of nesting"),
     ("[1, 2]", 'expected an object with "format": "safebid-instance"'),
