@@ -1,6 +1,7 @@
 """The headings of bid tables, valuation tables, price series and auction reports."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from safebid.markets.tables.columns import Cell, NumberedRow
 from safebid.markets.tables.headers import Header, Layout, Search
@@ -125,13 +126,9 @@ VALUES = Layout(
     others_may_be="quantity",
 )
 # A demand curve that its owner headed `price`, where only a valuation can be meant.
-DEMAND_CURVE = Layout(
-    "values",
-    {"value": "price prices maxprice maximumprice limitprice preis", "quantity": QUANTITY},
-    needed=("value",),
-    numeric=("value", "quantity"),
-    counts=("quantity",),
-    others_may_be="quantity",
+DEMAND_CURVE = replace(
+    VALUES,
+    names={"value": "price prices maxprice maximumprice limitprice preis", "quantity": QUANTITY},
     ruled_out=_has_auctions,
 )
 PRICE_SERIES = Layout(

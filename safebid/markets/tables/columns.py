@@ -124,13 +124,16 @@ class Column:
                 )
             self.refuse(code, "a value in place of the spreadsheet's error")
 
+    def all_text(self) -> str:
+        """The distinct texts with a zero between them, so that one search can pass over all of them."""
+        return "" if self.parsed else "\0".join([cell for cell in self.cells if isinstance(cell, str)])
+
     def tidied(self) -> "Column":
         """The column with each text as `as_name` spells it, and one code for those that then agree."""
-        if self.parsed:
+        text = self.all_text()
+        if as_name(text) == text and " \0" not in text and "\0 " not in text:
             return self
         cells = [as_name(cell) if isinstance(cell, str) else cell for cell in self.cells]
-        if cells == self.cells:
-            return self
         code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
         recoded = np.array([code_of[cell] for cell in cells], np.intp)
         return replace(self, cells=list(code_of), codes=recoded[self.codes])

@@ -22,7 +22,7 @@ _TOTAL_OF = re.compile(
     r"(?:totals?|sum|summe)(?: of| for)?:? (.+?):?|(.+) (?:total|sub-?total|sum|average|summe|ergebnis):?",
     re.IGNORECASE,
 )
-_ANY_TOTAL = re.compile(r"total|sum|gesamt|ergebnis|average|avg|mean|mittelwert|計", re.IGNORECASE)
+_PARTS_OF_TOTALS = ("total", "sum", "gesamt", "ergebnis", "average", "avg", "mean", "mittelwert", "計")
 _REMARK = re.compile(r"[#*].*|[^\W\d]{2,}:? .*[^\W\d]{3}.*", re.DOTALL)
 
 
@@ -50,11 +50,11 @@ def _subtotals(table: Table, layout: Layout, keys: list[Column], margin: Column 
     """Whether each row sums up some rows above it."""
     found = np.zeros(len(table), bool)
     for field, column in [(MARGIN, margin), *table.columns.items()]:
-        if column is None or column.parsed or field == "label":
+        if column is None or field == "label" or not _mentions_total(column.all_text()):
             continue
         holds_names = field not in (*layout.keys, *layout.needed)
         for code, text in enumerate(column.cells):
-            if not (isinstance(text, str) and _ANY_TOTAL.search(text)):
+            if not (isinstance(text, str) and _mentions_total(text)):
                 continue
             rows = np.flatnonzero(column.codes == code)
             if _SUBTOTAL.fullmatch(text):
@@ -66,6 +66,11 @@ def _subtotals(table: Table, layout: Layout, keys: list[Column], margin: Column 
                 ]
                 found[without_key if holds_names else rows] = True
     return found
+
+
+def _mentions_total(text: str) -> bool:
+    lower = text.lower()
+    return any(part in lower for part in _PARTS_OF_TOTALS)
 
 
 def _sums_rows_above(column: Column, rows: Indices) -> bool:
