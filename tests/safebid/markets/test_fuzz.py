@@ -127,6 +127,7 @@ def damaged_copy(whole, rng):
     return whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES)
 def test_a_damaged_table_is_read_or_refused(table):
     rng = random.Random(0)

@@ -80,6 +80,7 @@ def test_checking_shows_progress_and_stops_at_its_time_limit(optima, clock):
     assert tried == list(range(1, finding.cases + 1)) != []
 
 
+@pytest.mark.slow
 def test_checking_counts_whole_lots_and_says_so():
     def in_whole_lots(c):
         sizes = [size for auction in c.history for size in (auction.supply, *auction.quantities)]

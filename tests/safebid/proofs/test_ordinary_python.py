@@ -123,6 +123,7 @@ def test_a_function_that_tells_real_cases_from_unknowns_is_refused(message):
         sb.prove(TELLS_THEM_APART[message], units=2, rounds=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_conjecture_is_proved_however_it_is_written(name):
     assert sb.prove(TRUE[name], units=2, rounds=2).verdict == "proved"
