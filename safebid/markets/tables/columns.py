@@ -114,7 +114,10 @@ class Column:
 
     def refuse_unreadable(self) -> None:
         """Refuse a spreadsheet's error, or a formula without its result."""
-        for cell in filter(is_unreadable, () if self.parsed else self.cells):
+        text = self.all_text()
+        if "#" not in text and "Err:" not in text:
+            return
+        for cell in filter(is_unreadable, self.cells):
             code = self.cells.index(cell)
             if str(cell).startswith(UNCALCULATED):
                 raise InputError(
