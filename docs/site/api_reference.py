@@ -100,8 +100,8 @@ def tidy_parameters(app: Sphinx, page: nodes.document) -> None:
             if link["reftarget"].removeprefix("safebid.") not in safebid.__all__:
                 link.replace_self(link.children)
         for text in list(field.findall(nodes.Text)):
-            if text == " -- ":  # the dash after a type, which only smart quotes would set
-                text.parent.replace(text, nodes.Text(" – "))
+            if text.startswith(" -- "):  # the dash after a type, which only smart quotes would set
+                text.parent.replace(text, nodes.Text(text.replace("--", "–", 1)))
 
 
 def setup(app: Sphinx) -> None:
