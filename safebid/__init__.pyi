@@ -53,7 +53,9 @@ from ._reexports.oracles import (
     write_program as write_program,
 )
 from ._reexports.uniform_price import (
+    Allocation as Allocation,
     Backtest as Backtest,
+    Format as Format,
     History as History,
     InputError as InputError,
     Instance as Instance,

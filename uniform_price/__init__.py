@@ -2,7 +2,9 @@
 
 from uniform_price.clearing import Outcome, clear, clear_market
 from uniform_price.errors import InputError
-from uniform_price.history import History, Instance
+from uniform_price.formats import Allocation, Format
+from uniform_price.history import History
+from uniform_price.instance import Instance
 from uniform_price.replay import Backtest, backtest
 from uniform_price.round import Round
 from uniform_price.rules import Rules
@@ -11,7 +13,9 @@ from uniform_price.strategy import Strategy
 from uniform_price.valuation import Valuation
 
 __all__ = [
+    "Allocation",
     "Backtest",
+    "Format",
     "History",
     "InputError",
     "Instance",

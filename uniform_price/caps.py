@@ -40,8 +40,11 @@ class SafeCap:
     """Theorem 3.1: a bid is safe exactly if no pair's price is above w_Q, the average value of its demand.
 
     With the other rules, and the shift δ of Section 6.2, the cap is min((w_Q + δ) ÷ (1 + roi), budget ÷ Q),
-    rounded down to the tick. It is needed for every node in every round, so the methods work on numerators
-    (`top`) and denominators (`bottom`), which is several times quicker than on fractions.
+    rounded down to the tick, and 0 where that is under the reserve. Under pay as bid it holds for a first
+    pair, and no later pair can be above it either.
+
+    It is needed for every node in every round, so the methods work on numerators (`top`) and denominators
+    (`bottom`), which is several times quicker than on fractions.
 
     >>> cap = SafeCap(Valuation([6, 4, 3, 1, 1]), Rules(tick=0.25))
     >>> cap(3), cap.largest_demand(4, 1, strict=False)
@@ -55,6 +58,7 @@ class SafeCap:
         self._shift = shift.as_integer_ratio()
         self._markup = (1 + rules.roi).as_integer_ratio()
         self._budget = rules.budget.as_integer_ratio() if rules.budget else None
+        self._reserve = rules.reserve.as_integer_ratio() if rules.reserve else None
         self._tick = rules.tick.as_integer_ratio() if rules.tick else None
 
     def __call__(self, demand: int, /) -> Fraction:
@@ -74,9 +78,15 @@ class SafeCap:
             tick_top, tick_bottom = self._tick
             ticks = top * tick_bottom // (bottom * tick_top)
             top, bottom = ticks * tick_top, tick_bottom
+        if self._reserve and top * self._reserve[1] < self._reserve[0] * bottom:
+            return 0, 1
         return (top, bottom) if top > 0 else (0, 1)
 
     def largest_demand(self, numerator: int, denominator: int, strict: bool) -> int:
+        if self._reserve and (numerator or strict):  # a cap that is not 0 has reached the reserve
+            reserve_top, reserve_bottom = self._reserve
+            if numerator * reserve_bottom < reserve_top * denominator:
+                numerator, denominator, strict = reserve_top, reserve_bottom, False
         if self._tick:  # a cap on the tick beats the price exactly if it reaches the next such tick
             tick_top, tick_bottom = self._tick
             ticks, excess = divmod(numerator * tick_bottom, denominator * tick_top)
@@ -94,6 +104,28 @@ class SafeCap:
             budget_top, budget_bottom = self._budget
             demand = min(demand, _times_within(budget_top * denominator, budget_bottom * numerator, strict))
         return demand
+
+
+def spending_limit(values: Valuation, rules: Rules, units: int) -> Fraction:
+    """The most that the bidder may pay for some units, by its RoI and its budget. It is concave in them."""
+    limit = values.total(units) / (1 + rules.roi) if rules.roi else values.total(units)
+    return limit if rules.budget is None else min(limit, rules.budget)
+
+
+def block_price(values: Valuation, rules: Rules, before: int, demand: int) -> Fraction:
+    """The *block average*: what each unit after `before`, up to `demand`, adds to the spending limit.
+
+    It is rounded down to the tick, and 0 under the reserve. A bid whose every pair has this price is safe in
+    each built-in format, and its prices never rise.
+
+    >>> block_price(Valuation([6, 4, 3]), Rules(), 1, 3)
+    Fraction(7, 2)
+    """
+    added = spending_limit(values, rules, demand) - spending_limit(values, rules, before)
+    price = added / (demand - before)
+    if rules.tick:
+        price -= price % rules.tick
+    return price if price >= rules.reserve else Fraction(0)
 
 
 def _times_within(total: int, part: int, strict: bool) -> int:

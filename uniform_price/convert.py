@@ -5,7 +5,8 @@ from typing import Any, Protocol, TypeAlias
 
 from uniform_price.arrays.matrix import row_round
 from uniform_price.errors import InputError, quote
-from uniform_price.history import History, Instance
+from uniform_price.history import History
+from uniform_price.instance import Instance
 from uniform_price.round import Round
 from uniform_price.steps import Steps
 from uniform_price.strategy import Strategy

@@ -4,7 +4,15 @@ from collections.abc import Collection
 
 
 class InputError(ValueError):
-    """Bad input, or work past a limit. The message says where, what was found and what was expected."""
+    """Bad input, or work past a limit. The message says where, what was found and what was expected.
+
+    Examples
+    --------
+    >>> from uniform_price import Valuation
+    >>> Valuation([-1])
+    Traceback (most recent call last):
+    uniform_price.errors.InputError: values, item 1: found -1, expected a number of 0 or more
+    """
 
 
 def quote(found: object) -> str:

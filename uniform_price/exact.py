@@ -5,12 +5,14 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 from uniform_price import limits
 from uniform_price.errors import InputError, quote
 
 Amount: TypeAlias = int | float | str | Fraction | Decimal
+
+_Number = TypeVar("_Number")
 
 _NUMBER = re.compile(r"[-+]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?(?P<exponent>\d+))?)", re.ASCII)
 _TOO_LONG = 10**limits.DIGITS.most
@@ -24,6 +26,9 @@ def amount(given: object, name: str, *, positive: bool = False) -> Fraction:
     """
     number = given if type(given) is Fraction else _rational(given, name)
     top, bottom = number.as_integer_ratio()
+    if type(top) is not int or type(bottom) is not int:  # a fraction keeps NumPy's integers, which overflow
+        number = _rational(given, name)
+        top, bottom = number.as_integer_ratio()
     if abs(top) >= _TOO_LONG or bottom >= _TOO_LONG:
         limits.DIGITS.check(digits(max(abs(top), bottom)), "round it", name)
     if top < 0 or (positive and top == 0):
@@ -57,6 +62,16 @@ def pair_count(given: object, name: str = "pairs") -> int:
     return pairs
 
 
+def without_numpy(number: _Number) -> _Number:
+    """The same number, made of Python's own integers. Anything but a rational is left as it is."""
+    plain: Any = number
+    if isinstance(plain, Integral):
+        plain = int(plain)
+    elif isinstance(plain, Fraction):
+        plain = Fraction(int(plain.numerator), int(plain.denominator))
+    return cast(_Number, plain)
+
+
 def digits(number: int) -> int:
     """The length of an integer in decimal, without printing it."""
     guess = int(abs(number).bit_length() * math.log10(2))
@@ -65,6 +80,8 @@ def digits(number: int) -> int:
 
 def _rational(given: object, name: str) -> Fraction:
     if not isinstance(given, bool):
+        if isinstance(given, float) and math.isfinite(given):  # the same as below, and several times quicker
+            return Fraction(*Decimal(float.__repr__(given)).as_integer_ratio())
         if isinstance(given, Integral):
             return Fraction(int(given))
         if isinstance(given, Rational):

@@ -1,4 +1,4 @@
-"""A sequence of auctions, and the instance that it makes with a valuation."""
+"""A sequence of auctions."""
 
 import datetime as dt
 import operator
@@ -9,18 +9,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, chain, repeat
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from uniform_price import limits
 from uniform_price.arrays.matrix import is_number_matrix, matrix_columns, row_round
 from uniform_price.errors import InputError, quote, require_choice, require_type
 from uniform_price.exact import show
+from uniform_price.formats import LAST_ACCEPTED
 from uniform_price.frozen import set_fields, unchecked
 from uniform_price.round import Round
-from uniform_price.rules import Rules
+from uniform_price.rules import Rules, as_rules
 from uniform_price.support.display import Row, Tabular, counted
 from uniform_price.support.times import label_time, positions_between
-from uniform_price.valuation import Valuation
 
 if TYPE_CHECKING:
     import numpy as np
@@ -34,15 +34,27 @@ ORIGINS = ("given", "reconstructed", "synthetic")
 
 @dataclass(frozen=True, init=False, repr=False)
 class History(Tabular):
-    """Auctions in order of time, given as `Round` objects or as rows of competing bids.
-
-    A row sells as many units as it has bids, unless `supply` says otherwise. `rules` apply wherever a caller
-    passes none. `origin` says whether the bids were given, reconstructed from statistics or synthetic, and
-    `notes` are sentences for the user, such as what a reader left out.
+    """Auctions in order of time.
 
     A history that is made from arrays keeps its bids in them, and makes `rounds` only when they are asked
     for.
 
+    Parameters
+    ----------
+    rounds : iterable of Round, matrix or History
+        The auctions, or one row of competing bids for each. A history passes on its rules, its origin and
+        its notes.
+    rules : Rules, optional
+        They apply wherever a caller passes none.
+    origin : {"given", "reconstructed", "synthetic"}
+        Whether the bids are real, were made from published statistics, or were made up.
+    notes : iterable of str
+        Sentences for the user, such as what a reader left out.
+    supply : int, optional
+        The units that a row sells, if not as many as it has bids.
+
+    Examples
+    --------
     >>> len(History([Round([4, 2], supply=2, repeat=3), Round([5], supply=1)]))
     4
     >>> History([[5, 2, 1], [9, 3, 1]])[1]
@@ -64,8 +76,11 @@ class History(Tabular):
         supply: int | None = None,
     ) -> None:
         require_choice("origin", origin, ORIGINS)
-        require_type("rules", rules or Rules(), Rules)
-        set_fields(self, rules=rules or Rules(), origin=origin, notes=tuple(notes))
+        if isinstance(rounds, History):
+            rules = rounds.rules if rules is None else rules
+            origin = rounds.origin if origin == "given" else origin
+            notes = tuple(notes) or rounds.notes
+        set_fields(self, rules=as_rules(rules), origin=origin, notes=tuple(notes))
         if is_number_matrix(rounds):
             columns = matrix_columns(rounds, supply)
             set_fields(self, _columns=columns, labels=(None,) * len(columns))
@@ -183,11 +198,18 @@ class History(Tabular):
 
     @cached_property
     def clearing_prices(self) -> tuple[Fraction, ...]:
-        """The price of each round if our bidder stays away."""
-        if self._columns is None:
-            return tuple(auction.clearing_price for auction in self.rounds)
-        ranked = self.ranked
+        """The price of each round if our bidder stays away, under the history's own rules."""
+        if self._columns is None or self.rules.pricing != LAST_ACCEPTED:
+            return tuple(auction.price_under(self.rules) for auction in self.rounds)
+        ranked = self.ranked_under(self.rules)
         return tuple(ranked.prices[rank] for rank in ranked.ranks[ranked.starts[1:] - 1].tolist())
+
+    @cached_property
+    def first_losing_bids(self) -> tuple[Fraction, ...]:
+        """The (K + 1)-th highest competing bid of each round, or 0 if it has too few."""
+        if self._columns is not None:
+            return tuple(self._columns.first_losing_bids())
+        return tuple(auction.highest(auction.supply + 1) for auction in self.rounds)
 
     @cached_property
     def length(self) -> int:
@@ -202,6 +224,16 @@ class History(Tabular):
         if self._columns is not None:
             return RankedBids.of_columns(self._columns)
         return RankedBids.of_rounds(self.rounds)
+
+    def ranked_under(self, rules: Rules) -> "RankedBids":
+        """`ranked`, with the reserve price of these rules in the place of every bid under it."""
+        if not rules.reserve:
+            return self.ranked
+        reserve, ranked = vars(self).get("_last_reserved", (None, None))
+        if reserve != rules.reserve:
+            ranked = self.ranked.with_reserve(rules.reserve)
+            set_fields(self, _last_reserved=(rules.reserve, ranked))
+        return cast("RankedBids", ranked)
 
     @property
     def book(self) -> "RankedBids":
@@ -219,7 +251,8 @@ class History(Tabular):
             notes=self.notes if notes is None else notes,
         )
         about = {"rules": changed.rules, "origin": changed.origin, "notes": changed.notes}
-        return unchecked(History, **vars(self) | about)
+        kept = {name: field for name, field in vars(self).items() if name != "clearing_prices"}
+        return unchecked(History, **kept | about)
 
     def select(self, positions: Iterable[int]) -> "History":
         """The rounds at these positions, in that order, under the same rules and with the same notes."""
@@ -373,23 +406,3 @@ def _listed_rounds(given: Round | Iterable[Any], supply: int | None) -> tuple[Ro
         row if isinstance(row, Round) else row_round(row, supply, f"rounds, item {position}")
         for position, row in enumerate(given, 1)
     )
-
-
-@dataclass(frozen=True)
-class Instance(Tabular):
-    """A bidder and the auctions that it faces: what an instance file holds."""
-
-    values: Valuation | None
-    history: History
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.values, Valuation | None):
-            set_fields(self, values=Valuation(self.values))
-        if not isinstance(self.history, History):
-            set_fields(self, history=History(self.history))
-
-    def rows(self) -> Iterator[Row]:
-        return self.history.rows()
-
-    def _caption(self) -> str:
-        return self.history._caption() + (f"; values {self.values}" if self.values else "")

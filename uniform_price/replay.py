@@ -31,7 +31,27 @@ def realised_roi(value: Fraction, payment: Fraction) -> float | None:
 
 @dataclass(frozen=True, repr=False)
 class Backtest(Tabular):
-    """One outcome for each round of the history; the totals count every repeat."""
+    """What a fixed bid would have done over a history. The totals count every repeat of a round.
+
+    Parameters
+    ----------
+    strategy : Strategy
+        The bid.
+    history : History
+        The auctions.
+    rules : Rules
+        The rules that they were cleared under.
+    outcomes : tuple of Outcome
+        One for each round of the history.
+    classification : str
+        What `classify` says of the bid.
+
+    Examples
+    --------
+    >>> replay = backtest([6, 4], [[5, 1], [3, 3]], "5x2")
+    >>> print(replay.units, replay.value, replay.payment, replay.safe)
+    4 20 20 True
+    """
 
     strategy: Strategy
     history: History
@@ -50,6 +70,12 @@ class Backtest(Tabular):
     @cached_property
     def payment(self) -> Fraction:
         return sum((repeat * outcome.payment for repeat, outcome in self._played()), Fraction(0))
+
+    @property
+    def utility(self) -> Fraction:
+        """Value − cost of capital × payment: what the bidder maximises."""
+        alpha = self.rules.cost_of_capital
+        return self.value - alpha * self.payment if alpha else self.value
 
     @property
     def units(self) -> int:
@@ -85,6 +111,7 @@ class Backtest(Tabular):
             **self.strategy.to_dict(),
             "value": exact_text(self.value),
             "payment": exact_text(self.payment),
+            "utility": exact_text(self.utility),
             "roi": self.roi,
             "units": self.units,
             "rounds": self.history.length,
@@ -113,6 +140,24 @@ def backtest(
 ) -> Backtest:
     """Replay a strategy exactly, assuming that rivals would have bid as they did.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    strategy : Strategy, list or str
+        The bid, as pairs of (price, quantity).
+    rules : Rules, optional
+        The rules, in place of the history's own.
+
+    Returns
+    -------
+    Backtest
+        The outcome of each round, and their totals.
+
+    Examples
+    --------
     >>> backtest([0.9, 0.5, 0.1], [[0.61, 0.59, 0.59], [0.59, 0.59, 0.59]], "0.6x3")
     <Backtest of 0.6x3 (overbid) over 2 auctions: value 2.9, payment 3, 1 violation>
     """

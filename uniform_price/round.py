@@ -7,24 +7,39 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from operator import neg
+from operator import index, neg
 
 from uniform_price import limits
 from uniform_price.errors import InputError
 from uniform_price.exact import amount, common_denominator, count, exact_text, show
+from uniform_price.formats import Allocation
 from uniform_price.frozen import set_fields, unchecked
 from uniform_price.rules import Rules
 from uniform_price.steps import Steps, entries
+from uniform_price.strategy import NO_BID, Strategy
 from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Round(Tabular):
-    """An auction of `supply` units, held `repeat` times in a row against the same competing bids.
+    """An auction, as the competing bids that one bidder faces.
 
-    A bid is a price, (price, quantity) or (price, quantity, bidder index), in any order. They are kept from
-    highest to lowest, as integers over one denominator, so that comparing them is exact and quick.
+    They are kept from highest to lowest, as integers over one denominator, so that comparing them is
+    exact and quick.
 
+    Parameters
+    ----------
+    bids : list, array, frame or str
+        Each is a price, (price, quantity) or (price, quantity, bidder index), in any order.
+    supply : int
+        The units sold, K.
+    repeat : int
+        How many times in a row the auction is held against these bids.
+    label : str, optional
+        Its name or its time.
+
+    Examples
+    --------
     >>> Round([2, (4, 2), 2], supply=5)
     Round('4x2,2x2', supply=5)
     """
@@ -61,6 +76,9 @@ class Round(Tabular):
         """The quick constructor for readers: prices are Python integers over `denominator`."""
         if bidders is not None and len(bidders) != len(numerators):
             raise InputError("competing bids: found a bidder index on some, expected one on all or on none")
+        # NumPy's integers would overflow later on.
+        numerators, quantities = list(map(index, numerators)), list(map(index, quantities))
+        denominator, bidders = index(denominator), None if bidders is None else list(map(index, bidders))
         if min(numerators, default=0) < 0 or min(quantities, default=0) < 0 or denominator < 1:
             raise InputError("competing bids: found a negative price or quantity, expected 0 or more")
         merged: dict[tuple[int, int], int] = {}
@@ -145,10 +163,25 @@ class Round(Tabular):
         step = self.step_at(position)
         return Fraction(self.numerators[step] if step < len(self.numerators) else 0, self.denominator)
 
+    def allocation(self, strategy: Strategy, units: int, rules: Rules) -> Allocation:
+        """This auction as a pricing rule sees it, once our bid has won these units."""
+
+        def rival(unit: int) -> Fraction:
+            if not 0 <= unit <= self.supply:
+                raise InputError(f"rival bid: found the unit {unit}, expected 0 to {show(self.supply)}")
+            bid = self.highest(self.supply + 1 - unit)
+            return max(bid, rules.reserve) if rules.reserve else bid
+
+        return Allocation(strategy, units, self.supply, rival)
+
     @property
     def clearing_price(self) -> Fraction:
-        """The price if our bidder stays away."""
+        """The K-th highest bid: the price if our bidder stays away, under the paper's rules."""
         return self.highest(self.supply)
+
+    def price_under(self, rules: Rules) -> Fraction:
+        """The price if our bidder stays away, in the format and with the reserve of these rules."""
+        return rules.format.price(self.allocation(NO_BID, 0, rules))
 
     def bidder_at(self, step: int) -> int | None:
         """Who made the bids of a step, if that is known."""
@@ -156,7 +189,8 @@ class Round(Tabular):
 
     def units_left(self, numerator: int, denominator: int, rules: Rules) -> int:
         """The units left for a bid at numerator ÷ denominator once every bid ahead of it is served."""
-        if numerator <= 0:
+        reserve = rules.reserve
+        if numerator <= 0 or (reserve and numerator * reserve.denominator < reserve.numerator * denominator):
             return 0
         price, excess = divmod(numerator * self.denominator, denominator)
         step = bisect_left(self.numerators, -price, key=neg)

@@ -1,11 +1,14 @@
 """What the auction and the bidder's mandate allow."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
-from uniform_price.errors import InputError, require_choice
+from uniform_price.errors import InputError, quote, require_choice, require_type
 from uniform_price.exact import Amount, amount, count, exact_text, show
+from uniform_price.formats import BUILT_IN, LAST_ACCEPTED, Format
+from uniform_price.formats.own import require_conditions
 from uniform_price.frozen import set_fields
 from uniform_price.strategy import Strategy
 
@@ -14,13 +17,35 @@ TIE_RULES = ("win", "lose", "index")
 
 @dataclass(frozen=True, init=False, repr=False)
 class Rules:
-    """The bidder needs value ≥ (1 + roi) × payment, and payment ≤ budget, in each auction.
+    """The rules of the auction, and the bidder's mandate. The defaults are the paper's model.
 
-    Its prices are multiples of `tick` and its quantities multiples of `lot`. It wins every tie, loses every
-    tie, or with `ties="index"` loses to the bidders whose index is below its own, `bidder` (Appendix G).
+    Parameters
+    ----------
+    roi : number
+        The target γ: in each auction the bidder needs value ≥ (1 + roi) × payment.
+    tick : number, optional
+        Its prices are multiples of this.
+    lot : int
+        Its quantities are multiples of this.
+    budget : number, optional
+        The most that it may pay in one auction.
+    ties : {"win", "lose", "index"}
+        It wins every tie, loses every tie, or loses to the bidders with a lower index (Appendix G).
+    bidder : int
+        Its own index, for `ties="index"`.
+    pricing : {"last-accepted", "first-rejected", "pay-as-bid"} or Format
+        What a winner pays.
+    reserve : number
+        No bid under this price wins. It acts as K + 1 competing bids that lose every tie.
+    cost_of_capital : number
+        α, from 0 to 1. The bidder maximises its utility, which is value − α × payment.
 
+    Examples
+    --------
     >>> Rules(roi=0.05, tick=0.01, lot=500)
     Rules(roi=0.05, tick=0.01, lot=500)
+    >>> Rules(pricing="pay-as-bid").replace(reserve=2)
+    Rules(pricing='pay-as-bid', reserve=2)
     """
 
     roi: Fraction
@@ -29,6 +54,10 @@ class Rules:
     budget: Fraction | None
     ties: str
     bidder: int
+    # These have defaults here too, for rules that were pickled without them.
+    pricing: str | Format = LAST_ACCEPTED
+    reserve: Fraction = Fraction(0)
+    cost_of_capital: Fraction = Fraction(0)
 
     def __init__(
         self,
@@ -39,8 +68,14 @@ class Rules:
         budget: Amount | None = None,
         ties: str = "win",
         bidder: int = 0,
+        pricing: str | Format | type[Format] = LAST_ACCEPTED,
+        reserve: Amount = 0,
+        cost_of_capital: Amount = 0,
     ) -> None:
         require_choice("ties", ties, TIE_RULES)
+        alpha = amount(cost_of_capital, "cost of capital")
+        if alpha > 1:
+            raise InputError(f"cost of capital: found {show(alpha)}, expected a number from 0 to 1")
         set_fields(
             self,
             roi=amount(roi, "roi"),
@@ -49,11 +84,63 @@ class Rules:
             budget=None if budget is None else amount(budget, "budget", positive=True),
             ties=ties,
             bidder=count(bidder, "bidder", least=0),
+            pricing=_checked_pricing(pricing),
+            reserve=amount(reserve, "reserve"),
+            cost_of_capital=alpha,
         )
 
+    @property
+    def format(self) -> Format:
+        """The pricing rule as an object."""
+        return BUILT_IN[self.pricing] if isinstance(self.pricing, str) else self.pricing
+
     def replace(self, **changes: Any) -> "Rules":
-        """These rules with some of them changed."""
-        return Rules(**{**asdict(self), **changes})
+        """These rules with some of them changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of `Rules`.
+
+        Returns
+        -------
+        Rules
+            A copy with those in place of its own.
+        """
+        return Rules(**vars(self) | changes)
+
+    def require(
+        self,
+        user: str,
+        *,
+        pricing: Collection[str] = BUILT_IN,
+        reserve: bool = True,
+        cost_of_capital: bool = True,
+    ) -> None:
+        """Refuse, by name, the rules that some code does not cover.
+
+        Parameters
+        ----------
+        user : str
+            What that code is called in the message.
+        pricing : collection of str
+            The formats that it covers. The default is all that are built in.
+        reserve : bool
+            Whether it covers a reserve price.
+        cost_of_capital : bool
+            Whether it covers a cost of capital.
+        """
+        if not isinstance(self.pricing, str) or self.pricing not in pricing:
+            raise InputError(
+                f"pricing: found {self.format.name!r}, but {user} covers only {', '.join(pricing)}"
+            )
+        if self.reserve and not reserve:
+            raise InputError(f"reserve: found {show(self.reserve)}, but {user} covers only a reserve of 0")
+        if self.cost_of_capital and not cost_of_capital:
+            raise InputError(
+                f"cost of capital: found {show(self.cost_of_capital)}, "
+                f"but {user} covers only a cost of capital of 0"
+            )
 
     def loses_tie(self, rival: int | None) -> bool:
         """Whether an equal bid from this rival goes first. Under `index` an unnamed rival goes last."""
@@ -93,15 +180,49 @@ class Rules:
                 continue
             raise InputError(f"bids, pair {position}: found {problem}")
 
+    def _changed(self) -> dict[str, Any]:
+        """The rules that differ from the defaults."""
+        named = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return {name: rule for name, rule in named if rule != getattr(PAPER, name)}
+
     def to_dict(self) -> dict[str, Any]:
         """The rules that differ from the defaults, as JSON; `Rules(**that)` gives them back."""
-        defaults = asdict(Rules())
+        self.require("a file or JSON")
         return {
             name: exact_text(rule) if isinstance(rule, Fraction) else rule
-            for name, rule in asdict(self).items()
-            if rule != defaults[name]
+            for name, rule in self._changed().items()
         }
 
     def __repr__(self) -> str:
-        listed = (f"{k}={v!r}" if k == "ties" else f"{k}={v}" for k, v in self.to_dict().items())
+        listed = (
+            f"{name}={exact_text(rule) if isinstance(rule, Fraction) else repr(rule)}"
+            for name, rule in self._changed().items()
+        )
         return f"Rules({', '.join(listed)})"
+
+
+def _checked_pricing(given: str | Format | type[Format]) -> str | Format:
+    """The name of a built-in format, or an object of the user's own."""
+    if isinstance(given, type) and issubclass(given, Format):
+        try:
+            given = given()
+        except TypeError as error:
+            raise InputError(f"pricing: could not make an object of its class ({error})") from None
+    if isinstance(given, Format):
+        if given in BUILT_IN.values():
+            return given.name
+        require_conditions(given)
+    elif not isinstance(given, str) or given not in BUILT_IN:
+        raise InputError(f"pricing: found {quote(given)}, expected one of {', '.join(BUILT_IN)}, or a Format")
+    return given
+
+
+PAPER = Rules()
+
+
+def as_rules(given: Rules | None) -> Rules:
+    """Rules as they are, or the paper's for None."""
+    if given is None:
+        return PAPER
+    require_type("rules", given, Rules)
+    return given

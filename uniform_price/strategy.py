@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from uniform_price.exact import Amount, exact_text
+from uniform_price.exact import Amount, exact_text, without_numpy
 from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
 from uniform_price.support.display import Row, Tabular
@@ -14,8 +14,18 @@ from uniform_price.support.display import Row, Tabular
 
 @dataclass(frozen=True, init=False, repr=False)
 class Strategy(Tabular):
-    """Pairs of (price, quantity), highest price first. Equal prices merge and a price of 0 is dropped.
+    """A bid: pairs of (price, quantity), highest price first.
 
+    Equal prices merge. A pair at the price 0 is no bid, and is dropped.
+
+    Parameters
+    ----------
+    bids : list, array, frame or str
+        The pairs, or one price for each unit. As text, `5x2,3x3` bids 5 for two units and 3 for three
+        more.
+
+    Examples
+    --------
     >>> strategy = Strategy([(5, 2), (3, 1), (3, 2)])
     >>> strategy, strategy.demands
     (Strategy('5x2,3x3'), (2, 5))
@@ -30,7 +40,8 @@ class Strategy(Tabular):
     def from_demands(cls, pairs: Iterable[tuple[Amount, int]]) -> "Strategy":
         """From pairs of (price, total demand Q at that price), the form in which the theorems speak."""
         bids, before = [], 0
-        for price, demand in pairs:
+        for price, given in pairs:
+            demand = without_numpy(given)
             bids.append((price, demand - before))
             before = demand
         return cls(bids)
@@ -70,3 +81,6 @@ class Strategy(Tabular):
 
     def __repr__(self) -> str:
         return f"Strategy('{self}')" if self.bids else "Strategy()"
+
+
+NO_BID = Strategy()

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from uniform_price import limits
 from uniform_price.errors import InputError
-from uniform_price.exact import common_denominator, exact_text, show
+from uniform_price.exact import common_denominator, exact_text, show, without_numpy
 from uniform_price.frozen import set_fields
 from uniform_price.steps import Steps, falling_steps
 from uniform_price.support.display import Row, Tabular
@@ -20,6 +20,14 @@ class Valuation(Tabular):
 
     They are per auction: in each one the first unit won is worth v_1 again.
 
+    Parameters
+    ----------
+    values : list, array, frame or str
+        One value for each unit, or steps of (value, units), from highest to lowest. As text, `6x2,4` is
+        two units worth 6 and one worth 4.
+
+    Examples
+    --------
     >>> values = Valuation([6, 4, 3, 1, 1])
     >>> values.total(3), values.average(3)
     (Fraction(13, 1), Fraction(13, 3))
@@ -56,6 +64,8 @@ class Valuation(Tabular):
 
     def scaled_total(self, units: int) -> int:
         """`total(units)` times `denominator`, which is an integer."""
+        if type(units) is not int:
+            units = without_numpy(units)
         step = bisect_left(self.ends, units)
         return self.intercepts[step] + self.slopes[step] * units
 
@@ -65,7 +75,7 @@ class Valuation(Tabular):
 
     def average(self, units: int) -> Fraction:
         """w_Q = W_Q ÷ Q, the highest price at which Q units break even."""
-        return Fraction(self.scaled_total(units), self.denominator * units)
+        return Fraction(self.scaled_total(units), self.denominator * without_numpy(units))
 
     def expand(self) -> list[Fraction]:
         """One value per unit."""

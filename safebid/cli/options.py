@@ -92,6 +92,13 @@ class RuleOptions:
     budget: Annotated[str | None, option("B", "The most to pay in one auction.")] = None
     ties: Annotated[str | None, option("win|lose|index", "Who wins a tie.  [default: win]")] = None
     bidder: Annotated[str | None, option("N", "Your index, for --ties index.")] = None
+    pricing: Annotated[
+        str | None, option("FORMAT", "last-accepted, first-rejected or pay-as-bid.  [default: last-accepted]")
+    ] = None
+    reserve: Annotated[str | None, option("R", "No bid under this price wins.")] = None
+    cost_of_capital: Annotated[
+        str | None, option("A", "From 0 to 1: maximise value − A × payment.  [default: 0]")
+    ] = None
 
     def over(self, rules: Rules) -> Rules:
         """The rules of the input, with those given on the command line in their place."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -105,6 +106,13 @@ class Columns:
             label,
         )
 
+    def first_losing_bids(self) -> list[Fraction]:
+        """The (K + 1)-th highest bid of each round, or 0 if it has too few."""
+        sold = np.append(0, np.cumsum(self.quantities))
+        entries = np.searchsorted(sold, sold[self.starts[:-1]] + self.supplies, side="right") - 1
+        ranks = np.where(entries < self.starts[1:], np.append(self.ranks, 0)[entries], 0)
+        return [self.prices[rank] for rank in ranks.tolist()]
+
     def quantities_bid(self) -> list[int]:
         """The total quantity bid in each round."""
         totals: list[int] = np.diff(np.append(0, np.cumsum(self.quantities))[self.starts]).tolist()
@@ -146,8 +154,9 @@ def _ranked(prices: Array, denominator: int, length: int) -> tuple[PriceList, Ar
         raise InputError("denominator: found one for floats, expected it only with integer prices")
     if prices.dtype != np.float64:  # widening a float32 would change the decimal that it prints as
         prices = prices.astype(str).astype(np.float64)
-    for price in prices[~((prices >= 0) & np.isfinite(prices))][:1]:
-        raise InputError(f"prices: found {price}, expected finite numbers of 0 or more")
+    invalid = prices[~((prices >= 0) & np.isfinite(prices))]
+    if len(invalid):
+        raise InputError(f"prices: found {invalid[0]}, expected finite numbers of 0 or more")
     return PriceList.of(prices)
 
 

@@ -23,7 +23,9 @@ def matrix_columns(matrix: Any, supply: int | None) -> "Columns":
     from uniform_price.arrays.columns import Columns
 
     present = ~np.isnan(matrix)
-    for row, column in np.argwhere(present[:, 1:] & ~present[:, :-1])[:1]:
+    gaps = present[:, 1:] & ~present[:, :-1]
+    if gaps.any():
+        row, column = np.argwhere(gaps)[0]
         raise InputError(
             f"rounds, row {row + 1}, column {column + 1}: found NaN before a bid, expected it only at the end"
         )

@@ -76,6 +76,17 @@ class PriceList:
             union, ranks = cls.of_fractions([each[rank] for each in lists for rank in range(len(each))])
         return union, np.split(ranks, np.cumsum([len(each) for each in lists[:-1]], dtype=np.intp))
 
+    def including(self, price: Fraction) -> "tuple[PriceList, Array, int]":
+        """The list with one more price, the new rank of each old rank, and the rank of that price."""
+        if self.stored.dtype.kind == "f" and Fraction(repr(float(min(price, Fraction(10**300))))) == price:
+            added, _ = PriceList.of(np.array([float(price)]))
+        elif max(price.as_integer_ratio()) < INT64_SAFE:
+            added, _ = PriceList.of(np.array([price.numerator]), price.denominator)
+        else:
+            added, _ = PriceList.of_fractions([price])
+        union, (own_ranks, added_ranks) = PriceList.merged([self, added])
+        return union, own_ranks, int(added_ranks[-1])
+
     def only(self, ranks: Array) -> "tuple[PriceList, Array]":
         """The list without the prices that none of these ranks has, and the ranks in that list."""
         present = np.zeros(len(self), dtype=bool)

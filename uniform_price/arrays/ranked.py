@@ -1,8 +1,9 @@
 """The winning bids of a whole history as flat arrays, with prices replaced by their ranks."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
@@ -14,7 +15,8 @@ from uniform_price.arrays.prices import INT64_SAFE, Array, PriceList, integers
 from uniform_price.round import Round
 from uniform_price.rules import Rules
 
-_UNNAMED = -1
+# In place of a bidder's index: a bid whose bidder is not known, and one that stands for the reserve price.
+_UNNAMED, _RESERVE = -1, -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,13 @@ class RankedBids:
         # A round's last entry is the step that holds its K-th bid, or else the unsold supply.
         steps = [auction.step_at(auction.supply) + 1 for auction in rounds]
         kept, sizes = list(zip(rounds, steps, strict=True)), np.array(steps, dtype=np.intp)
-        numerators = [(*auction.numerators[:size], 0)[:size] for auction, size in kept]
+        numerators = [_padded(auction.numerators, size, 0) for auction, size in kept]
         prices, ranks = _ranked(numerators, [auction.denominator for auction in rounds], sizes)
         supplies = integers([auction.supply for auction in rounds])
         ahead = np.fromiter(chain(*(auction.quantity_ahead[:size] for auction, size in kept)), supplies.dtype)
         bidders = np.full(len(ranks), _UNNAMED)
         if any(auction.bidders for auction in rounds):
-            named = (((auction.bidders or ()) + (_UNNAMED,) * size)[:size] for auction, size in kept)
+            named = (_padded(auction.bidders or (), size, _UNNAMED) for auction, size in kept)
             bidders = integers(list(chain(*named)))
         starts = np.append(0, np.cumsum(sizes))
         repeats = integers([auction.repeat for auction in rounds])
@@ -69,6 +71,18 @@ class RankedBids:
             bidders = np.append(columns.bidders, _UNNAMED)[entries]
         return cls(prices, ranks, units_left, bidders, starts, columns.repeats)
 
+    def with_reserve(self, reserve: Fraction) -> "RankedBids":
+        """The same rounds, in which the reserve price takes the place of every bid under it."""
+        prices, new_ranks, reserve_rank = self.prices.including(reserve)
+        ranks = new_ranks[self.ranks]
+        bidders = np.where(ranks < reserve_rank, _RESERVE, self.bidders)
+        return replace(self, prices=prices, ranks=np.maximum(ranks, reserve_rank), bidders=bidders)
+
+    @cached_property
+    def rounds(self) -> Array:
+        """The position of each entry's round."""
+        return np.repeat(np.arange(len(self.repeats)), np.diff(self.starts))
+
     @cached_property
     def units_left_after(self) -> Array:
         after: Array = np.roll(self.units_left, -1)
@@ -78,8 +92,10 @@ class RankedBids:
     def wins_ties(self, rules: Rules) -> Array:
         """Whether each entry goes before an equal bid of ours."""
         if rules.ties == "index":
-            return np.asarray((self.bidders != _UNNAMED) & (self.bidders < rules.bidder))
-        return np.full(len(self.ranks), rules.ties == "lose")
+            return np.asarray((self.bidders >= 0) & (self.bidders < rules.bidder))
+        if rules.ties == "lose":
+            return np.asarray(self.bidders != _RESERVE)
+        return np.zeros(len(self.ranks), dtype=bool)
 
     def priorities(self, rules: Rules) -> Array:
         """The priority that our bid must reach to beat each entry."""
@@ -100,10 +116,20 @@ class RankedBids:
         beaten = self._first_without(self.priorities(rules) > self.priority(price))
         return np.where(beaten < self.starts[1:], self.units_left[np.minimum(beaten, self.starts[1:] - 1)], 0)
 
+    def entry_of(self, position: int, unit: int) -> int:
+        """The entry of β_unit in one round."""
+        start, end = self.starts[position : position + 2].tolist()
+        return bisect_left(range(end), True, start, key=lambda entry: self.units_left_after[entry] < unit)
+
     def next_to_beat(self, units: Array) -> Array:
         """In each round, the entry of β_(x+1) for x = `units`, or −1 where x is the whole supply."""
         entries = self._first_without(self.units_left_after > np.repeat(units, np.diff(self.starts)))
         return np.where(units < self.units_left[self.starts[:-1]], entries, -1)
+
+
+def _padded(numbers: tuple[int, ...], size: int, filler: int) -> tuple[int, ...]:
+    """The first `size` numbers, filled up if there are fewer."""
+    return numbers[:size] + (filler,) * (size - len(numbers))
 
 
 def _ranked(

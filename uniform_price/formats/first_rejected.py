@@ -1,0 +1,19 @@
+"""The other uniform price: every winner pays the highest losing bid."""
+
+from fractions import Fraction
+
+from uniform_price.formats.base import Allocation, BuiltInFormat
+
+
+class FirstRejected(BuiltInFormat):
+    """x units cost x · max(b_(x+1), β_x). At worst a rival bids just under the bidder's last winning bid."""
+
+    name = "first-rejected"
+    uniform = True
+    offset = 0
+
+    def price(self, allocation: Allocation) -> Fraction:
+        return allocation.first_rejected()
+
+    def payment(self, allocation: Allocation) -> Fraction:
+        return allocation.units * self.price(allocation)

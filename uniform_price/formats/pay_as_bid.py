@@ -1,0 +1,19 @@
+"""The discriminatory auction: every winner pays what it bid."""
+
+from fractions import Fraction
+
+from uniform_price.formats.base import Allocation, BuiltInFormat
+
+
+class PayAsBid(BuiltInFormat):
+    """x units cost b_1 + … + b_x. Safety is no cap: a low first price leaves room for a higher second."""
+
+    name = "pay-as-bid"
+    charges_beaten_bids = False
+
+    def payment(self, allocation: Allocation) -> Fraction:
+        paid, unpaid_units = Fraction(0), allocation.units
+        for price, quantity in allocation.strategy.bids:
+            paid += price * min(quantity, unpaid_units)
+            unpaid_units = max(unpaid_units - quantity, 0)
+        return paid
