@@ -25,7 +25,7 @@ def useful_nodes(values: Valuation, history: History, rules: Rules, cap: Cap) ->
     Lemma 5.6: a strategy wins what the best of its single pairs wins. So any other pair can be raised to one
     of these without losing a unit in any round.
     """
-    ranked = history.ranked
+    ranked = history.ranked_under(rules)
     most = rules.covering_demands(values.units)[-1]
     contested = np.zeros(2 * len(ranked.prices), dtype=bool)
     contested[ranked.priorities(rules)[ranked.units_left_after < most]] = True
@@ -77,7 +77,7 @@ class ArrayDag:
 
     @classmethod
     def of(cls, values: Valuation, history: History, rules: Rules, nodes: list[Node]) -> "ArrayDag":
-        ranked = history.ranked
+        ranked = history.ranked_under(rules)
         # Nodes come in order of falling price, so those that beat a competing bid are the first few.
         falling = np.array([-node.beats for node in nodes])
         beating = np.searchsorted(falling, -np.arange(2 * len(ranked.prices)), side="right")
@@ -85,19 +85,18 @@ class ArrayDag:
         first = np.roll(last, 1) + 1
         first[ranked.starts[:-1]] = 1
         groups = np.flatnonzero(first <= last)
-        rounds = np.searchsorted(ranked.starts, groups, side="right") - 1
         demands = integers([0, *(node.demand for node in nodes)])
         units_left = np.minimum(ranked.units_left[groups], demands[-1:])
         ceiling = values.scaled_total(nodes[-1].demand) * history.length
         largest = max(ceiling, nodes[-1].demand, values.units, values.intercepts[-1])
         kind = np.int64 if largest < INT64_SAFE else object
         return cls(
-            _scaled_totals(values, demands, kind),
+            scaled_totals(values, demands, kind),
             first[groups],
             last[groups],
             np.searchsorted(demands, units_left, side="right"),
-            ranked.repeats[rounds].astype(kind),
-            _scaled_totals(values, units_left, kind),
+            ranked.repeats[ranked.rounds[groups]].astype(kind),
+            scaled_totals(values, units_left, kind),
             ceiling,
         )
 
@@ -145,7 +144,7 @@ class ArrayDag:
         return np.asarray(rounds_filled * self.worth[:stop] + worth_when_short)
 
 
-def _scaled_totals(values: Valuation, units: Array, kind: type) -> Array:
+def scaled_totals(values: Valuation, units: Array, kind: type) -> Array:
     """`Valuation.scaled_total` for an array of units."""
     step = np.searchsorted(integers(values.ends), units)
     totals: Array = np.array(values.slopes, kind)[step] * units.astype(kind)

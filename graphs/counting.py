@@ -6,8 +6,22 @@ from uniform_price.exact import count, pair_count
 
 
 def count_paths(units: int, pairs: int) -> int:
-    """The number of s-d paths for M units (or lots) and at most m pairs: Σ_k C(M, k).
+    """Count the s-d paths of the paper's DAG, without building it: Σ_k C(M, k) for k from 1 to m.
 
+    Parameters
+    ----------
+    units : int
+        The number of units, or of lots, M.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+
+    Returns
+    -------
+    int
+        The number of undominated safe bids.
+
+    Examples
+    --------
     >>> count_paths(3, 2)
     6
     """
@@ -16,8 +30,22 @@ def count_paths(units: int, pairs: int) -> int:
 
 
 def count_edges(units: int, pairs: int) -> int:
-    """|E|, including the edges into d.
+    """Count the edges of the paper's DAG, without building it.
 
+    Parameters
+    ----------
+    units : int
+        The number of units, or of lots, M.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+
+    Returns
+    -------
+    int
+        The number of edges, including those into d.
+
+    Examples
+    --------
     >>> count_edges(3, 2)
     11
     """

@@ -1,20 +1,28 @@
 """Best strategies in hindsight, by DAG, by integer program and by brute force, and upper bounds on them."""
 
 from oracles.affordable import upper_bound
-from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound, write_program
+from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound
 from oracles.comparison import Ladder, ladder
+from oracles.frontier import Tradeoff, tradeoff
+from oracles.programs.duals import Duals
+from oracles.programs.modelling import IntegerProgram, integer_program, write_program
 from oracles.search.totals import best_within_totals
 from oracles.solution import Solution
 
 __all__ = [
+    "Duals",
+    "IntegerProgram",
     "Ladder",
     "Solution",
+    "Tradeoff",
     "best_cumulative",
     "best_feasible",
     "best_safe",
     "best_within_totals",
+    "integer_program",
     "ladder",
     "lp_bound",
+    "tradeoff",
     "upper_bound",
     "write_program",
 ]

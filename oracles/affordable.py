@@ -1,53 +1,17 @@
-"""What each round lets an RoI-constrained bidder win: the per-round upper bound and the feasible cap.
+"""The most that each round lets an RoI-constrained bidder win: the per-round upper bound.
 
-Write u_k for the highest price at which k units meet the rules, and β_k for the k-th smallest of a round's
-top K competing bids. Everything here follows from r, the largest k with β_k ≤ u_k.
+To win x units a bidder pays at least β_x for each, in every built-in format. With ties won and no tick it
+need pay no more, so the bound is the same in all of them.
 """
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
-from itertools import accumulate, pairwise
-from typing import TypeAlias
+from itertools import pairwise
 
+from graphs.feasible import affordable_units
 from uniform_price import History, Rules, Valuation
-from uniform_price.arrays.prices import PriceList
-from uniform_price.caps import SafeCap
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
-
-# β_(r+1) of a round: the rank of its price, and whether a bid at just that price would lose to it.
-_NextBid: TypeAlias = tuple[int, bool]
-
-_REMEMBERED = 1024
-
-
-def affordable_units(values: Valuation, history: History, rules: Rules) -> list[tuple[int, int]]:
-    """For each round: r, and the entry of β_(r+1) in `history.ranked`, or −1 if r is the whole supply."""
-    ranked, most = history.ranked, rules.covering_demands(values.units)[-1]
-    bearable = SafeCap(values, rules.replace(tick=None))
-    limit = lru_cache(_REMEMBERED)(bearable.ratio)
-    units_left, rank_of, price_of = ranked.units_left.item, ranked.ranks.item, ranked.prices.ratio
-
-    def affordable(entry: int, units: int) -> bool:
-        (top, bottom), (limit_top, limit_bottom) = price_of(rank_of(entry)), limit(units)
-        return top * limit_bottom <= limit_top * bottom
-
-    def all_affordable(entry: int) -> bool:
-        return (units := units_left(entry)) <= most and affordable(entry, units)
-
-    def in_round(start: int, end: int) -> tuple[int, int]:
-        # Entries get cheaper and leave fewer units along a round, so those affordable in full come last.
-        entry = bisect_left(range(end), True, start, key=all_affordable)
-        units = units_left(entry) if entry < end else 0
-        if entry == start:
-            return units, -1
-        if units < most and affordable(entry - 1, units + 1):  # part of the entry before is affordable too
-            units = bearable.largest_demand(*price_of(rank_of(entry - 1)), strict=False)
-        return units, entry - 1
-
-    return [in_round(start, end) for start, end in pairwise(ranked.starts.tolist())]
 
 
 def most_units(values: Valuation, history: History, rules: Rules) -> list[int]:
@@ -59,7 +23,8 @@ def most_units(values: Valuation, history: History, rules: Rules) -> list[int]:
     affordable = affordable_units(values, history, rules)
     if rules.lot == 1:
         return [units for units, _ in affordable]
-    left_after, priority = history.ranked.units_left_after.item, history.ranked.priorities(rules).item
+    ranked = history.ranked_under(rules)
+    left_after, priority = ranked.units_left_after.item, ranked.priorities(rules).item
     most = []
     for units, entry in affordable:
         if entry >= 0 and units % rules.lot:
@@ -74,80 +39,63 @@ def upper_bound(values: ValuationLike, history: HistoryLike, rules: Rules | None
     """The value of bidding afresh in each round with its bids known.
 
     Appendix F.2: it bounds every strategy that keeps to its RoI in each round, however many pairs it has.
-    Such a strategy can get round a lost tie or a coarse tick by bidding higher, so the bound ignores both.
+    Such a strategy can get round a lost tie or a coarse tick by bidding higher, so the bound ignores
+    both.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+
+    Returns
+    -------
+    Fraction
+        The bound on the value or, with a cost of capital, on the utility.
+
+    Examples
+    --------
     >>> upper_bound([6, 4, 3, 1, 1], [[4, 4, 2, 2, 0], [4, 4, 2, 2, 0]])
     Fraction(26, 1)
     """
     values, history = as_valuation(values), as_history(history)
-    won = zip(history.repeats, most_units(values, history, history.rules_or(rules)), strict=True)
+    rules = history.rules_or(rules)
+    rules.require("the per-round bound")
+    if rules.cost_of_capital:
+        utilities = zip(history.repeats, _best_utilities(values, history, rules), strict=True)
+        return sum((repeat * utility for repeat, utility in utilities), Fraction(0))
+    won = zip(history.repeats, most_units(values, history, rules), strict=True)
     return Fraction(sum(repeat * values.scaled_total(units) for repeat, units in won), values.denominator)
 
 
-class FeasibleCap:
-    """The highest price at which the single pair (price, Q) keeps to the rules in every round of a history.
-
-    A round in which β_(r+1) > u_r holds every Q ≥ r to u_r. Any other round forbids Q > r to beat β_(r+1).
-    Safe prices are always allowed, so the cap is the safe cap or a staircase of these limits.
-    """
-
-    def __init__(self, values: Valuation, history: History, rules: Rules) -> None:
-        self._safe = SafeCap(values, rules)
-        self._most = rules.covering_demands(values.units)[-1]
-        bearable = SafeCap(values, rules.replace(tick=None))
-        ranked = history.ranked
-        wins_ties = ranked.wins_ties(rules)
-        next_bids: dict[int, list[_NextBid | None]] = defaultdict(list)
-        for units, entry in affordable_units(values, history, rules):
-            next_bids[units].append((ranked.ranks.item(entry), wins_ties.item(entry)) if entry >= 0 else None)
-        tightest = {1: _highest_useful_price(bearable(1), rules)}
-        for units, bids in next_bids.items():
-            for start, price in _limits(bids, units, bearable, ranked.prices, rules):
-                tightest[start] = min(price, tightest.get(start, price))
-        self._starts = sorted(tightest)
-        self._prices = list(accumulate((tightest[start] for start in self._starts), min))
-        if rules.tick:
-            self._prices = [price - price % rules.tick for price in self._prices]
-
-    def __call__(self, demand: int, /) -> Fraction:
-        return max(self._safe(demand), self._prices[bisect_right(self._starts, demand) - 1])
-
-    def largest_demand(self, numerator: int, denominator: int, strict: bool) -> int:
-        price = Fraction(numerator, denominator)
-        stair = bisect_left(self._prices, True, key=lambda cap: cap <= price if strict else cap < price)
-        staircase = self._starts[stair] - 1 if stair < len(self._starts) else self._most
-        return max(min(staircase, self._most), self._safe.largest_demand(numerator, denominator, strict))
+def _best_utilities(values: Valuation, history: History, rules: Rules) -> Iterator[Fraction]:
+    """For each round, the greatest W_x − α x β_x over the numbers of units that a bid can win in it."""
+    ranked, lot = history.ranked_under(rules), rules.lot
+    left, left_after = ranked.units_left.tolist(), ranked.units_left_after.tolist()
+    priorities = ranked.priorities(rules).tolist()
+    for (start, end), most in zip(
+        pairwise(ranked.starts.tolist()), most_units(values, history, rules), strict=True
+    ):
+        best = Fraction(0)
+        for entry in reversed(range(start, end)):
+            if left_after[entry] >= most:
+                break
+            unit_cost = rules.cost_of_capital * ranked.prices[ranked.ranks[entry]]
+            low, high = left_after[entry] + 1, min(left[entry], most)
+            # At one price the utility is concave, so the whole lots on either side of its peak decide.
+            peak = min(max(_units_worth_more(values, unit_cost), low), high)
+            options = [peak // lot * lot, rules.lots_for(peak) * lot]
+            if entry == start or priorities[entry - 1] != priorities[entry]:
+                options.append(left[entry])  # all that a price can leave
+            for units in options:
+                if low <= units <= high:
+                    best = max(best, values.total(units) - unit_cost * units)
+        yield best
 
 
-def _highest_useful_price(first_unit: Fraction, rules: Rules) -> Fraction:
-    """A price that beats every competing bid up to u_1. No feasible bid ever wins against a higher one."""
-    if rules.tick is None:
-        return first_unit if rules.ties == "win" else first_unit * Fraction(101, 100)
-    ticks, excess = divmod(first_unit, rules.tick)
-    return (ticks + (excess > 0 or rules.ties != "win")) * rules.tick
-
-
-def _limits(
-    next_bids: list[_NextBid | None], units: int, bearable: SafeCap, prices: PriceList, rules: Rules
-) -> Iterator[tuple[int, Fraction]]:
-    """What the rounds with this r forbid, as a first demand and the highest price from there on.
-
-    `next_bids` has β_(r+1) of each such round, or None where r is the whole supply.
-    """
-    limit = bearable(units) if units else None
-    present = [bid for bid in next_bids if bid is not None]
-    if limit is not None and (len(present) < len(next_bids) or prices[max(present)[0]] > limit):
-        yield units, limit
-    if not present:
-        return
-    rank, wins_tie = min(present)
-    next_bid = prices[rank]
-    if not next_bid or (limit is not None and next_bid > limit):
-        return
-    if wins_tie:
-        yield units + 1, next_bid
-    elif rules.tick:
-        yield units + 1, next_bid - (next_bid % rules.tick or rules.tick)
-    else:
-        # No highest price lies under the bid; all prices down to the next competing one win the same units.
-        yield units + 1, (next_bid + prices[rank - 1]) / 2
+def _units_worth_more(values: Valuation, price: Fraction) -> int:
+    steps = bisect_left(values.steps, True, key=lambda step: step[0] <= price)
+    return values.ends[steps - 1] if steps else 0

@@ -1,27 +1,21 @@
 """The best fixed strategy in hindsight, for each class and by each method."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from graphs.longest import best_paths
-from oracles.affordable import FeasibleCap
+from oracles.by_programs import by_program, relaxation_bound
+from oracles.fast import by_arrays
 from oracles.problem import Problem
-from oracles.programs.formulations import formulate
-from oracles.programs.ilp import cumulative_by_ilp, per_round_by_ilp, relaxation_bound
-from oracles.programs.solvers import checked_solver
-from oracles.solution import Solution
+from oracles.solution import Solution, solution_by_pairs
 from oracles.twins import by_brute_force, by_networkx
-from uniform_price import InputError, Rules, Strategy, backtest
-from uniform_price.caps import SafeCap, bid_at
+from uniform_price import InputError, Rules
 from uniform_price.convert import HistoryLike, ValuationLike
 from uniform_price.errors import require_choice
-from uniform_price.exact import Amount, amount, approximate
-from uniform_price.support.files import FilePath
+from uniform_price.exact import Amount
+from uniform_price.formats import PAY_AS_BID
+from uniform_price.support.deadline import Deadline
 
 METHODS = ("fast", "networkx", "ilp", "brute")
-
-_SHIFT_BISECTIONS = 14
 
 
 def best_safe(
@@ -34,13 +28,37 @@ def best_safe(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Solution:
-    """The best strategy with at most `pairs` pairs that no competing bids can break.
+    """Find the best bid that no competing bids can break.
 
-    Theorem 4.2: it is the longest path of a DAG whose nodes are pairs at the safe prices.
+    Theorem 4.2: it is the longest path of a DAG whose nodes are pairs at the safe prices. With a cost of
+    capital it has the most utility, and is a longest path of the priced DAG. Under pay as bid it is found
+    by a search, which is exact on small instances and otherwise proves a bound.
 
-    `method` is fast, networkx, ilp or brute. For ilp, `solver` is a PuLP solver or its name, and
-    `time_limit` is in seconds.
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    method : {"fast", "networkx", "ilp", "brute"}
+        The DAG as arrays, the explicit graph, the integer program, or trying every bid.
+    solver : pulp.LpSolver or str, optional
+        A PuLP solver or its name, in place of HiGHS.
+    time_limit : float, optional
+        Seconds for the whole call, for `ilp` and for the search under pay as bid. The best bid so far is
+        then returned, with a bound.
 
+    Returns
+    -------
+    Solution
+        The bid, its value and payment, and whether it is proven optimal.
+
+    Examples
+    --------
     >>> history = [[9, 9, 9, 9, 5.5], [2, 2, 2, 2, 2]]
     >>> best_safe([6, 4, 3, 1, 1], history, pairs=2)
     <Solution 6x1,3x4: value 21, optimal for m = 2, method fast>
@@ -58,10 +76,35 @@ def best_feasible(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Solution:
-    """The best strategy that keeps to its RoI in every round of this history (Section 5.1), exactly.
+    """Find the best bid that keeps to its RoI in every round of this history (Section 5.1).
 
-    It is a benchmark, not advice: other competing bids may break it. The options are those of `best_safe`.
+    It is a benchmark, not advice: other competing bids may break it.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    method : {"fast", "networkx", "ilp", "brute"}
+        The DAG as arrays, the explicit graph, the integer program, or trying every bid.
+    solver : pulp.LpSolver or str, optional
+        A PuLP solver or its name, in place of HiGHS.
+    time_limit : float, optional
+        Seconds for the whole call, for `ilp` and for the search under pay as bid. The best bid so far is
+        then returned, with a bound.
+
+    Returns
+    -------
+    Solution
+        The bid, its value and payment, and whether it is proven optimal.
+
+    Examples
+    --------
     >>> history = [[9, 9, 9, 9, 5.5], [2, 2, 2, 2, 2]]
     >>> best_feasible([6, 4, 3, 1, 1], history, pairs=1)
     <Solution 6x4: value 20, optimal for m = 1, method fast>
@@ -81,10 +124,39 @@ def best_cumulative(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Solution:
-    """The best strategy that keeps to its RoI over the whole history taken together (Section 6.2).
+    """Find the best bid that keeps to its RoI over the whole history taken together (Section 6.2).
 
-    With `window`, it must do so over every run of that many rounds, and the shorter runs from round 1.
-    `total_budget` limits the sum of all payments. `method` is ilp or brute.
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    window : int, optional
+        Keep the RoI over every run of this many rounds instead, and over the shorter runs from round 1.
+    total_budget : number, optional
+        The most to pay in all rounds together.
+    method : {"ilp", "brute"}
+        The integer program, or trying every bid.
+    solver : pulp.LpSolver or str, optional
+        A PuLP solver or its name, in place of HiGHS.
+    time_limit : float, optional
+        Seconds for the whole call. The best answer so far is then returned.
+
+    Returns
+    -------
+    Solution
+        The bid, its value and payment, and whether it is proven optimal.
+
+    Examples
+    --------
+    >>> best = best_cumulative([6], [[1, 1], [7, 7]], pairs=1)
+    >>> print(best.value, best.payment, best.optimal)
+    12 8 True
     """
     problem = Problem.of("cumulative", values, history, pairs, rules, window, total_budget)
     return solve(problem, method, solver, time_limit)
@@ -102,84 +174,61 @@ def lp_bound(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Fraction:
-    """An upper bound on a class (safe, feasible or cumulative) from the LP relaxation of its program.
+    """Bound the best bid of a class by the linear relaxation of its integer program.
 
-    The bound is checked in exact arithmetic, so a solver's error or time limit can only make it looser.
+    The bound is checked in exact arithmetic, so a solver's error or a time limit can only make it looser.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    kind : {"safe", "feasible", "cumulative"}
+        The class of bids.
+    window : int, optional
+        For the cumulative class: keep the RoI over every run of this many rounds.
+    total_budget : number, optional
+        For the cumulative class: the most to pay in all rounds together.
+    solver : pulp.LpSolver or str, optional
+        A PuLP solver or its name, in place of HiGHS.
+    time_limit : float, optional
+        Seconds for the whole call. The best answer so far is then returned.
+
+    Returns
+    -------
+    Fraction
+        No bid of the class has more value or, with a cost of capital, more utility.
+
+    Examples
+    --------
+    >>> lp_bound([6], [[1, 1], [7, 7]], pairs=1, kind="cumulative")
+    Fraction(12, 1)
     """
+    deadline = Deadline(time_limit)
     problem = Problem.of(kind, values, history, pairs, rules, window, total_budget)
-    return relaxation_bound(formulate(problem).program, solver, _seconds(time_limit))
-
-
-def write_program(
-    values: ValuationLike,
-    history: HistoryLike,
-    pairs: int,
-    rules: Rules | None = None,
-    *,
-    path: FilePath,
-    kind: str = "safe",
-    window: int | None = None,
-    total_budget: Amount | None = None,
-) -> None:
-    """Save the integer program of a class as an .lp or .mps file.
-
-    Solvers read no common way to maximise in MPS, so that file minimises the negated value.
-    """
-    formulate(Problem.of(kind, values, history, pairs, rules, window, total_budget)).program.write(path)
+    problem.rules.require("the integer program")
+    return relaxation_bound(problem, solver, deadline)
 
 
 def solve(problem: Problem, method: str, solver: Any = None, time_limit: float | None = None) -> Solution:
     """Answer a problem by the method named."""
+    deadline = Deadline(time_limit)
     methods = ("ilp", "brute") if problem.kind == "cumulative" else METHODS
     require_choice(f"method for the {problem.kind} class", method, methods)
+    if method != "brute":
+        problem.rules.require(f"the method {method!r}, unlike 'brute',")
     if method == "ilp":
-        seconds = _seconds(time_limit)
-        solver = None if solver is None else checked_solver(solver)
-        if problem.kind == "cumulative":
-            return cumulative_by_ilp(problem, _good_start(problem), solver, seconds)
-        solution = per_round_by_ilp(problem, _by_arrays(problem)[-1], solver, seconds)
-        return _undominated(problem, solution) if problem.kind == "safe" else solution
-    if solver is not None or time_limit is not None:
+        return by_program(problem, solver, deadline)
+    searches = method == "fast" and problem.rules.pricing == PAY_AS_BID
+    if solver is not None or (time_limit is not None and not searches):
         raise InputError(f"method: found {method!r}, but a solver or a time limit needs 'ilp'")
-    found = {"fast": _by_arrays, "networkx": by_networkx, "brute": by_brute_force}[method](problem)
-    each = tuple(
-        Solution(bid, value, pairs, method, True, value) for pairs, (bid, value) in enumerate(found, 1)
-    )
-    return replace(each[-1], by_pairs=each)
-
-
-def _undominated(problem: Problem, solution: Solution) -> Solution:
-    """The program bids the lowest prices that win on this history. The safe ones also win on others."""
-    cap = SafeCap(problem.values, problem.rules)
-    raised = bid_at(cap, solution.strategy.demands)
-    same = backtest(problem.values, problem.history, raised, problem.rules).value == solution.value
-    return replace(solution, strategy=raised) if same else solution
-
-
-def _seconds(time_limit: float | None) -> float | None:
-    return None if time_limit is None else approximate(amount(time_limit, "time limit", positive=True))
-
-
-def _by_arrays(problem: Problem) -> list[tuple[Strategy, Fraction]]:
-    values, history, rules = problem.values, problem.history, problem.rules
-    cap = SafeCap(values, rules) if problem.kind == "safe" else FeasibleCap(values, history, rules)
-    return best_paths(values, history, problem.pairs, rules, cap)
-
-
-def _good_start(problem: Problem) -> Strategy:
-    """The best of the DAG's answers that is in the class: the feasible optimum, or that of a shifted cap."""
-    values, history, rules = problem.values, problem.history, problem.rules
-    admitted = [(Strategy(), Fraction(0))]
-
-    def admit(found: tuple[Strategy, Fraction]) -> bool:
-        if inside := problem.admits(backtest(values, history, found[0], rules)):
-            admitted.append(found)
-        return inside
-
-    admit(_by_arrays(problem)[-1])
-    low, high = -values.average(1), values.average(1)
-    for _ in range(_SHIFT_BISECTIONS):
-        shift = (low + high) / 2
-        inside = admit(best_paths(values, history, problem.pairs, rules, SafeCap(values, rules, shift))[-1])
-        low, high = (shift, high) if inside else (low, shift)
-    return max(admitted, key=lambda found: found[1])[0]
+    if method == "fast":
+        found = by_arrays(problem, deadline)
+    else:
+        found = by_networkx(problem) if method == "networkx" else by_brute_force(problem)
+    return solution_by_pairs(problem, method, found)

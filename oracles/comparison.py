@@ -11,12 +11,33 @@ from oracles.solution import Solution
 from uniform_price import Rules
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.exact import count, exact_text, show
+from uniform_price.support.deadline import Deadline
 from uniform_price.support.display import Row, Tabular
 
 
 @dataclass(frozen=True, repr=False)
 class Ladder(Tabular):
-    """safe ≤ feasible ≤ windowed ≤ cumulative ≤ its LP bound. `upper_bound` bounds only the first two."""
+    """The benchmarks of one instance: safe ≤ feasible ≤ windowed ≤ cumulative ≤ its LP bound.
+
+    Parameters
+    ----------
+    safe, feasible, windowed, cumulative : Solution
+        The best bid of each class.
+    lp_bound : Fraction
+        The bound of the cumulative program's relaxation.
+    upper_bound : Fraction
+        The per-round bound, which bounds only the first two.
+    window : int
+        The length of the windows.
+    origin : str
+        Whether the competing bids were given, reconstructed or synthetic.
+
+    Examples
+    --------
+    >>> rungs = ladder([6], [[1, 1], [7, 7], [8, 8]], pairs=1, window=2)
+    >>> print(rungs.safe.value, rungs.cumulative.value, rungs.optimal)
+    6 18 True
+    """
 
     safe: Solution
     feasible: Solution
@@ -30,9 +51,10 @@ class Ladder(Tabular):
     @property
     def optimal(self) -> bool:
         """Whether every rung is proven."""
-        return self.windowed.optimal and self.cumulative.optimal
+        return all(rung.optimal for rung in self.rungs().values())
 
     def rungs(self) -> dict[str, Solution]:
+        """The four optima by name, from the strictest class to the loosest."""
         windowed = f"window of {self.window}"
         return {
             "safe": self.safe,
@@ -81,14 +103,56 @@ def ladder(
     solver: Any = None,
     time_limit: float | None = None,
 ) -> Ladder:
-    """Solve one instance for every class. `time_limit` applies to each of the three programs."""
+    """Solve one instance for every class of bids, to see what each looser rule can win.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    window : int
+        The length of the windows over which one class keeps its RoI.
+    solver : pulp.LpSolver or str, optional
+        A PuLP solver or its name, in place of HiGHS.
+    time_limit : float, optional
+        Seconds for the whole call. The best answer so far is then returned.
+
+    Returns
+    -------
+    Ladder
+        The four optima and the two bounds.
+
+    Examples
+    --------
+    >>> ladder([6], [[1, 1], [7, 7], [8, 8]], pairs=1, window=2)
+    <Ladder safe 6 ≤ feasible 6 ≤ window of 2 6 ≤ cumulative 18 ≤ LP 18; per-round bound 6>
+    """
     values, history = as_valuation(values), as_history(history)
+    history.rules_or(rules).require("the ladder", cost_of_capital=False)
+    deadline = Deadline(time_limit)
+
+    def share(part: float) -> float | None:
+        return None if time_limit is None else max(part * deadline.left, 1e-9)
+
     given = (values, history, pairs, rules)
-    windowed = best_cumulative(*given, window=count(window, "window"), solver=solver, time_limit=time_limit)
-    cumulative = best_cumulative(*given, solver=solver, time_limit=time_limit)
-    if cumulative.value < windowed.value:  # a search cut short; what keeps every window also keeps the total
-        cumulative = replace(cumulative, strategy=windowed.strategy, value=windowed.value)
-    relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=time_limit)
+    searches: dict[str, Any] = {} if history.rules_or(rules).format.uniform else {"time_limit": share(1 / 5)}
+    safe, feasible = (oracle(*given, **searches) for oracle in (best_safe, best_feasible))
+    windowed = best_cumulative(*given, window=count(window, "window"), solver=solver, time_limit=share(2 / 5))
+    cumulative = best_cumulative(*given, solver=solver, time_limit=share(2 / 3))
+    windowed = _no_worse_than(feasible, windowed)
+    cumulative = _no_worse_than(windowed, cumulative)
+    relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=share(1))
     per_round = upper_bound(values, history, rules)
-    safe, feasible = best_safe(*given), best_feasible(*given)
     return Ladder(safe, feasible, windowed, cumulative, relaxed, per_round, window, history.origin)
+
+
+def _no_worse_than(stricter: Solution, found: Solution) -> Solution:
+    """A search that was cut short may have less than the rung under it, whose bid is in its class too."""
+    if found.value >= stricter.value:
+        return found
+    return replace(found, strategy=stricter.strategy, value=stricter.value)

@@ -1,22 +1,54 @@
 """What the oracles return."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from uniform_price import Strategy
+from graphs.candidates import grain
+from oracles.problem import Problem
+from uniform_price import Backtest, InputError, Strategy
 from uniform_price.exact import exact_text, show
 from uniform_price.support.display import Row, Tabular
+
+OUT_OF_TIME = "the time limit was reached"
+TOO_MANY_BIDS = "there are too many bids to rule out every one"
+_NO_BEST_BID = "it pays a price just above a rival's, which can always be lowered; set a tick"
 
 
 @dataclass(frozen=True, repr=False)
 class Solution(Tabular):
-    """The best strategy found, its exact value, and a bound on the value of any other in its class.
+    """The best bid that an oracle found, and a bound on every other in its class.
 
-    `optimal` and `bound` rest on exact arithmetic. Only an integer program can leave `optimal` false, and
-    `reason` then says why. `by_pairs` holds the solutions for 1, 2, … pairs where the method finds them in
-    the same pass, as all but `ilp` do.
+    Parameters
+    ----------
+    strategy : Strategy
+        The bid.
+    value : Fraction
+        The value that it wins over the history. Its `payment`, `units` and `utility` are worked out on use.
+    pairs : int
+        The most pairs that it could have.
+    method : str
+        The method that found it.
+    optimal : bool
+        Whether exact arithmetic has shown that no bid of the class has more utility.
+    bound : Fraction
+        No bid of the class has more utility than this. Without a cost of capital, utility is value.
+    by_pairs : tuple of Solution
+        The solutions for 1, 2, … pairs, where the method finds them in the same pass, as all but `ilp` do.
+    reason : str, optional
+        Why it is not proven optimal.
+    problem : optional
+        The question that it answers.
+
+    Examples
+    --------
+    >>> from oracles import best_safe
+    >>> best = best_safe([6, 4], [[9, 5.5], [2, 1]], pairs=2)
+    >>> print(best.strategy, best.value, best.payment, best.units, best.optimal)
+    6x1,5x1 16 16 3 True
     """
 
     strategy: Strategy
@@ -27,19 +59,49 @@ class Solution(Tabular):
     bound: Fraction
     by_pairs: tuple["Solution", ...] = ()
     reason: str | None = None
+    problem: Problem | None = field(default=None, compare=False)
+
+    @cached_property
+    def _replay(self) -> Backtest:
+        if self.problem is None:
+            raise InputError("solution: found one that no oracle made, so use backtest for what it pays")
+        return self.problem.replay(self.strategy)
+
+    @property
+    def payment(self) -> Fraction:
+        """What the bid pays over the history."""
+        return self._replay.payment
+
+    @property
+    def units(self) -> int:
+        """The units that it wins over the history."""
+        return self._replay.units
+
+    @property
+    def utility(self) -> Fraction:
+        """Value − cost of capital × payment: what the oracle maximised."""
+        return self._replay.utility if self._minds_payment else self.value
+
+    @property
+    def _minds_payment(self) -> bool:
+        return self.problem is not None and self.problem.rules.cost_of_capital > 0
 
     @property
     def gap(self) -> float:
-        """The share of the bound that the strategy may be missing."""
-        return float(1 - self.value / self.bound) if self.bound else 0.0
+        """The share of the bound that the bid may be missing."""
+        return float(1 - self.utility / self.bound) if self.bound else 0.0
 
     def rows(self) -> Iterator[Row]:
         return self.strategy.rows()
 
     def to_dict(self) -> dict[str, Any]:
+        """The bid and its figures as JSON."""
+        replayed = {} if self.problem is None else {"payment": exact_text(self.payment), "units": self.units}
         return {
             "value": exact_text(self.value),
             **self.strategy.to_dict(),
+            **replayed,
+            "utility": exact_text(self.utility),
             "pairs": self.pairs,
             "method": self.method,
             "optimal": self.optimal,
@@ -49,9 +111,50 @@ class Solution(Tabular):
         }
 
     def _caption(self) -> str:
+        utility = f"utility {show(self.utility)}, " if self._minds_payment else ""
         status = "optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
         why = f" ({self.reason})" if self.reason else ""
-        return f"value {show(self.value)}, {status} for m = {self.pairs}, method {self.method}{why}"
+        return f"{utility}value {show(self.value)}, {status} for m = {self.pairs}, method {self.method}{why}"
 
     def __repr__(self) -> str:
         return f"<Solution {self.strategy or 'with no bid'}: {self._caption()}>"
+
+
+@dataclass(frozen=True)
+class Found:
+    """A bid at the candidate prices, its utility, and a bound on all others there. None: it is the best."""
+
+    strategy: Strategy
+    utility: Fraction
+    bound: Fraction | None = None
+    reason: str | None = None
+
+
+def solution_of(problem: Problem, method: str, found: Found, pairs: int | None = None) -> Solution:
+    """What a method has found, as the answer to a problem."""
+    bound = found.utility if found.bound is None else max(found.bound, found.utility)
+    reason = found.reason if bound > found.utility else _NO_BEST_BID
+    bound = bound_at_any_price(problem, bound)
+    optimal = bound == found.utility
+    value = problem.replay(found.strategy).value if problem.rules.cost_of_capital else found.utility
+    pairs = pairs or problem.pairs
+    return Solution(
+        found.strategy, value, pairs, method, optimal, bound, (), None if optimal else reason, problem
+    )
+
+
+def solution_by_pairs(problem: Problem, method: str, found: Sequence[Found]) -> Solution:
+    """The same for a method that has answered for 1, 2, … pairs."""
+    each = tuple(solution_of(problem, method, own, pairs) for pairs, own in enumerate(found, 1))
+    return replace(each[-1], by_pairs=each)
+
+
+def bound_at_any_price(problem: Problem, bound: Fraction) -> Fraction:
+    """A bound on the utility at the candidate prices, raised to cover prices closer still to a rival's.
+
+    Their utility tends to a multiple of the grain, and the hair costs less than the grain.
+    """
+    if not problem.rules.cost_of_capital or problem.rules.tick:
+        return bound
+    step = grain(problem.values, problem.history, problem.rules)
+    return math.ceil(bound / step) * step

@@ -33,6 +33,7 @@ from ._reexports.graphs import (
     all_paths as all_paths,
     count_edges as count_edges,
     count_paths as count_paths,
+    heaviest_paths as heaviest_paths,
     longest_path as longest_path,
     path_to_strategy as path_to_strategy,
     path_value as path_value,
@@ -41,14 +42,19 @@ from ._reexports.graphs import (
     write_graphml as write_graphml,
 )
 from ._reexports.oracles import (
+    Duals as Duals,
+    IntegerProgram as IntegerProgram,
     Ladder as Ladder,
     Solution as Solution,
+    Tradeoff as Tradeoff,
     best_cumulative as best_cumulative,
     best_feasible as best_feasible,
     best_safe as best_safe,
     best_within_totals as best_within_totals,
+    integer_program as integer_program,
     ladder as ladder,
     lp_bound as lp_bound,
+    tradeoff as tradeoff,
     upper_bound as upper_bound,
     write_program as write_program,
 )

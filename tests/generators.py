@@ -37,6 +37,18 @@ def rules(units=1):
 
 
 @st.composite
+def any_rules(
+    draw, units=1, pricing=("last-accepted", "first-rejected", "pay-as-bid"), costs=(0, 0, "1/3", 1)
+):
+    """`rules`, in any of these formats and with a reserve and a cost of capital too."""
+    return draw(rules(units)).replace(
+        pricing=draw(st.sampled_from(pricing)),
+        reserve=draw(st.sampled_from([0, 0, 1, "7/4", 3])),
+        cost_of_capital=draw(st.sampled_from(costs)),
+    )
+
+
+@st.composite
 def instances(draw, units=5, most=4, steps=4):
     values = draw(valuations(units))
     return values, draw(histories(most, steps)), draw(rules(values.units))

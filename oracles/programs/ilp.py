@@ -1,7 +1,6 @@
 """Solving the integer programs without taking the solver's word."""
 
 import math
-import time
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -11,9 +10,10 @@ from oracles.programs.formulations import Formulation, formulate
 from oracles.programs.linear import Program
 from oracles.programs.tables import staircases_of
 from oracles.search.staircases import Search
-from oracles.solution import Solution
-from uniform_price import Strategy, backtest
+from oracles.solution import OUT_OF_TIME, TOO_MANY_BIDS, Found
+from uniform_price import Strategy
 from uniform_price.exact import power_of_ten_below
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 # A solver works in floats, and cannot be expected to tell apart values that are closer than this, relatively.
 _TOLERANCE = Fraction(1, 10**6)
@@ -23,58 +23,81 @@ _SHORT_SEARCH, _LONG_SEARCH = 10**7, 10**9
 
 
 class _Attempts:
-    """The best bid that has passed an exact replay, and the least bound that exact arithmetic backs."""
+    """The best bid that has passed an exact replay, and the least bound that exact arithmetic backs.
 
-    def __init__(self, problem: Problem, start: Strategy, time_limit: float | None) -> None:
-        self._deadline = None if time_limit is None else time.monotonic() + time_limit
-        self._problem = problem
-        self._formulation = formulate(problem)
-        self.best = backtest(problem.values, problem.history, start, problem.rules)
+    Each step does nothing once the optimum is proven, or once there has been too little time for one.
+    """
+
+    def __init__(self, problem: Problem, start: Strategy, bound: Fraction, deadline: Deadline) -> None:
+        self._problem, self._deadline = problem, deadline
+        self.best, self.bound = problem.replay(start), bound
+        self._least_gain, self._too_late = Fraction(0), False
+        try:
+            self._formulation = formulate(problem, deadline)
+        except OutOfTime:
+            self._too_late = True
+            return
         gains = self._formulation.program.objective.values()
-        self.bound = sum(gains, Fraction(0))
-        # Every bid's value is a sum of these gains, and so a multiple of their greatest common divisor.
-        scale = problem.values.denominator
+        self.bound = min(bound, sum((gain for gain in gains if gain > 0), Fraction(0)))
+        # Every bid's utility is a sum of these gains, and so a multiple of their greatest common divisor.
+        scale = math.lcm(*{gain.denominator for gain in gains})
         self._least_gain = Fraction(math.gcd(*(int(gain * scale) for gain in gains)) or 1, scale)
         self._duals: Sequence[Fraction | float] = [0] * len(self._formulation.program.rows)
 
     @property
     def proven(self) -> bool:
-        return self.bound < self.best.value + self._least_gain
+        return self.bound <= self.best.utility or (self._least_gain > 0 and self.bound < self._to_beat)
 
     @property
-    def time_left(self) -> float | None:
-        return None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
+    def _to_beat(self) -> Fraction:
+        """The least utility of a better bid. The best so far need not be at the program's prices."""
+        return (self.best.utility // self._least_gain + 1) * self._least_gain
+
+    @property
+    def out_of_time(self) -> bool:
+        return self._too_late or not self._deadline.left
 
     def offer(self, strategy: Strategy) -> bool:
         """Replay a bid, and keep it if it is in the class and better. Returns whether it is in the class."""
-        replay = backtest(self._problem.values, self._problem.history, strategy, self._problem.rules)
+        replay = self._problem.replay(strategy)
         admitted = self._problem.admits(replay)
-        if admitted and replay.value >= self.best.value and replay.value:
+        if admitted and replay.utility >= self.best.utility and replay.utility:
             self.best = replay
         return admitted
 
     def relax(self, solver: Any) -> None:
         """Solve the LP relaxation. Its duals certify a bound, and its solution is often a whole bid."""
-        if self.proven or self.time_left == 0:
+        if self.proven or self.out_of_time:
             return
         program = self._formulation.program
-        answer = program.solve(solver, time_limit=self.time_left, relaxed=True)
+        try:
+            answer = program.solve(solver, deadline=self._deadline, relaxed=True)
+        except OutOfTime:
+            self._too_late = True
+            return
         self._duals = answer.duals
-        self.bound = min(self.bound, program.certified_bound(answer.duals))
         if answer.values is not None:
             self.offer(self._formulation.strategy(answer.values))
+        if answer.finished or not self.out_of_time:
+            self.bound = min(self.bound, program.certified_bound(answer.duals))
 
     def branch(self, solver: Any) -> bool:
         """Let the solver look for a better bid. Returns whether it says that it finished.
 
         A bid that is feasible only within the solver's tolerance is cut off, and the program is solved again.
         """
-        formulation = self._formulation
         for _ in range(_MOST_REJECTIONS):
-            if self.proven or self.time_left == 0:
+            if self.proven or self.out_of_time:
                 return False
+            formulation = self._formulation
             guess = formulation.start(self.best.strategy) if self.best.strategy else None
-            answer = formulation.program.solve(solver, time_limit=self.time_left, start=guess)
+            try:
+                answer = formulation.program.solve(solver, deadline=self._deadline, start=guess)
+            except OutOfTime:
+                self._too_late = True
+                return False
+            if solver is None and not answer.finished:  # only the time limit stops our own solver
+                self._too_late = True
             if answer.values is None or self.offer(formulation.strategy(answer.values)):
                 return answer.finished
             _exclude(formulation, answer.values)
@@ -82,61 +105,67 @@ class _Attempts:
 
     def search(self, work: int) -> None:
         """Rule out every better bid without a solver, or find one."""
-        if self.proven or self.time_left == 0:
+        if self.proven or self.out_of_time:
             return
 
         def to_beat_after(strategy: Strategy) -> Fraction:
             self.offer(strategy)
-            return self.best.value + self._least_gain
+            return self._to_beat
 
         pairs = self._problem.pairs
         search = Search(staircases_of(self._formulation, pairs, self._duals), pairs)
-        if search.run(self.best.value + self._least_gain, to_beat_after, work, self._deadline):
-            self.bound = self.best.value
+        if search.run(self._to_beat, to_beat_after, work, self._deadline):
+            self.bound = self.best.utility
 
-    def solution(self, reason: str) -> Solution:
+    def found(self, reason: str) -> Found:
         """The result, with this reason if it is not proven."""
-        found = self.best.strategy, self.best.value, self._problem.pairs, "ilp"
         if self.proven:
-            return Solution(*found, True, self.best.value)
-        reason = "the time limit was reached" if self.time_left == 0 else reason
-        return Solution(*found, False, _rounded_up(self.bound), reason=reason)
+            return Found(self.best.strategy, self.best.utility)
+        reason = OUT_OF_TIME if self.out_of_time else reason
+        return Found(self.best.strategy, self.best.utility, _rounded_up(self.bound), reason)
 
 
-def per_round_by_ilp(
-    problem: Problem, longest_path: tuple[Strategy, Fraction], solver: Any, time_limit: float | None
-) -> Solution:
-    """The safe or the feasible optimum. Where the duals do not prove it, the DAG's exact optimum must agree.
+def per_round_by_ilp(problem: Problem, longest_path: Found, solver: Any, deadline: Deadline) -> Found:
+    """The safe or the feasible optimum under a uniform price. The DAG's exact optimum must agree with it.
 
     The DAG's bid is taken only if it is better by less than a solver can see. A larger difference is
     reported.
     """
-    attempts = _Attempts(problem, Strategy(), time_limit)
-    strategy, optimum = longest_path
+    optimum = longest_path.utility
+    attempts = _Attempts(problem, Strategy(), optimum, deadline)
     attempts.relax(solver)
-    if attempts.best.value < optimum:
-        attempts.branch(solver)
-    if optimum * (1 - _TOLERANCE) <= attempts.best.value < optimum:
-        attempts.offer(strategy)
-    if attempts.best.value > optimum:
-        return attempts.solution("the program and the DAG disagree")
     attempts.bound = optimum
-    return attempts.solution("the solver stopped short of the optimum that the DAG finds")
+    attempts.branch(solver)
+    if optimum * (1 - _TOLERANCE) <= attempts.best.utility < optimum:
+        attempts.offer(longest_path.strategy)
+    if attempts.best.utility > optimum:
+        raise RuntimeError(f"the program's bid {attempts.best.strategy} beats the DAG's longest path")
+    if attempts.best.utility == optimum:
+        return Found(attempts.best.strategy, optimum)
+    reason = OUT_OF_TIME if attempts.out_of_time else "the solver stopped short of the DAG's optimum"
+    return Found(attempts.best.strategy, attempts.best.utility, optimum, reason)
 
 
-def cumulative_by_ilp(problem: Problem, start: Strategy, solver: Any, time_limit: float | None) -> Solution:
-    """The cumulative optimum. A solver only proposes bids and duals, and the exhaustive search is the proof.
+def by_solver_and_search(problem: Problem, start: Found, solver: Any, deadline: Deadline) -> Found:
+    """The optimum of any class. A solver only proposes bids and duals, and the exhaustive search proves.
 
-    `start` must be in the class.
+    `start` has a bid of the class, and a bound.
     """
-    attempts = _Attempts(problem, start, time_limit)
+    attempts = _Attempts(problem, start.strategy, start.bound or Fraction(0), deadline)
     attempts.relax(None)
     if solver is None:  # the search usually ends well before HiGHS would
         attempts.search(_SHORT_SEARCH)
     if not attempts.branch(solver):
-        return attempts.solution("the solver stopped before it had finished")
+        return attempts.found("the solver stopped before it had finished")
     attempts.search(_LONG_SEARCH)
-    return attempts.solution("the solver found nothing better, but too many bids remain to rule out exactly")
+    return attempts.found("the solver found nothing better, but too many bids remain to rule out exactly")
+
+
+def by_search_alone(problem: Problem, start: Found, deadline: Deadline) -> Found:
+    """The same in seconds: a short search, and no solver."""
+    attempts = _Attempts(problem, start.strategy, start.bound or Fraction(0), deadline)
+    attempts.search(_SHORT_SEARCH)
+    return attempts.found(TOO_MANY_BIDS)
 
 
 def _exclude(formulation: Formulation, solution: list[float]) -> None:
@@ -145,9 +174,9 @@ def _exclude(formulation: Formulation, solution: list[float]) -> None:
     formulation.program.at_most(signs, len(chosen) - 1)
 
 
-def relaxation_bound(program: Program, solver: Any, time_limit: float | None) -> Fraction:
+def certified_relaxation(program: Program, solver: Any, deadline: Deadline) -> Fraction:
     """The value of the LP relaxation, certified from its duals: exact, or rounded up in a late digit."""
-    duals = program.solve(solver, time_limit=time_limit, relaxed=True).duals
+    duals = program.solve(solver, deadline=deadline, relaxed=True).duals
     # Any duals give a valid bound, and on small data the true ones are simple fractions near the solver's.
     simple = [Fraction(dual).limit_denominator(10**6) if dual else 0 for dual in duals]
     bound = min(program.certified_bound(each) for each in (duals, simple, [0] * len(duals)))

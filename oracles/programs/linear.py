@@ -1,7 +1,10 @@
 """A linear program in exact numbers, which PuLP solves or writes in floats."""
 
+import gc
 import math
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -10,6 +13,7 @@ from typing import Any, TypeAlias
 from oracles.programs import solvers
 from uniform_price import InputError
 from uniform_price.errors import require_choice
+from uniform_price.support.deadline import Deadline, OutOfTime
 from uniform_price.support.files import FilePath, replacing
 
 Terms: TypeAlias = Mapping[int, Fraction | int]
@@ -17,6 +21,7 @@ Terms: TypeAlias = Mapping[int, Fraction | int]
 # The largest objective coefficient as the solver sees it. Its tolerances are absolute, near 1e-7, so a
 # large scale lets it tell apart values that differ in the tenth digit.
 _OBJECTIVE_SIZE = 10**5
+_ROWS_BETWEEN_CHECKS = 2_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Program:
     name: str
     variables: list[tuple[str, Fraction | int, Fraction | int, bool]] = field(default_factory=list)
     rows: list[tuple[Terms, Fraction | int]] = field(default_factory=list)
+    row_names: list[str] = field(default_factory=list)
     objective: dict[int, Fraction] = field(default_factory=dict)
 
     def variable(
@@ -43,8 +49,9 @@ class Program:
         self.variables.append((name, low, high, integer))
         return len(self.variables) - 1
 
-    def at_most(self, terms: Terms, limit: Fraction | int) -> None:
+    def at_most(self, terms: Terms, limit: Fraction | int, name: str | None = None) -> None:
         if terms:
+            self.row_names.append(name or f"row_{len(self.rows)}")
             self.rows.append((terms, limit))
 
     def write(self, path: FilePath) -> None:
@@ -54,9 +61,7 @@ class Program:
         """
         suffix = Path(path).suffix.lower()
         require_choice(f"{path}, suffix", suffix, (".lp", ".mps"))
-        if any(abs(gain) > 10**300 for gain in self.objective.values()):
-            raise InputError(f"{path}: found values above 1e300, which these formats cannot hold")
-        model, _ = self._to_pulp(Fraction(1), relaxed=False, negated=suffix == ".mps")
+        model, _ = self.to_pulp(negated=suffix == ".mps")
         with replacing(path) as temporary:
             if suffix == ".lp":
                 model.writeLP(str(temporary))
@@ -67,21 +72,30 @@ class Program:
         self,
         solver: Any = None,
         *,
-        time_limit: float | None = None,
+        deadline: Deadline | None = None,
         relaxed: bool = False,
         start: Mapping[int, float] | None = None,
     ) -> Answer:
-        """Solve with a PuLP solver, or HiGHS at a gap of 0. `start` gives the variables a first guess."""
-        if not self.objective:
+        """Solve with a PuLP solver, or HiGHS at a gap of 0. `start` gives the variables a first guess.
+
+        Raises `OutOfTime` if the deadline leaves the solver no time.
+        """
+        if not any(self.objective.values()):
             return Answer([0.0] * len(self.variables), True, [0.0] * len(self.rows))
-        scale = self._scale()
-        model, variables = self._to_pulp(scale, relaxed)
+        deadline, began = deadline or Deadline(None), time.monotonic()
+        scale = _OBJECTIVE_SIZE / max(map(abs, self.objective.values()))
+        # PuLP takes about as long to hand a model over and to read it back as to build it, and cannot be
+        # stopped while it does.
+        model, variables = self.to_pulp(scale, relaxed=relaxed, deadline=deadline.share(1 / 3))
+        seconds = deadline.seconds and deadline.seconds - 2 * (time.monotonic() - began)
+        if seconds is not None and seconds <= 0:
+            raise OutOfTime
         guess = {variables[variable].name: value for variable, value in (start or {}).items()}
-        solved, finished = solvers.run(model, solver, time_limit, guess)
+        solved, finished = solvers.run(model, solver, seconds, guess)
         return Answer(
             [variable.varValue or 0.0 for variable in variables] if solved else None,
             finished,
-            [_dual(row) / scale for row in model.constraints()] if relaxed else [],
+            [dual / scale if (dual := _dual(row)) else 0 for row in model.constraints()] if relaxed else [],
         )
 
     def certified_bound(self, duals: Sequence[Fraction | float]) -> Fraction:
@@ -89,7 +103,7 @@ class Program:
         reduced = dict(self.objective)
         bound = Fraction(0)
         for (terms, limit), dual in zip(self.rows, duals, strict=True):
-            if 0 < dual < math.inf:
+            if dual and 0 < dual < math.inf:
                 multiplier = Fraction(dual)
                 bound += multiplier * limit
                 for variable, coefficient in terms.items():
@@ -99,28 +113,51 @@ class Program:
             bound += cost * (high if cost > 0 else low)
         return bound
 
-    def _scale(self) -> Fraction:
-        return _OBJECTIVE_SIZE / max(map(abs, self.objective.values()))
-
-    def _to_pulp(self, scale: Fraction, relaxed: bool, negated: bool = False) -> tuple[Any, list[Any]]:
+    def to_pulp(
+        self,
+        scale: Fraction = Fraction(1),
+        *,
+        relaxed: bool = False,
+        negated: bool = False,
+        deadline: Deadline | None = None,
+    ) -> tuple[Any, list[Any]]:
+        """The `pulp.LpProblem`, with the objective times `scale`, and its variables in our order."""
         pulp = solvers.pulp_module()
         model = pulp.LpProblem(self.name, pulp.LpMinimize if negated else pulp.LpMaximize)
         scale = -scale if negated else scale
-        variables = [
-            model.add_variable(
-                name, float(low), float(high), "Integer" if integer and not relaxed else "Continuous"
-            )
-            for name, low, high, integer in self.variables
-        ]
-
-        def expression(terms: Terms) -> Any:
-            listed = [(variables[variable], float(coefficient)) for variable, coefficient in terms.items()]
-            return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(listed)
-
-        model += expression({variable: gain * scale for variable, gain in self.objective.items()})
-        for number, (terms, limit) in enumerate(self.rows):
-            model += (expression(terms) <= float(limit), f"row_{number}")
+        variables = []
+        try:
+            with without_garbage_collection():
+                for name, low, high, integer in self.variables:
+                    kind = "Integer" if integer and not relaxed else "Continuous"
+                    variables.append(model.add_variable(name, float(low), float(high), kind))
+                gains = {variable: gain * scale for variable, gain in self.objective.items()}
+                model.setObjective(expression(gains, variables))
+                for number, (terms, limit) in enumerate(self.rows):
+                    if deadline and number % _ROWS_BETWEEN_CHECKS == 0:
+                        deadline.check()
+                    row = solvers.at_most(expression(terms, variables), float(limit))
+                    model.addConstraint(row, self.row_names[number])
+        except OverflowError:
+            raise InputError("values: found amounts above 1e300, which no solver can hold") from None
         return model, variables
+
+
+def expression(terms: Terms, variables: Sequence[Any]) -> Any:
+    """Terms as a PuLP expression over these variables."""
+    return solvers.affine([(variables[variable], float(size)) for variable, size in terms.items()])
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """A large model is a million small objects, and the collector would look at each again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _dual(row: Any) -> Fraction:

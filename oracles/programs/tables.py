@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from oracles.programs.formulations import Cell, Formulation
+from oracles.programs.formulations import Formulation
 from oracles.programs.linear import Terms
+from oracles.programs.staircase import Cell
 from oracles.search.staircases import Staircases, rounding_error, weight_rows
 from uniform_price.arrays.prices import Array
 
@@ -14,8 +15,8 @@ from uniform_price.arrays.prices import Array
 def staircases_of(formulation: Formulation, pairs: int, duals: Sequence[Fraction | float]) -> Staircases:
     """The program's bids, with its accounts weighted by `duals`, which has one number for each row."""
     cells, objective, accounts = formulation.cells, formulation.program.objective, formulation.accounts
-    money = sum(objective.values(), Fraction(0))
-    gaining = [cell for cell, variable in cells.items() if variable in objective]
+    money = sum(map(abs, objective.values()), Fraction(0))
+    gaining = [cell for cell, variable in cells.items() if variable in formulation.gaining]
     lots, ranks = max(lot for lot, _ in cells), sorted({rank for _, rank in gaining})
 
     def table(marked: list[Cell]) -> Array:

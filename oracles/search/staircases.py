@@ -7,7 +7,6 @@ weights are valid. Sums are floats, and every comparison allows for more than th
 bid that is left is replayed in exact arithmetic.
 """
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,6 +15,7 @@ import numpy as np
 
 from uniform_price import Strategy
 from uniform_price.arrays.prices import Array
+from uniform_price.support.deadline import Deadline
 
 _BATCH = 4_096
 _TABLE_ENTRIES = 30_000_000
@@ -46,7 +46,9 @@ class _Partial:
 
 @dataclass(frozen=True)
 class Staircases:
-    """The bids to search: rising `demands`, called lots here, each at one of the rising `prices`.
+    """The bids to search: each step between the rising `demands` is bid at one of the rising `prices`.
+
+    A step counts as one lot here, though it may be several of the auction's.
 
     Tables are indexed by [lot, price], and row 0 stands for no lot yet. `adds` has what a lot adds to each
     weighted sum at a price, or −∞ where that is not allowed, and `gaining` whether that price is the least
@@ -106,7 +108,7 @@ class Search:
         return onward
 
     def run(
-        self, to_beat: Fraction, offer: Callable[[Strategy], Fraction], work: float, deadline: float | None
+        self, to_beat: Fraction, offer: Callable[[Strategy], Fraction], work: float, deadline: Deadline
     ) -> bool:
         """Offer every bid that may be admissible and worth `to_beat`, which each offer can raise.
 
@@ -115,14 +117,14 @@ class Search:
         nothing = np.zeros((1, 0), dtype=np.intp)
         stack = [_Partial(0, nothing, nothing, np.ones(1, dtype=bool), np.zeros((1, self._adds.shape[2])))]
         while stack:
-            if work <= 0 or (deadline is not None and time.monotonic() > deadline):
+            if work <= 0 or not deadline.left:
                 return False
             partial = stack.pop()
             for row in self._whole_bids(partial, to_beat):
                 if (partial.sums[row] >= self._targets(to_beat)).all():
                     to_beat = offer(self._strategy(partial, row))
                     work -= _BATCH
-                    if work <= 0 or (deadline is not None and time.monotonic() > deadline):
+                    if work <= 0 or not deadline.left:
                         return False
             for longer in self._extended(partial, self._targets(to_beat)):
                 stack += (longer[start : start + _BATCH] for start in range(0, len(longer), _BATCH))

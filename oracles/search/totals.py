@@ -2,22 +2,23 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
 
-from graphs.longest import best_paths
-from oracles.candidates import candidate_prices
+from graphs.single_pairs import SinglePairs
 from oracles.problem import Problem
+from oracles.search.paths import best_bids
 from oracles.search.staircases import Search, Staircases, rounding_error, weight_rows
-from oracles.solution import Solution
-from uniform_price import Backtest, Rules, Strategy, backtest
+from oracles.solution import TOO_MANY_BIDS, Found, Solution, solution_of
+from uniform_price import Backtest, Rules, Strategy
 from uniform_price.arrays.prices import Array
-from uniform_price.caps import SafeCap
+from uniform_price.caps import SafeCap, spending_limit
 from uniform_price.convert import HistoryLike, ValuationLike
-from uniform_price.exact import Amount, amount, approximate, count
+from uniform_price.exact import Amount, amount, count
+from uniform_price.support.deadline import Deadline
 
 _Option = TypeVar("_Option")
 
@@ -55,55 +56,79 @@ def best_within_totals(
     total_units: int | None = None,
     total_budget: Amount | None = None,
 ) -> Solution:
-    """The best safe bid that wins at most `total_units`, and pays at most `total_budget`, on this history.
+    """Find the best safe bid whose units and payments over a whole history stay within given totals.
 
-    It is `optimal` where every bid could be ruled out, which takes at most 60 lots and 120 competing prices.
+    It is `optimal` where every bid could be ruled out, which takes at most 60 lots and 120 competing
+    prices.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    total_units : int, optional
+        The most units to win in all rounds together.
+    total_budget : number, optional
+        The most to pay in all rounds together.
+
+    Returns
+    -------
+    Solution
+        The bid, its value and payment, and whether it is proven optimal.
+
+    Examples
+    --------
     >>> best_within_totals([6, 4], [[1, 1], [3, 3], [5, 5]], pairs=1, total_units=4)
     <Solution 3x2: value 20, optimal for m = 1, method search>
     """
-    problem, totals = Problem.of("safe", values, history, pairs, rules), Totals.of(total_units, total_budget)
+    totals = Totals.of(total_units, total_budget)
+    problem = replace(Problem.of("safe", values, history, pairs, rules), total_budget=totals.budget)
+    problem.rules.require("best_within_totals")
+    unlimited = best_bids(problem, Deadline(None))[-1]
+    replay = problem.replay(unlimited.strategy)
+    if totals.allow(replay.units, replay.payment):
+        return solution_of(problem, "fast", unlimited)
+    best, proven = _search(problem, totals)
+    bound = None if proven else min(unlimited.bound or unlimited.utility, _even_spread(problem, totals))
+    return solution_of(problem, "search", Found(best.strategy, best.utility, bound, TOO_MANY_BIDS))
 
-    def replay(strategy: Strategy) -> Backtest:
-        return backtest(problem.values, problem.history, strategy, problem.rules)
 
-    cap = SafeCap(problem.values, problem.rules)
-    strategy, value = best_paths(problem.values, problem.history, problem.pairs, problem.rules, cap)[-1]
-    unlimited = Solution(strategy, value, problem.pairs, "fast", True, value)
-    if totals.allow((best := replay(unlimited.strategy)).units, best.payment):
-        return unlimited
-    best = replay(Strategy())
-    top_price = cap(problem.rules.lot)
-    prices = [price for price in candidate_prices(problem) if price <= top_price]
-    demands = problem.rules.covering_demands(problem.values.units)
+def _search(problem: Problem, totals: Totals) -> tuple[Backtest, bool]:
+    """The best bid that is found within the totals, and whether every other was ruled out."""
+    lot, best = problem.rules.lot, problem.replay(Strategy())
+    top_price = SafeCap(problem.values, problem.rules)(lot)
+    prices = [price for price in problem.prices if price <= top_price]
+    if not prices:
+        return best, True
     complete = problem.lots <= _DEMANDS and len(prices) <= _PRICES
 
     def to_beat() -> Fraction:
-        return (
-            best.value
-            + Fraction(1, problem.values.denominator)
-            + (0 if complete else best.value * _WORTHWHILE)
-        )
+        return best.utility + tables.least_gain + (0 if complete else best.utility * _WORTHWHILE)
 
     def offer(strategy: Strategy) -> Fraction:
         nonlocal best
-        if totals.allow((offered := replay(strategy)).units, offered.payment) and offered.value > best.value:
+        offered = problem.replay(strategy)
+        if offered.safe and totals.allow(offered.units, offered.payment) and offered.utility > best.utility:
             best = offered
         return to_beat()
 
     for refinement in range(1 if complete else 1 + _REFINEMENTS):
-        near_demands = [demand // problem.rules.lot - 1 for demand in best.strategy.demands]
+        near_demands = [demand // lot - 1 for demand in best.strategy.demands]
         near_prices = [bisect_left(prices, price) for price in best.strategy.prices]
         tables = _Tables(
             problem,
             totals,
-            _some(demands, problem.lots, _DEMANDS, near_demands, refinement, np.geomspace),
+            _some(problem.demands, problem.lots, _DEMANDS, near_demands, refinement, np.geomspace),
             _some(prices, len(prices), _PRICES, near_prices, refinement, np.linspace),
         )
-        finished = Search(tables.weighted(tables.duals()), pairs).run(to_beat(), offer, _WORK, None)
-    bound = best.value if complete and finished else min(unlimited.value, _even_spread(problem, totals))
-    reason = None if bound == best.value else "there are too many bids to rule out every one"
-    return Solution(best.strategy, best.value, pairs, "search", reason is None, bound, reason=reason)
+        search = Search(tables.weighted(tables.duals()), problem.pairs)
+        finished = search.run(to_beat(), offer, _WORK, Deadline(None))
+    return best, complete and finished
 
 
 def _even_spread(problem: Problem, totals: Totals) -> Fraction:
@@ -135,47 +160,50 @@ def _some(
 
 
 class _Tables:
-    """What each single pair wins and pays over the history. A bid's totals are sums of their differences."""
+    """What each lot adds, at each price, to the utility and to each sum that has a limit.
+
+    Those sums are the total units, the total payment and, under pay as bid, the spending up to each demand.
+    All are floats, in units of their limits.
+    """
 
     def __init__(self, problem: Problem, totals: Totals, demands: list[int], prices: list[Fraction]) -> None:
         self._problem, self._demands, self._prices = problem, demands, prices
-        values, ranked = problem.values, problem.history.ranked
+        values, rules = problem.values, problem.rules
+        table = SinglePairs(values, problem.history, rules, demands, prices)
+        self.least_gain = Fraction(1, table.utility_scale if rules.cost_of_capital else values.denominator)
         self._money = values.total(values.units) * problem.history.length
-        repeats = np.array(problem.history.repeats, dtype=float)
-        left = np.array([ranked.units_left_for(price, problem.rules) for price in prices])
-        own_prices = np.array([approximate(price) for price in prices])[:, None]
-        worth = [0.0, *(float(values.total(end) / self._money) for end in values.ends)]
-        worth_left = np.interp(left.astype(float), [0.0, *map(float, values.ends)], worth)
-        single = np.zeros((len(demands) + 1, len(prices), 3))
-        for lot, demand in enumerate(demands, 1):
-            rivals = ranked.next_to_beat(np.full(len(repeats), demand))
-            next_bids = [approximate(ranked.prices[rank]) for rank in ranked.ranks[rivals].tolist()]
-            paid = np.minimum(own_prices, np.where(rivals < 0, np.inf, next_bids))
-            units = np.minimum(left, demand).astype(float)
-            value = np.minimum(worth_left, float(values.total(demand) / self._money))
-            single[lot] = np.transpose([value @ repeats, units @ repeats, (units * paid) @ repeats])
-        # Both costs are in units of their totals, or of the most that they can be where a total is 0.
-        limits = [approximate(total or 0) for total in (totals.units, totals.budget)]
         self._limited = np.array([totals.units is not None, totals.budget is not None])
-        scales = np.where(limits, limits, single[-1, -1, 1:] + 1)
-        self._limits = self._limited * np.divide(limits, scales)
-        single[:, :, 1:] *= -1.0 * self._limited / scales
-        self._sizes = 2 * len(demands) * np.abs(single).max(axis=(0, 1)) + 1
-        self._adds = np.diff(single, axis=0, prepend=0)
-        cap = SafeCap(values, problem.rules)
-        self._unsafe = np.array(
-            [[price > cap(demand) for price in prices] for demand in (demands[0], *demands)]
-        )
-        # A price gains if it finds more of a lot's units left, in some round, than the price under it.
-        won = [np.minimum(left, demand).astype(object).sum(axis=1) for demand in (0, *demands)]
-        self._gaining = np.diff(np.diff(won, axis=0, prepend=0), axis=1, prepend=0) > 0
+
+        new_units = np.diff(table.units, axis=0)
+        budget = None if totals.budget is None else totals.budget * table.scale
+        costs = [(new_units, totals.units), (np.diff(table.payment, axis=0), budget)]
+        if not rules.format.uniform:
+            spent = np.diff(table.demands)[:, None] * table.own_prices
+            for lots, demand in enumerate(demands, 1):
+                up_to_here = (np.arange(len(demands)) < lots)[:, None]
+                costs.append((spent * up_to_here, spending_limit(values, rules, demand) * table.scale))
+        adds = [_as_floats(np.diff(table.utility, axis=0), self._money * table.utility_scale)]
+        limits = []
+        for cost, limit in costs:
+            most = int(np.abs(cost).max(axis=1).sum())
+            binds = limit is not None and limit < most
+            unit = max(limit or 0, Fraction(most, 10**6)) if binds else 1
+            adds.append(-_as_floats(cost, unit) if binds else np.zeros(cost.shape))
+            limits.append(float(Fraction(limit or 0) / unit) if binds else 0.0)
+        self._adds = np.pad(np.stack(adds, axis=-1), ((1, 0), (0, 0), (0, 0)))
+        self._limits = np.array(limits)
+        self._sizes = np.abs(self._adds).max(axis=1).sum(axis=0) + 1
+        self._unsafe = ~table.under(SafeCap(values, rules))
+        # A price gains if it wins more of a lot's units than the price under it does.
+        self._gaining = np.pad(np.diff(new_units, axis=1, prepend=0) > 0, ((1, 0), (0, 0)))
 
     def weighted(self, duals: Array, rows: int | None = None) -> Staircases:
         """The staircases, with the two totals weighted by multiples of `duals`."""
-        weights = weight_rows(duals, self._adds.size * self._problem.pairs)[:rows]
+        duals = np.pad(duals, (0, len(self._limits) - len(duals)))
+        weights = weight_rows(duals, self._unsafe.size * 3 * self._problem.pairs)[:rows]
         adds = self._adds @ weights.T
         adds[self._unsafe] = -np.inf
-        rounding = rounding_error(len(self._problem.history.repeats) + len(adds), weights @ self._sizes)
+        rounding = rounding_error(len(adds) + len(duals), weights @ self._sizes)
         needs = -weights[:, 1:] @ self._limits - rounding
         return Staircases(self._demands, self._prices, adds, self._gaining, weights[:, 0], needs, self._money)
 
@@ -197,3 +225,9 @@ class _Tables:
             else:
                 step /= 2
         return duals
+
+
+def _as_floats(integers: Array, unit: Fraction | int) -> Array:
+    """Integers of any size, each divided by the unit and then rounded."""
+    numerator, denominator = unit.as_integer_ratio()
+    return np.asarray(integers.astype(object) * denominator / numerator, dtype=float)

@@ -31,10 +31,10 @@ class Exports:
 
     def write(self, problem: "Problem") -> None:
         import graphs
-        from oracles.programs.formulations import formulate
+        from oracles.programs.modelling import write_problem
 
         if self.write_model:
-            formulate(problem).program.write(self.write_model)
+            write_problem(problem, self.write_model)
             output.note(f"Wrote {self.write_model}.")
         if self.plot_dag:
             edges = graphs.count_edges(problem.values.units // problem.rules.lot, problem.pairs)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from graphs.explicit import SINK, SOURCE, Node, path_to_strategy, path_value, strategy_to_path
+from graphs.paths import SINK, SOURCE, Node, path_to_strategy, path_value, strategy_to_path
 from safebid.plots import layout, style
 from uniform_price import InputError, limits
 from uniform_price.convert import StrategyLike, as_strategy
@@ -53,6 +53,8 @@ def plot_dag(
     """
     if "lots" not in getattr(dag, "graph", ()):
         raise InputError(f"dag: found {quote(dag)}, expected a graph from strategy_dag")
+    if dag.graph.get("priced"):
+        raise InputError("cost of capital: found a priced DAG, but the picture has one price for each demand")
     limits.DRAWN_EDGES.check(dag.number_of_edges(), "use a larger lot or fewer pairs")
     nodes = _path_nodes(dag, path)
     title = _describe(dag, nodes) if nodes else "The strategy DAG: each path from s to d is a bid"

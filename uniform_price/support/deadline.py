@@ -23,6 +23,11 @@ class Deadline:
     def left(self) -> float:
         return max(self._end - time.monotonic(), 0.0)
 
+    @property
+    def seconds(self) -> float | None:
+        """The time that is left as a solver takes it: None if there is no limit."""
+        return None if self._end == math.inf else self.left
+
     def share(self, part: float) -> "Deadline":
         """An earlier deadline, after this part of the time that is left."""
         earlier = Deadline(None)

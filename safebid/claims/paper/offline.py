@@ -17,7 +17,7 @@ from graphs import (
     strategy_to_path,
     write_graphml,
 )
-from graphs.explicit import SINK, SOURCE, Node
+from graphs.paths import SINK, SOURCE, Node
 from oracles import Solution
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import in_smaller_units

@@ -4,7 +4,6 @@ The oracle replays, repairs and searches until it is sure, so a wrong part can h
 """
 
 import math
-import time
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +17,7 @@ from oracles.search.staircases import Search
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from uniform_price import Backtest, Strategy, backtest
+from uniform_price.support.deadline import Deadline
 
 _SOLVERS_TOLERANCE = 1e-5
 
@@ -69,7 +69,7 @@ def _check_accounts(check: Check, problem: Problem, formulation: Formulation, re
 
 def _check_search_cut_short(check: Check, search: Search, optimum: Fraction) -> None:
     """A search that says it has finished is a proof, so it must not say so when work or time runs out."""
-    for work, deadline in ((0, None), (1, None), (math.inf, time.monotonic() - 1)):
+    for work, deadline in ((0, Deadline(None)), (1, Deadline(None)), (math.inf, Deadline(1).share(0))):
         finished = search.run(optimum, lambda bid: optimum, work, deadline)
         check.require(not finished, "a search that was cut short says that it has finished")
 
@@ -86,7 +86,7 @@ def _best_offered(check: Check, problem: Problem, search: Search, optimum: Fract
         values.append(replay.value if problem.admits(replay) else Fraction(0))
         return optimum + (max(values) >= optimum)  # once it has been offered, the rest need not be
 
-    return max(values) if search.run(optimum, offer, math.inf, None) else Fraction(0)
+    return max(values) if search.run(optimum, offer, math.inf, Deadline(None)) else Fraction(0)
 
 
 def check_cut_short(check: Check, case: Case, cumulative: Fraction) -> None:

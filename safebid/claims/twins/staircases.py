@@ -11,6 +11,7 @@ from oracles.search.staircases import Search, Staircases
 from safebid.claims.harness.check import Check
 from uniform_price import Strategy
 from uniform_price.arrays.prices import Array
+from uniform_price.support.deadline import Deadline
 
 _LOTS, _PRICES, _SUMS = 4, 4, 3
 
@@ -35,7 +36,7 @@ def check_search_on_random_tables(check: Check, pairs: int) -> None:
         offered.add(bid)
         return to_beat
 
-    finished = search.run(to_beat, offer, math.inf, None)
+    finished = search.run(to_beat, offer, math.inf, Deadline(None))
     reaching = {bid for bid, sums in listed.items() if (sums >= needs + float(to_beat)).all()}
     check.require(finished and offered == reaching, "the search skips a staircase, or offers a wrong one")
 

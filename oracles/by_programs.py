@@ -1,0 +1,82 @@
+"""The method `ilp`: where each class's program starts from, and what proves its answer."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from graphs.feasible import class_cap
+from graphs.longest import best_paths
+from oracles.fast import by_arrays
+from oracles.problem import Problem
+from oracles.programs.formulations import formulate
+from oracles.programs.ilp import by_solver_and_search, certified_relaxation, per_round_by_ilp
+from oracles.programs.solvers import checked_solver
+from oracles.search.pay_as_bid import block_average_bid
+from oracles.solution import Found, Solution, bound_at_any_price, solution_of
+from uniform_price import Backtest, Strategy
+from uniform_price.caps import Cap, SafeCap, bid_at
+from uniform_price.support.deadline import Deadline, OutOfTime
+
+_SHIFT_BISECTIONS = 14
+
+
+def by_program(problem: Problem, solver: Any, deadline: Deadline) -> Solution:
+    """Solve a problem's integer program, and prove the answer without the solver."""
+    solver, rules = None if solver is None else checked_solver(solver), problem.rules
+    if problem.kind == "cumulative" or not rules.format.uniform:
+        start = _good_start(problem, deadline)
+        found = Found(start.strategy, start.utility, _value_of_all_supply(problem))
+        return solution_of(problem, "ilp", by_solver_and_search(problem, found, solver, deadline))
+    found = per_round_by_ilp(problem, by_arrays(problem, deadline)[-1], solver, deadline)
+    if problem.kind == "safe" and not rules.cost_of_capital:
+        # The program bids the lowest prices that win on this history. The safe ones also win on others.
+        raised = bid_at(SafeCap(problem.values, rules), found.strategy.demands)
+        if problem.replay(raised).value == found.utility:
+            found = replace(found, strategy=raised)
+    return solution_of(problem, "ilp", found)
+
+
+def relaxation_bound(problem: Problem, solver: Any, deadline: Deadline) -> Fraction:
+    """The value of the LP relaxation or, if there is no time to build it, a bound that needs no work."""
+    solver = None if solver is None else checked_solver(solver)
+    with suppress(OutOfTime):
+        program = formulate(problem, deadline).program
+        return bound_at_any_price(problem, certified_relaxation(program, solver, deadline))
+    return _value_of_all_supply(problem)
+
+
+def _value_of_all_supply(problem: Problem) -> Fraction:
+    """No bid wins more than everything that is sold."""
+    held = zip(problem.history.repeats, problem.history.supplies, strict=True)
+    return sum((repeat * problem.values.total(supply) for repeat, supply in held), Fraction(0))
+
+
+def _good_start(problem: Problem, deadline: Deadline) -> Backtest:
+    """The best of some quick answers that is in the class: the feasible cap's, and those of shifted caps."""
+    values, history, rules = problem.values, problem.history, problem.rules
+    admitted = [problem.replay(Strategy())]
+
+    def admit(strategy: Strategy) -> bool:
+        replay = problem.replay(strategy)
+        inside = problem.admits(replay)
+        if inside:
+            admitted.append(replay)
+        return inside
+
+    def longest_path(cap: Cap) -> Strategy:
+        return best_paths(values, history, problem.pairs, rules, cap)[-1][0]
+
+    if not rules.format.uniform:
+        admit(block_average_bid(problem))
+    admit(longest_path(class_cap("feasible", values, history, rules)))
+    low, high = -values.average(1), values.average(1)
+    for _ in range(_SHIFT_BISECTIONS):
+        if not deadline.left:
+            break
+        shift = (low + high) / 2
+        if admit(longest_path(SafeCap(values, rules, shift))):
+            low = shift
+        else:
+            high = shift
+    return max(admitted, key=lambda replay: replay.utility)

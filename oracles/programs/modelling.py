@@ -1,0 +1,304 @@
+"""The integer program in the hands of its user: a PuLP model to change, to solve and to read."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from oracles.problem import Problem
+from oracles.programs.duals import Duals, relaxation_duals
+from oracles.programs.formulations import (
+    Formulation,
+    chooses_pairs,
+    exact_terms,
+    formulate,
+    losses,
+    spending_rows,
+    total,
+    utility_terms,
+)
+from oracles.programs.linear import Program, expression, without_garbage_collection
+from oracles.programs.staircase import Staircase, Sum, combined, count_terms
+from oracles.solution import Solution, bound_at_any_price
+from uniform_price import InputError, Rules, Strategy, limits
+from uniform_price.convert import HistoryLike, ValuationLike
+from uniform_price.exact import Amount
+from uniform_price.support.deadline import Deadline
+from uniform_price.support.display import Row, Tabular, counted
+from uniform_price.support.files import FilePath
+
+# How far a solver's answer may be from a whole number, or from keeping a row, relative to the row's size.
+_TOLERANCE = 1e-5
+_SHAPE_ROWS = ("price_order_", "unit_order_", "pair_ends_")
+_SOLVERS_WORD = "that it is the best for your model rests on the solver's word"
+
+
+class IntegerProgram(Tabular):
+    """The integer program of a class of bids, as `integer_program` returns it.
+
+    `model` is the `pulp.LpProblem`. Its binary variable `bid_Q_at_p` says that the bid asks for at least Q
+    units at the price p or higher. `value`, `payment` and `utility` are PuLP expressions for the whole
+    history. `units`, `surplus` and `payments` are lists with one for each round, counted once however often
+    it is held.
+
+    Parameters
+    ----------
+    problem : Problem
+        The valuation, the history, the rules and the class.
+
+    Examples
+    --------
+    >>> import pulp
+    >>> program = integer_program([6, 4], [[9, 5.5], [2, 1]], pairs=2, kind="feasible")
+    >>> program.model += program.payment <= 5, "cash"
+    >>> _ = program.model.solve(pulp.HiGHS(msg=False))
+    >>> program.strategy(), round(program.duals()["cash"], 3)
+    (Strategy('2x2'), 1.091)
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._formulation, self._staircase = _in_users_units(problem)
+        self.model, self._variables = self._formulation.program.to_pulp()
+
+    def _expression(self, terms: Sum, denominator: int) -> Any:
+        return expression(exact_terms(terms, denominator), self._variables)
+
+    @cached_property
+    def value(self) -> Any:
+        """The value won over the history."""
+        return self._expression(total(self._problem, self._staircase.value), self._staircase.scale)
+
+    @cached_property
+    def payment(self) -> Any:
+        """The payment over the history."""
+        return self._expression(total(self._problem, self._staircase.payment), self._staircase.scale)
+
+    @cached_property
+    def utility(self) -> Any:
+        """Value − cost of capital × payment, which the model maximises until you change its objective."""
+        return expression(self._formulation.program.objective, self._variables)
+
+    @cached_property
+    def units(self) -> list[Any]:
+        """The units won in each round."""
+        return [self._expression(won, 1) for won in self._staircase.units]
+
+    @cached_property
+    def payments(self) -> list[Any]:
+        """The payment in each round."""
+        return [self._expression(paid, self._staircase.scale) for paid in self._staircase.payment]
+
+    @cached_property
+    def surplus(self) -> list[Any]:
+        """Value − (1 + roi) × payment in each round."""
+        lost, denominator = losses(self._problem, self._staircase)
+        return [self._expression(own, -denominator) for own in lost]
+
+    @cached_property
+    def bids(self) -> dict[tuple[Fraction, int], Any]:
+        """The binary variable for each (price, total demand): whether that is bid, at least."""
+        prices, lot = self._formulation.prices, self._formulation.lot
+        cells = self._formulation.cells.items()
+        return {(prices[rank], lots * lot): self._variables[variable] for (lots, rank), variable in cells}
+
+    def strategy(self, *, check: bool = True) -> Strategy:
+        """Read the bid off the solved model.
+
+        It is replayed in exact arithmetic to see that it is in its class. That it is the best, and that it
+        keeps the constraints that you added, rests on the solver's word and its tolerances.
+
+        Parameters
+        ----------
+        check : bool
+            Pass False if you have loosened the class's own rows on purpose.
+
+        Returns
+        -------
+        Strategy
+            The bid.
+        """
+        strategy = self._formulation.strategy(self._solved_values())
+        if check and not self._problem.admits(self._problem.replay(strategy)):
+            raise InputError(
+                f"model: its bid {strategy} is not in the {self._problem.kind} class when replayed exactly; "
+                "tighten the solver's tolerances, or pass check=False if you loosened a row"
+            )
+        return strategy
+
+    def solution(self) -> Solution:
+        """The bid of `strategy` with its exact figures. It is not called optimal, and says why."""
+        replay = self._problem.replay(self.strategy())
+        gains = self._formulation.program.objective.values()
+        bound = bound_at_any_price(self._problem, sum((gain for gain in gains if gain > 0), Fraction(0)))
+        figures = replay.strategy, replay.value, self._problem.pairs, "ilp", False, bound
+        return Solution(*figures, reason=_SOLVERS_WORD, problem=self._problem)
+
+    def _solved_values(self) -> list[float]:
+        values = [variable.varValue for variable in self._variables]
+        cells = [values[variable] for variable in self._formulation.cells.values()]
+        if None in cells:
+            raise InputError("model: found no solution, expected it to be solved with model.solve(...)")
+        if any(abs(value - round(value)) > _TOLERANCE for value in cells):
+            raise InputError("model: found a fractional solution, expected a whole bid and no relaxation")
+        for row in self.model.constraints():
+            size = max((abs(coefficient) for _, coefficient in row.items()), default=0)
+            if row.value() is None or not row.valid(_TOLERANCE * max(size, 1)):
+                raise InputError(
+                    f"model: its solution does not keep the row {row.name}, so it is infeasible or was "
+                    "changed after it was solved"
+                )
+        return [value or 0.0 for value in values]
+
+    def duals(self, solver: Any = None) -> Duals:
+        """Solve the linear relaxation of the model as it now stands, and say what each limit is worth.
+
+        The model and its solution are left as they are.
+
+        Parameters
+        ----------
+        solver : pulp.LpSolver or str, optional
+            A PuLP solver that gives duals, or its name, in place of HiGHS.
+
+        Returns
+        -------
+        Duals
+            One row for each constraint, your own included, apart from those that shape the staircase.
+        """
+        return relaxation_duals(self.model, solver, left_out=_SHAPE_ROWS)
+
+    def rows(self) -> Iterator[Row]:
+        for row in self.model.constraints():
+            if not (row.name or "").startswith(_SHAPE_ROWS):
+                yield {"constraint": row.name, "limit": -row.constant or 0.0, "terms": len(row.items())}
+
+    def _caption(self) -> str:
+        cells, rows = len(self._formulation.cells), self.model.numConstraints()
+        return (
+            f"{self._problem.kind} bids, with {counted(cells, 'binary variable')} and {counted(rows, 'row')}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<IntegerProgram for {self._caption()}>"
+
+
+def _in_users_units(problem: Problem) -> tuple[Formulation, Staircase]:
+    """The staircase with no cell pruned and no row scaled, so that a row's dual is in the user's currency."""
+    problem.rules.require("the integer program")
+    program = Program(problem.kind)
+    with without_garbage_collection():
+        staircase = Staircase(problem, program, Deadline(None), pruned=False)
+        program.objective = utility_terms(problem, staircase)
+        if problem.kind != "safe":
+            lost, denominator = losses(problem, staircase)
+            for name, held in problem.named_windows().items():
+                deficit = combined(*((times, lost[index]) for index, times in held.items()))
+                program.at_most(exact_terms(deficit, denominator), 0, name)
+        for name, spent, limit in spending_rows(problem, staircase, budgets=True):
+            program.at_most(exact_terms(spent, staircase.scale), limit, name)
+    return Formulation(program, staircase.cells, problem.prices, problem.rules.lot), staircase
+
+
+def integer_program(
+    values: ValuationLike,
+    history: HistoryLike,
+    pairs: int,
+    rules: Rules | None = None,
+    *,
+    kind: str = "safe",
+    window: int | None = None,
+    total_budget: Amount | None = None,
+) -> IntegerProgram:
+    """Build the integer program of a class of bids as a PuLP model, in your own units.
+
+    Add constraints or change the objective, solve it with any solver, and read the bid back. Its prices
+    are the lowest that beat each competing bid, so it has the best bid for any goal that never prefers to
+    pay more for the same units.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    kind : {"safe", "feasible", "cumulative"}
+        The class of bids.
+    window : int, optional
+        For the cumulative class: keep the RoI over every run of this many rounds.
+    total_budget : number, optional
+        For the cumulative class: the most to pay in all rounds together.
+
+    Returns
+    -------
+    IntegerProgram
+        The `model`, with expressions for the bid's figures and methods that read a solution.
+
+    Examples
+    --------
+    >>> import pulp
+    >>> program = integer_program([6, 4], [[9, 5.5], [2, 1]], pairs=2)
+    >>> program.model += program.units[1] <= 1, "little_in_round_2"
+    >>> program.model.setObjective(program.value - program.payment)
+    >>> _ = program.model.solve(pulp.HiGHS(msg=False))
+    >>> program.strategy()
+    Strategy('1x1')
+    """
+    return IntegerProgram(Problem.of(kind, values, history, pairs, rules, window, total_budget))
+
+
+def write_program(
+    values: ValuationLike,
+    history: HistoryLike,
+    pairs: int,
+    rules: Rules | None = None,
+    *,
+    path: FilePath,
+    kind: str = "safe",
+    window: int | None = None,
+    total_budget: Amount | None = None,
+) -> None:
+    """Save the model of `integer_program` as an .lp or .mps file, with the same names.
+
+    Solvers read no common way to maximise in MPS, so that file minimises the negated objective. Where the
+    model of the safe class is too large, the file has the smaller one that only chooses the demands.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most price-quantity pairs in a bid, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    path : str or Path
+        The file to write.
+    kind : {"safe", "feasible", "cumulative"}
+        The class of bids.
+    window : int, optional
+        For the cumulative class: keep the RoI over every run of this many rounds.
+    total_budget : number, optional
+        For the cumulative class: the most to pay in all rounds together.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_program([6, 4], [[9, 5.5], [2, 1]], 2, kind="feasible", path=f"{folder}/bid.lp")
+    ...     "roi_round_1" in pathlib.Path(folder, "bid.lp").read_text()
+    True
+    """
+    write_problem(Problem.of(kind, values, history, pairs, rules, window, total_budget), path)
+
+
+def write_problem(problem: Problem, path: FilePath) -> None:
+    """`write_program` for a problem that has been checked."""
+    if chooses_pairs(problem) and count_terms(problem) > limits.PROGRAM_TERMS.most:
+        formulate(problem).program.write(path)
+    else:
+        _in_users_units(problem)[0].program.write(path)
