@@ -48,13 +48,14 @@ def best_safe_as_bid(problem: Problem, deadline: Deadline) -> list[Found]:
     with suppress(OutOfTime):
         if len(every.rows) > _FEW_DEMANDS + 1:
             for rows in (_spread_rows, _nearby_rows):
-                _improve(Choices.of(table, rows(table, best[-1].cells)), best, None, deadline)
+                _improve(Choices.of(table, rows(table, best[-1].cells)), best, None, deadline, effort=1 / 4)
         if len(every.rows) - 1 == problem.lots:
             groups = max(_FINE_CELLS // problem.lots, 1)
             if groups >= len(table.prices) or problem.lots <= _FEW_DEMANDS:
-                _improve(every, best, bounds, deadline)
+                _improve(every, best, bounds, deadline, effort=1 if problem.lots <= _FEW_DEMANDS else 1 / 3)
             else:  # these are no real bids, so copies take them
-                _improve(every.flattered(groups), [replace(each) for each in best], bounds, deadline)
+                copies = [replace(each) for each in best]
+                _improve(every.flattered(groups), copies, bounds, deadline, effort=1 / 10)
 
     reason = TOO_MANY_BIDS if deadline.left else OUT_OF_TIME
     found = []
@@ -110,10 +111,12 @@ def _nearby_rows(table: SinglePairs, cells: Cells) -> list[int]:
     return sorted({0, *(min(max(row + round(offset), 0), last) for row, _ in cells for offset in offsets)})
 
 
-def _improve(choices: Choices, best: list[Incumbent], bounds: list[int] | None, deadline: Deadline) -> None:
+def _improve(
+    choices: Choices, best: list[Incumbent], bounds: list[int] | None, deadline: Deadline, effort: float
+) -> None:
     """Search with ever more labels for each number of pairs, and lower any `bounds` to what that proves."""
     search = SlackSearch(choices, len(best), _ENTRIES, deadline)
-    work = _WORK / (_LONG_INTEGER if choices.alone.dtype == object else 1)
+    work = effort * _WORK / (_LONG_INTEGER if choices.alone.dtype == object else 1)
     for pairs in reversed(range(1, len(best) + 1)):
         share = 1 if pairs == len(best) else 1 / len(best)
         one_label = (search.cells + _EXTENSION * len(choices.rows)) * pairs
