@@ -153,9 +153,12 @@ def _price(price: Fraction, rules: Rules) -> str:
 
 def note_csv_losses(instance: Instance, path: str) -> None:
     """Say what a bid table cannot hold."""
-    rules = instance.history.rules.replace(tick=None, lot=1)
+    rules = instance.history.rules.replace(tick=None, lot=1, reserve=0, pricing=Rules().pricing)
     if path.lower().endswith(".csv") and (instance.values or rules != Rules()):
-        note("A bid table holds no valuation, target RoI, budget or tie rule. A .json file keeps them.")
+        note(
+            "A bid table holds no valuation, target RoI, budget, tie rule or cost of capital. "
+            "A .json file keeps them."
+        )
 
 
 def about(history: History) -> str:

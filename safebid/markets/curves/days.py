@@ -14,7 +14,8 @@ from uniform_price import History, Rules, limits
 HALF_HOURS = 48
 # Prices are in hundredths of a yen per kWh. A lot is 0.1 MW for half an hour, in kWh.
 TICKS, LOT = 100, 50
-JEPX_RULES = Rules(tick=Fraction(1, TICKS), lot=LOT)
+# JEPX never clears under its floor of one tick, although sellers may offer at 0.
+JEPX_RULES = Rules(tick=Fraction(1, TICKS), lot=LOT, reserve=Fraction(1, TICKS))
 
 Integers = NDArray[np.int64]
 

@@ -25,6 +25,7 @@ from uniform_price.history import ORIGINS
 Item = TypeVar("Item")
 
 _NO_BIDDER = -1
+_RULES = {"tick": "tick", "lot": "lot size", "reserve": "reserve price", "pricing": "pricing rule"}
 
 
 class BidTable:
@@ -33,7 +34,7 @@ class BidTable:
     def __init__(self, table: Table, reading: Reading, *, signed: bool = False) -> None:
         table = with_time_columns_settled(table, reading)
         self.table, self._reading = table, reading
-        self._numbers = Numbers(table, ["price", "tick"], ["quantity", "supply", "lot"], reading)
+        self._numbers = Numbers(table, ["price", "tick", "reserve"], ["quantity", "supply", "lot"], reading)
         self.grouping = group_rows(table, reading)
         # Prices are integers over the denominator or floats, or else fractions where those would not do.
         self.prices, self.denominator = self._numbers.array("price", signed=signed) or (
@@ -182,16 +183,22 @@ def _bidder_indices(table: Table, reading: Reading) -> NDArray[Any] | None:
 
 
 def _rules(table: Table, numbers: Numbers) -> Rules:
+    """The auction's rules, each from a column that has one entry for the whole table."""
     everywhere = np.broadcast_to(np.intp(0), len(table))
-    tick, lot = None, 1
-    if column := table.columns.get("tick"):
-        ticks = [ratio and Fraction(*ratio) for ratio in numbers.ratios("tick", blanks=True)]
-        tick = _one_each(column, ticks, everywhere, "a table has one tick").get(0)
-    if column := table.columns.get("lot"):
-        lots = numbers.counts("lot", least=1, blanks=True)
-        lot = _one_each(column, lots, everywhere, "a table has one lot size").get(0, 1)
+    rules: dict[str, Any] = {}
+    for name, words in _RULES.items():
+        if column := table.columns.get(name):
+            entries: Sequence[object]
+            if name == "pricing":
+                entries = [as_text(cell) or None for cell in column.cells]
+            elif name == "lot":
+                entries = numbers.counts(name, least=1, blanks=True)
+            else:
+                entries = [ratio and Fraction(*ratio) for ratio in numbers.ratios(name, blanks=True)]
+            if stated := _one_each(column, entries, everywhere, f"a table has one {words}"):
+                rules[name] = stated[0]
     with located(table.source):
-        return Rules(tick=tick, lot=lot)
+        return Rules(**rules)
 
 
 def _origin(table: Table, reading: Reading) -> str:

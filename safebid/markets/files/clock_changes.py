@@ -52,9 +52,11 @@ def repeated_rows(
     """
     repeated = np.zeros(len(codes), bool)
     days: dict[dt.date, list[int]] = defaultdict(list)
-    for code, moment in enumerate(moments):
-        if _is_long_day(moment.date(), zone):
-            days[moment.date()].append(code)
+    dates = [moment.date() for moment in moments]
+    long_days = {day for day in set(dates) if _is_long_day(day, zone)}
+    for code, day in enumerate(dates):
+        if day in long_days:
+            days[day].append(code)
     found = {}
     for day, own in days.items():
         night = sorted({moments[code].hour for code in own if _may_come_twice(moments[code], zone)})
@@ -74,9 +76,7 @@ def repeated_rows(
 
 
 def _is_long_day(day: dt.date, zone: dt.tzinfo | None) -> bool:
-    if zone:
-        return day_length(day, zone) > dt.timedelta(1)
-    return day.month in (4, 10, 11) and clocks_go_back(day)
+    return day_length(day, zone) > dt.timedelta(1) if zone else clocks_go_back(day)
 
 
 def _may_come_twice(moment: dt.datetime, zone: dt.tzinfo | None) -> bool:

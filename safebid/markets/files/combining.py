@@ -11,6 +11,7 @@ from safebid.markets.files.timing import time_order
 from safebid.markets.tables.options import listed
 from uniform_price import History, InputError, Instance, Round, Rules
 from uniform_price.errors import quote
+from uniform_price.exact import show
 from uniform_price.history import ORIGINS
 from uniform_price.support.display import counted
 
@@ -30,8 +31,8 @@ def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance
     origins = {part.history.origin for _, part in parts}
     if len(origins) > 1:
         reading.notes.append(f"The history mixes {' and '.join(sorted(origins))} bids.")
+    rules = _shared_rules(ruled, reading)
     notes = dict.fromkeys([*reading.all_notes(), *(note for _, part in parts for note in part.history.notes)])
-    rules = _agreed("set of rules", ruled) or Rules()
     return Instance(values, history.replace(rules=rules, origin=max(origins, key=ORIGINS.index), notes=notes))
 
 
@@ -85,6 +86,17 @@ def _given_twice(
     if clashes:
         reading.notes.append(f"Two sources have different bids for {listed(clashes)}; each is an auction.")
     return twice
+
+
+def _shared_rules(ruled: Sequence[tuple[str, Rules]], reading: Reading) -> Rules:
+    """The rules that all sources state. Curves that were saved without a reserve take that of the others."""
+    reserves = [(name, rules.reserve) for name, rules in ruled if rules.reserve]
+    reserve = _agreed("reserve", reserves) or 0
+    if 0 < len(reserves) < len(ruled):
+        reading.notes.append(f"The reserve of {show(reserve)} from {reserves[0][0]} applies to all auctions.")
+    return (
+        _agreed("set of rules", ((name, rules.replace(reserve=reserve)) for name, rules in ruled)) or Rules()
+    )
 
 
 def _agreed(what: str, found: Iterable[tuple[str, Shared]]) -> Shared | None:

@@ -1,4 +1,4 @@
-"""Distribution files, version 1: rounds that are drawn at random, for `simulate` and `learn` to play."""
+"""Distribution files: rounds that are drawn at random, for `simulate` and `learn` to play."""
 
 import math
 import os
@@ -15,7 +15,7 @@ from uniform_price.errors import quote, require_choice
 from uniform_price.exact import count, exact_text, pair_count
 from uniform_price.support.files import FilePath, json_text, write_text
 
-FORMAT, VERSION = "safebid-distribution", 1
+FORMAT, VERSION = "safebid-distribution", 2
 
 _INSTANCE_KEYS = ("values", "rules", "origin", "rounds")
 _FIGURES = ("pairs", "horizon", "regret", "error")
@@ -26,11 +26,12 @@ _LARGEST = 10_000_000
 def write_distribution(distribution: Distribution, path: FilePath) -> None:
     """The paper's scenarios are saved as their parameters, and any other distribution as its rounds."""
     require_choice(f"{path}, suffix", Path(path).suffix.lower(), (".json",))
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    document: dict[str, Any] = {"format": FORMAT, "version": 1}
     if isinstance(distribution, RoundDistribution):
         instance = instance_file.instance_to_json(Instance(distribution.values, distribution.history))
         figures = {name: getattr(distribution, name) for name in _FIGURES}
         document |= {
+            "version": instance["version"],
             "kind": "draws",
             **figures,
             **{key: instance[key] for key in _INSTANCE_KEYS if key in instance},
@@ -129,7 +130,7 @@ def _epoch(entry: Any, where: str) -> TwoScenarios:
 
 
 def _draws(document: dict[str, Any], where: str) -> RoundDistribution:
-    header = {"format": instance_file.FORMAT, "version": 1}
+    header = {"format": instance_file.FORMAT, "version": document["version"]}
     instance = instance_file.instance_from_json(
         header | {key: document.get(key) for key in _INSTANCE_KEYS}, where
     )

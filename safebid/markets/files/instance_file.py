@@ -1,4 +1,4 @@
-"""Instance files, version 1, and the careful JSON reading that other safebid files share."""
+"""Instance files, and the careful JSON reading that other safebid files share."""
 
 import json
 from collections.abc import Collection
@@ -15,11 +15,12 @@ from uniform_price.errors import quote
 from uniform_price.exact import amount, common_denominator, count, exact_text
 from uniform_price.support.files import FilePath
 
-FORMAT, VERSION = "safebid-instance", 1
+FORMAT, VERSION = "safebid-instance", 2
 DEPTH = limits.Limit(32, "levels of nesting")
 ENTRIES = limits.Limit(25_000_000, "JSON entries")
 
-_RULES = ("roi", "tick", "lot", "budget", "ties", "bidder")
+_RULES_OF_VERSION_2 = ("pricing", "reserve", "cost_of_capital")
+_RULES = ("roi", "tick", "lot", "budget", "ties", "bidder", *_RULES_OF_VERSION_2)
 
 
 def load_json(path: FilePath) -> object:
@@ -153,7 +154,8 @@ def instance_to_json(instance: Instance | History) -> dict[str, Any]:
     }
     return {
         "format": FORMAT,
-        "version": VERSION,
+        # The lowest version that holds the rules, so that an older release opens whatever it can read.
+        "version": 1 if rules.keys().isdisjoint(_RULES_OF_VERSION_2) else 2,
         **{key: entry for key, entry in optional.items() if entry},
         "rounds": [round_to_json(auction) for auction in history.rounds],
     }

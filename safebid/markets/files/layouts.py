@@ -101,6 +101,8 @@ BIDS = Layout(
         "origin": "origin",
         "tick": "pricetick",
         "lot": "lotsize",
+        "reserve": "marketreserve",
+        "pricing": "pricingrule",
     },
     needed=("price",),
     numeric=("price", "quantity"),

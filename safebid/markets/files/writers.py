@@ -30,7 +30,8 @@ def write_instance(instance: Instance | History | Distribution, path: FilePath) 
         What to save. `read_instance` opens the first two again, and `read_distribution` the last.
     path : path
         A `.json` file keeps everything. A `.csv` file is a bid table with repeated rounds written out. It
-        keeps the bids, bidders, labels, origin, tick and lot, and drops the valuation, notes and other rules.
+        keeps the bids, bidders, labels, origin, tick, lot, reserve and pricing rule, and drops the
+        valuation, the notes and the bidder's own rules. Neither can hold a `Format` of your own.
 
     Examples
     --------
@@ -102,6 +103,8 @@ def _table(history: History, name: str) -> tuple[str, list[list[str]]]:
         "origin": history.origin if history.origin != "given" else "",
         "price_tick": exact_text(rules.tick) if rules.tick else "",
         "lot_size": exact_text(rules.lot) if rules.lot > 1 else "",
+        "market_reserve": exact_text(rules.reserve) if rules.reserve else "",
+        "pricing_rule": rules.to_dict().get("pricing", ""),
     }
     constant = {heading: text for heading, text in constant.items() if text}
     bidders = any(auction.bidders for auction in history.rounds)

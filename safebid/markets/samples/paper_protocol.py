@@ -73,6 +73,9 @@ def draw_instance(
 ) -> Instance:
     """Draw one of the paper's simulations: M values from U[0, 1], and the top K bids of T auctions.
 
+    No losing bid is kept. Under first-rejected pricing that changes only the price of a round in which the
+    bidder wins nothing, and no payment.
+
     Parameters
     ----------
     pool : History

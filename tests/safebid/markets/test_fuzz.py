@@ -169,7 +169,7 @@ documents = st.recursive(
 )
 ROUND_KEYS, RULE_KEYS = (
     ("supply", "bids", "repeat", "label"),
-    ("roi", "tick", "lot", "budget", "ties", "bidder"),
+    ("roi", "tick", "lot", "budget", "ties", "bidder", "pricing", "reserve", "cost_of_capital"),
 )
 
 

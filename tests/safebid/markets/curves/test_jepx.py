@@ -42,7 +42,7 @@ def test_a_day_is_48_auctions_in_kwh_without_the_split_areas(encoding):
         Round(BIDS, 2000, label=f"2031-03-01 {t}") for t in ("00:00", "23:30")
     )
     assert history.clearing_prices == (Fraction("8.5"),) * 48
-    assert (history.rules, history.origin) == (Rules(tick=0.01, lot=50), "given")
+    assert (history.rules, history.origin) == (Rules(tick=0.01, lot=50, reserve=0.01), "given")
     assert len(history.notes) == 1
 
 

@@ -62,8 +62,8 @@ def test_json_numbers_mean_the_decimals_written(file):
 
 
 def test_a_newer_version_is_refused_by_name_before_anything_else(file):
-    with pytest.raises(InputError, match="found safebid-instance version 2, expected at most version 1"):
-        read_instance(file('{"format": "safebid-instance", "version": 2, "round": 5}'))
+    with pytest.raises(InputError, match="found safebid-instance version 3, expected at most version 2"):
+        read_instance(file('{"format": "safebid-instance", "version": 3, "round": 5}'))
     assert check_format({"format": "other", "version": 2}, "other", 3, "here")["version"] == 2
 
 
