@@ -7,7 +7,11 @@ from uniform_price import InputError, Rules
 
 def test_the_market_is_seeded_and_fewer_days_are_the_first_of_more():
     history = synthetic_curves(3, seed=1)
-    assert (len(history), history.origin, history.rules) == (144, "synthetic", Rules(tick=0.01, lot=50, reserve=0.01))
+    assert (len(history), history.origin, history.rules) == (
+        144,
+        "synthetic",
+        Rules(tick=0.01, lot=50, reserve=0.01),
+    )
     assert synthetic_curves(2, seed=1) == history[:96] != synthetic_curves(2, seed=2)
 
 
