@@ -14,7 +14,9 @@ AREAS = {
     "the DAG": [f"graphs/{name}.py" for name in ("arrays", "counting", "explicit", "longest")],
     "weight pushing": ["graphs/pushing.py", "graphs/lotteries.py"],
     "oracles": ["oracles/*.py", "oracles/*/*.py"],
-    "the Tracker and pacing": [f"safebid/bidding/{name}.py" for name in ("forecasts", "tracker", "pacing")],
+    "the Tracker and pacing": [
+        f"safebid/bidding/{name}.py" for name in ("forecasts", "best_reply", "tracker", "pace", "pacing")
+    ],
     "other learners": [
         f"{_LEARNERS}/*.py",
         "safebid/bidding/master.py",

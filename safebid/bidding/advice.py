@@ -1,32 +1,78 @@
 """The bid for the next auction, with the evidence for it."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from statistics import median_low
-from typing import Any
+from typing import Any, NamedTuple
 
-from safebid.bidding.cautions import RECENT, cautions
+from safebid.bidding.cautions import RECENT, cautions, clock_change, totals_out_of_reach
+from safebid.bidding.day_ahead import is_jepx, slots_of
 from safebid.bidding.margins import Margins
-from safebid.bidding.outlook import Estimate, Outlook, outlook
-from safebid.bidding.reference import ReferenceLike, moment
-from safebid.bidding.sheet import write_sheet
-from safebid.bidding.terms import Terms
-from safebid.bidding.walk_forward import WalkForward, recent_results, walk_forward
+from safebid.bidding.moments import (
+    auction_times,
+    has_offsets,
+    is_before,
+    market_zone,
+    moment,
+    on_market_clock,
+)
+from safebid.bidding.outlook import Outlook, outlook
+from safebid.bidding.reference import ReferenceLike
+from safebid.bidding.results import Result, recent_results
+from safebid.bidding.sheet import slot_text, write_day_sheet, write_sheet
+from safebid.bidding.terms import Terms, reference_to_json
+from safebid.bidding.walk_forward import WalkForward, walk_forward
+from safebid.markets.tables.zones import read_zone
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, limits
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
-from uniform_price.exact import Amount, exact_text
-from uniform_price.support.display import Row, Tabular, counted, origin_note
+from uniform_price.exact import Amount
+from uniform_price.support.display import Row, Tabular, cell_text, counted, origin_note
 from uniform_price.support.files import FilePath
+
+
+class Slot(NamedTuple):
+    """One auction of the coming day: its start, its bid, and what to expect of that."""
+
+    time: dt.datetime
+    strategy: Strategy
+    outlook: Outlook
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"time": slot_text(self.time), **self.strategy.to_dict(), **self.outlook.to_dict()}
 
 
 @dataclass(frozen=True, repr=False)
 class Advice(Tabular):
-    """A safe `strategy` for the next auction, what to expect of it, and how such advice has done.
+    """A safe bid for the next auction, what to expect of it, and how such advice has done.
 
-    `values` are those of that auction, and `reference` is the reference price known before it, with its time.
-    `warnings` say when not to rely on the advice, and `notes` how it was made.
+    Parameters
+    ----------
+    strategy : Strategy
+        The bid. A day ahead it is that of the slot asked for, or else of the day's first.
+    values : Valuation
+        The values of that auction.
+    history : History
+        The auctions that the advice draws on.
+    reference : tuple of (datetime, Fraction) or None
+        When the last reference price became known, and that price.
+    outlook : Outlook
+        The `price`, `units` and `spend` to expect, and the `chances` of each pair to win.
+    walk_forward : WalkForward
+        What such advice would have won in the history, beside the baselines.
+    warnings : tuple of str
+        Reasons not to rely on the advice.
+    notes : tuple of str
+        How it was made.
+    slots : tuple of Slot
+        With `day_ahead`, the `time`, `strategy` and `outlook` of each auction of the day.
+
+    Examples
+    --------
+    >>> advice = advise([6, 4, 2], [[4.5, 4.5, 4.5]] * 20, pairs=1)
+    >>> advice.outlook.price.mean, advice.walk_forward.violations
+    (4.5, 0)
     """
 
     strategy: Strategy
@@ -37,40 +83,52 @@ class Advice(Tabular):
     walk_forward: WalkForward
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    slots: tuple[Slot, ...] = ()
 
     @property
     def bids(self) -> tuple[tuple[Fraction, int], ...]:
+        """The pairs of `strategy`."""
         return self.strategy.bids
 
     @property
     def expected_units(self) -> float:
+        """The units that `strategy` wins on average over the forecast."""
         return self.outlook.units.mean
 
     @property
     def expected_spend(self) -> float:
+        """What `strategy` pays on average over the forecast."""
         return self.outlook.spend.mean
 
     def save(self, path: FilePath) -> None:
-        """Write the bid sheet as CSV."""
-        write_sheet(self.strategy, path)
+        """Write the bid sheet, with the headings price and quantity, and a day ahead also time.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .csv.
+        """
+        if self.slots:
+            write_day_sheet([(slot.time, slot.strategy) for slot in self.slots], path)
+        else:
+            write_sheet(self.strategy, path)
 
     def rows(self) -> Iterator[Row]:
-        for row, chance in zip(self.strategy.rows(), self.outlook.chances, strict=True):
-            yield row | {"chance to win": chance}
+        """A row for each pair, and a day ahead for each pair of each slot."""
+        if not self.slots:
+            yield from _pair_rows(self.strategy, self.outlook)
+        for slot in self.slots:
+            for row in _pair_rows(slot.strategy, slot.outlook):
+                yield {"time": slot_text(slot.time), **row}
 
     def to_dict(self) -> dict[str, Any]:
-        estimates: dict[str, Estimate] = {
-            name: getattr(self.outlook, name) for name in ("units", "spend", "price")
-        }
+        """The advice as JSON, with exact amounts as text."""
         return {
             **self.strategy.to_dict(),
-            **{f"expected_{name}": each.mean for name, each in estimates.items()},
-            **{f"{name}_range": [each.low, each.high] for name, each in estimates.items()},
-            "chances": list(self.outlook.chances),
-            "spare_pairs": self.outlook.spare_pairs,
+            **self.outlook.to_dict(),
+            **({"slots": [slot.to_dict() for slot in self.slots]} if self.slots else {}),
             "values": str(self.values),
-            "reference": self.reference
-            and {"date": str(self.reference[0].date()), "price": exact_text(self.reference[1])},
+            "reference": reference_to_json(self.reference),
             "rounds": self.history.length,
             "walk_forward": self.walk_forward.to_dict(),
             "warnings": list(self.warnings),
@@ -79,13 +137,19 @@ class Advice(Tabular):
 
     def _caption(self) -> str:
         basis = counted(self.history.length, "auction") + origin_note(self.history.origin)
-        expected = f"expect {self.expected_units:,.6g} units"
-        return " ".join(
-            [f"Advice {str(self.strategy) or 'not to bid'} from {basis}: {expected}.", *self.warnings]
-        )
+        subject, units = str(self.strategy) or "not to bid", self.expected_units
+        if self.slots:
+            subject = f"for {counted(len(self.slots), 'slot')} of {self.slots[0].time.date()}"
+            units = sum(slot.outlook.units.mean for slot in self.slots)
+        return " ".join([f"Advice {subject} from {basis}: expect {cell_text(units)} units.", *self.warnings])
 
     def __repr__(self) -> str:
         return f"<{self._caption()}>"
+
+
+def _pair_rows(strategy: Strategy, expected: Outlook) -> Iterator[Row]:
+    for row, chance in zip(strategy.rows(), expected.chances, strict=True):
+        yield row | {"chance to win": chance}
 
 
 def advise(
@@ -96,28 +160,67 @@ def advise(
     *,
     reference: ReferenceLike | None = None,
     date: dt.date | str | None = None,
+    day_ahead: bool = False,
+    timezone: str | dt.tzinfo | None = None,
     precision: Amount | None = None,
     total_units: int | None = None,
     total_budget: Amount | None = None,
     horizon: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Advice:
-    """The Tracker's bid for the auction that follows a history. The values are per auction.
+    """A safe bid for the auction that follows a history, or one for each slot of the next day.
 
-    With a `date`, only the auctions and reference prices before it are used. The totals are for the next
-    `horizon` auctions, by default as many as the history has. `progress` is called with the auctions walked
-    through so far, and their number.
+    Parameters
+    ----------
+    values : Valuation, sequence or Margins
+        What each unit is worth in one auction, or its margin over the reference price.
+    history : History or sequence
+        Past auctions, oldest first.
+    pairs : int
+        The most price-quantity pairs in a bid.
+    rules : Rules, optional
+        By default, those of the history.
+    reference : mapping or pandas.Series, optional
+        Prices by date or time from another market. Each counts only once it was known.
+    date : date, datetime or str, optional
+        When the auction is held. Only the auctions and reference prices before it are used.
+    day_ahead : bool
+        Bid for all slots of that day, or of the day after the history, from what was known before the day.
+        The walk forward then bids whole days too, as it always does on JEPX's curves.
+    timezone : str or tzinfo, optional
+        The market's zone, such as "Europe/Berlin". It says when clocks change, and is that of a plain `date`.
+    precision : number, optional
+        The share of a bid's value that the grid of demands may give up; 0.01 by default.
+    total_units : int, optional
+        The most units to win over the horizon.
+    total_budget : number, optional
+        The most to pay over the horizon.
+    horizon : int, optional
+        The number of auctions that the totals are for; by default, as many as the history has.
+    progress : callable, optional
+        Called with the auctions walked through so far, and their number.
 
+    Returns
+    -------
+    Advice
+        The bid, what to expect of it, and the record of such advice.
+
+    Examples
+    --------
     >>> advice = advise([6, 4, 2], [[4.5, 4.5, 4.5]] * 20, pairs=1)
     >>> advice.strategy, advice.expected_units, advice.expected_spend
     (Strategy('5x2'), 2.0, 9.0)
     """
-    due = None if date is None else moment(date, "date")
-    history = _usable(as_history(history), rules, due, needs_dates=reference is not None)
-    notes = list(_history_notes(history))
+    history = as_history(history)
+    by_day = bool(day_ahead) or is_jepx(history)
+    history = _written_out(history, rules, needs_dates=by_day or reference is not None)
+    zone = _zone(timezone, auction_times(history))
+    due = None if date is None else on_market_clock(moment(date, "date"), zone)
+    history = _known_before(due, history, by_day=by_day)
+    notes = list(_history_notes(history, by_day=by_day, whole_day=day_ahead))
     if horizon is None and (total_units is not None or total_budget is not None):
         horizon = history.length
-        notes.append(f"The totals are taken to be for {counted(horizon, 'auction')}; --horizon sets that.")
+        notes.append(f"The totals are taken to be for {counted(horizon, 'auction')}; `horizon` sets that.")
     terms = Terms.of(
         values,
         pairs,
@@ -128,53 +231,109 @@ def advise(
         total_budget=total_budget,
         horizon=horizon,
     )
-    results = recent_results(history)
-    time = due or terms.assumed_time(results)
-    tracker = terms.tracker(results, time)
-    strategy = terms.paced(tracker.propose(), tracker.values, results)
+    terms, results = replace(terms, day_ahead=by_day), recent_results(history)
     supply = median_low(history.supplies[-RECENT:])
-    curves = [result.auction for result in results if result.auction] or [Round([(1, supply)], supply)]
-    forecast = tracker.forecast()
-    assert forecast is not None
+    time = due or terms.assumed_time(results)
+    day: list[dt.datetime] = []
+    if by_day:
+        time, day = _coming_day(due, auction_times(history), zone)
+    slots: tuple[Slot, ...] = ()
+    if day_ahead:
+        bids = _bids(terms, results, supply, day)
+        slots = tuple(Slot(start, *bid) for start, bid in zip(day, bids, strict=True))
+        strategy, expected = bids[day.index(time) if time in day else 0]
+    else:
+        [(strategy, expected)] = _bids(terms, results, supply, [time])
+    own_values = terms.values_at(time)
+    warnings = [
+        *cautions(terms, own_values, results, supply, due, time),
+        *totals_out_of_reach(terms, own_values),
+        *(clock_change(day, zone) if day_ahead and timezone is None and not is_jepx(history) else ()),
+    ]
+    record = walk_forward(terms, history, progress)
+    reference_price = terms.reference_at(time)
     return Advice(
-        strategy,
-        tracker.values,
-        history,
-        terms.reference.latest_before(time) if terms.reference and time else None,
-        outlook(strategy, tracker.values, terms.rules, forecast, curves),
-        walk_forward(terms, history, progress),
-        tuple(cautions(terms, tracker.values, results, supply, due)),
-        tuple(notes),
+        strategy, own_values, history, reference_price, expected, record, tuple(warnings), tuple(notes), slots
     )
 
 
-def _usable(history: History, rules: Rules | None, due: dt.datetime | None, *, needs_dates: bool) -> History:
-    """The auctions before `due` under these rules, with repeats written out."""
+def _bids(
+    terms: Terms, results: list[Result], supply: int, times: Sequence[dt.datetime | None]
+) -> list[tuple[Strategy, Outlook]]:
+    """The bid and its outlook for one auction, or for several whose bids are due at once."""
+    adviser = terms.adviser(results, times[0])
+    bidder = terms.paced(adviser)
+    curves = [result.auction for result in results if result.auction] or [Round([(1, supply)], supply)]
+    bids = []
+    for time in times:
+        if time:
+            bidder.announce(time)
+        strategy, forecast = bidder.propose(), adviser.forecast()
+        assert forecast is not None
+        bids.append((strategy, outlook(strategy, adviser.values, terms.rules, forecast, curves)))
+    return bids
+
+
+def _written_out(history: History, rules: Rules | None, *, needs_dates: bool) -> History:
+    """The auctions under these rules, with repeats written out."""
     history = history.replace(rules=history.rules_or(rules))
-    limits.SIMULATED_ROUNDS.check(history.length, "keep the later ones with --since", "history")
+    limits.SIMULATED_ROUNDS.check(history.length, "keep only the later ones", "history")
     if history.length > len(history.repeats):
-        history = History(history.each(), rules=history.rules, origin=history.origin)
-    if due and (times := history.times):
-        history = history.select(at for at, time in enumerate(times) if time < due)
-    if not history.length:
+        history = History(history.each(), rules=history.rules, origin=history.origin, notes=history.notes)
+    if needs_dates and history.length and history.times is None:
         raise InputError(
-            f"history: found no auctions{f' before {due.date()}' if due else ''}, expected at least one"
-        )
-    if needs_dates and history.times is None:
-        raise InputError(
-            "history: found auctions without a date, and a reference price needs the date of each"
+            "history: found auctions without a date, and a reference price or a day ahead needs each one's"
         )
     return history
 
 
-def _history_notes(history: History) -> Iterator[str]:
+def _known_before(due: dt.datetime | None, history: History, *, by_day: bool) -> History:
+    times = auction_times(history)
+    if due and times:
+        known = [time.date() < due.date() if by_day else is_before(time, due) for time in times]
+        history = history.select(at for at, is_known in enumerate(known) if is_known)
+    if not history.length:
+        before = f" before {due.date()}" if due else ""
+        raise InputError(f"history: found no auctions{before}, expected at least one")
+    return history
+
+
+def _zone(stated: str | dt.tzinfo | None, times: list[dt.datetime]) -> dt.tzinfo | None:
+    if stated is None:
+        return market_zone(times)
+    zone = read_zone(stated)
+    if not has_offsets(zone, times):
+        raise InputError(
+            f"timezone: found {zone}, but the auctions' times are in another zone; read them with this one"
+        )
+    return zone
+
+
+def _coming_day(
+    due: dt.datetime | None, times: list[dt.datetime], zone: dt.tzinfo | None
+) -> tuple[dt.datetime, list[dt.datetime]]:
+    """The time asked for, or else the first slot of the day; and all the slots of that day."""
+    last_day = max(time.date() for time in times)
+    if last_day == dt.date.max:
+        raise InputError(f"history: found an auction on {last_day}, expected a day that has a next one")
+    day = due.date() if due else last_day + dt.timedelta(days=1)
+    slots = slots_of(day, times, zone)
+    if not slots:
+        raise InputError(f"date: found {day}, on which the clocks skip the only time of these auctions")
+    return due if due and due.time() != dt.time.min else slots[0], slots
+
+
+def _history_notes(history: History, *, by_day: bool, whole_day: bool) -> Iterator[str]:
     if history.origin == "reconstructed":
         yield (
             "The competing bids are reconstructed, so the advice uses only their clearing prices. "
             "The walk forward clears against them, which makes its figures estimates."
         )
-    if history.times and 2 * len({time.date() for time in history.times}) < history.length:
+    has_slots = history.times and 2 * len({time.date() for time in history.times}) <= history.length
+    if has_slots and not by_day:
         yield (
             "The walk forward takes each price as known before the next bid is due. "
-            "Where a whole day's bids are due at once, as in a day-ahead market, expect less."
+            "If a whole day's bids are due at once, use `day_ahead`."
         )
+    elif has_slots and not whole_day:
+        yield "JEPX takes a whole day's bids at once. This is the bid for one slot; `day_ahead` gives all."

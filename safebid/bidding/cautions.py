@@ -4,28 +4,47 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from statistics import median
+from statistics import median, median_low
+
+import numpy as np
 
 from safebid.bidding.margins import Margins
+from safebid.bidding.moments import clock
+from safebid.bidding.results import Result
 from safebid.bidding.terms import Terms
-from safebid.bidding.tracker import LONG_GAP, Result
+from safebid.bidding.tracker import LONG_GAP
+from safebid.markets.files.clock_changes import clocks_go_back, clocks_go_forward
 from uniform_price import Valuation
 from uniform_price.caps import SafeCap
 from uniform_price.exact import approximate, show
+from uniform_price.support.display import counted
 
 RECENT = 48  # a day of half-hours, or two months of EEX's auctions
 _LATEST, _LARGE_PART = 5, Fraction(1, 5)
 _FAR_IN_MOVES, _LEAST_MOVE = 5, Fraction(1, 40)
+_FRIDAY = 4
+
+UNCLEAR_DAYS = (
+    "The day of each reference price is unclear: its stamp is a midnight in another zone. It is taken as "
+    "the close of the day that starts then, so it counts 24 hours later. Give plain dates to be sure."
+)
 
 
 def cautions(
-    terms: Terms, values: Valuation, results: Sequence[Result], supply: int | None, date: dt.datetime | None
+    terms: Terms,
+    values: Valuation,
+    results: Sequence[Result],
+    supply: int | None,
+    date: dt.datetime | None,
+    time: dt.datetime | None,
 ) -> Iterator[str]:
-    """Warnings about a bid for the auction at `date`, or else today."""
+    """Warnings about a bid that was made for `time`. Its auction is held at `date`, or else today."""
     yield from _stale_history(results, date, terms)
-    yield from _stale_reference(terms, date or dt.datetime.now())
+    yield from _stale_reference(terms, date or dt.datetime.now(), time)
+    yield from _unclear_times(terms, date or next((result.time for result in results[-1:]), None))
     top = SafeCap(values, terms.rules)(terms.rules.lot)
-    if (latest := [result.price for result in results[-_LATEST:]]) and median(latest) > top:
+    latest = [result.price for result in results[-(RECENT if terms.day_ahead else _LATEST) :]]
+    if latest and median(latest) > top:
         yield (
             f"Recent prices, around {show(median(latest))}, are above every value that you can safely bid: "
             f"the highest is {show(top)}. The bid wins only if the price has come down that far."
@@ -35,33 +54,94 @@ def cautions(
         yield (
             f"Your demand of {show(values.units)} units per auction is {part:.0%} "
             f"of the supply of {show(supply)}. So large a bid moves the price, and others may react to it. "
-            "If that is your need for a year, give it as --total-units."
+            "If that is your need for a year, give it as `total_units`."
         )
 
 
 def _stale_history(results: Sequence[Result], due: dt.datetime | None, terms: Terms) -> Iterator[str]:
-    date = due or dt.datetime.now()
-    times = [result.time for result in results[-RECENT:] if result.time]
     if not results or results[-1].time is None:
         return
+    date = clock(due or dt.datetime.now())
+    times = [clock(result.time) for result in results[-RECENT:] if result.time]
     days = sorted({time.date() for time in times})
     usual_wait = dt.timedelta(median([(after - before).days for before, after in pairwise(days)] or [0]))
-    if (age := date - max(times)) > max(LONG_GAP, 2 * usual_wait):
-        remedy = "Add a newer report" + ("." if terms.reference else ", or a --reference price.")
+    age = date - max(times)
+    if age > max(LONG_GAP, 2 * usual_wait):
+        remedy = "Add a newer report" + ("." if terms.reference else ", or prices as `reference`.")
         if due is None and terms.reference is None:
-            remedy += " The bid takes the last price as current; with --date it allows for the gap."
+            remedy += " The bid takes the last price as current; with `date` it allows for the gap."
         yield f"The history is stale: it ends on {days[-1]}, {age.days:,} days before {date.date()}. {remedy}"
 
 
-def _stale_reference(terms: Terms, date: dt.datetime) -> Iterator[str]:
+def _stale_reference(terms: Terms, date: dt.datetime, time: dt.datetime | None) -> Iterator[str]:
     if terms.reference is None:
         return
-    latest = terms.reference.latest_before(date)
-    if latest is None:
+    days = terms.reference.days_before(terms.deadline(time or date))[-RECENT:]
+    if not days:
         yield f"The reference series has no price before {date.date()}."
-    elif date - latest[0] > LONG_GAP:
+        return
+    missed = _missed_closes(days, date.date())
+    if missed > 0:
         stake = ", and your values rest on it" if isinstance(terms.worth, Margins) else ""
-        yield f"The reference price is stale: the last before {date.date()} is of {latest[0].date()}{stake}."
+        yield (
+            f"The reference price is stale: the last before {date.date()} is of {days[-1]}{stake}. "
+            f"Holidays aside, the series lacks {counted(missed, 'close')} since."
+        )
+
+
+def _missed_closes(days: list[dt.date], until: dt.date) -> int:
+    """How many prices a series would have had after its last day and before `until`, at its usual rate."""
+    seen = {day.weekday() for day in days}
+    week = [weekday <= _FRIDAY or weekday in seen for weekday in range(7)]
+    waits = np.busday_count(days[:-1], days[1:], weekmask=week).tolist() if len(days) > _LATEST else [1]
+    days_between = int(np.busday_count(days[-1], until, weekmask=week)) - 1
+    return days_between // int(median_low(waits))
+
+
+def _unclear_times(terms: Terms, auction: dt.datetime | None) -> Iterator[str]:
+    """Warnings where it is unclear when a reference price was known, for an auction at such a time."""
+    reference = terms.reference
+    if reference is None:
+        return
+    if reference.has_unclear_days:
+        yield UNCLEAR_DAYS
+    elif auction and not reference.is_by_day and reference.has_zone != (auction.tzinfo is not None):
+        stated, other = ("reference", "auctions") if reference.has_zone else ("auctions", "reference")
+        yield (
+            f"The times of the {stated} have a zone and those of the {other} have none, so both are read on "
+            "one clock. If they differ, a price may count before it was known; read both with `timezone`."
+        )
+
+
+def totals_out_of_reach(
+    terms: Terms, values: Valuation, *, held: int = 0, units: int = 0, payment: Fraction = Fraction(0)
+) -> Iterator[str]:
+    """A warning for each total that the auctions left cannot use up, even if every unit is won."""
+    if terms.totals is None or terms.horizon is None or held >= terms.horizon:
+        return
+    left, demand = terms.horizon - held, terms.rules.lots_for(values.units) * terms.rules.lot
+    auctions = f"{counted(left, 'auction')}{' that are left' if held else ''}"
+    most_units = units + left * demand
+    if terms.totals.units is not None and terms.totals.units > most_units:
+        yield (
+            f"The total of {show(terms.totals.units)} units is out of reach: with {show(demand)} in each of "
+            f"the {auctions}, at most {show(most_units)} can be won."
+        )
+    cap = SafeCap(values, terms.rules.replace(tick=None))
+    most_paid = payment + left * demand * cap(demand)
+    if terms.totals.budget is not None and terms.totals.budget > most_paid:
+        yield (
+            f"The total budget of {show(terms.totals.budget)} is out of reach: at today's values, safe bids "
+            f"in the {auctions} bring the payment to at most {show(most_paid)}."
+        )
+
+
+def clock_change(slots: Sequence[dt.datetime], zone: dt.tzinfo | None) -> Iterator[str]:
+    """A warning if a day's slots depend on a zone that was not stated."""
+    day = slots[0].date()
+    if len(slots) > 1 and (clocks_go_back(day) or clocks_go_forward(day)):
+        assumed = "no change" if zone is None else f"the clocks of {zone}"
+        yield f"Some markets change their clocks on {day}. The slots assume {assumed}; `timezone` sets yours."
 
 
 def unusual_price(price: Fraction, earlier: Sequence[Fraction]) -> str | None:
@@ -70,7 +150,8 @@ def unusual_price(price: Fraction, earlier: Sequence[Fraction]) -> str | None:
     >>> unusual_price(Fraction(861), [Fraction(85), Fraction(87)])
     'The price 861 is far from the recent ones, 85 to 87.'
     """
-    if not (recent := list(earlier[-RECENT:])):
+    recent = list(earlier[-RECENT:])
+    if not recent:
         return None
     rising = sorted(recent)
     if len(recent) < _LATEST:  # too few to know the usual move

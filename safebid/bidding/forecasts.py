@@ -1,12 +1,45 @@
 """Forecasts of the next clearing price, made from past prices alone and from no valuation.
 
-A forecast is a set of weighted price scenarios. Each simple method guesses the next price, and adds to its
-guess each error that it has made before. The methods are pooled by how likely they found what then happened.
+A forecast is a set of weighted price scenarios. It remembers 1,000 prices, and works with ln(price + a
+quarter of their mean). A *move* is the change in that figure from one auction to the next, u is the mean size
+of the moves, and a *premium* is the figure less that of the reference price. Let k(x) = (1 + x²)⁻².
+
+=========================  ======================================  =======================================
+method                     its scenarios                           their weights
+=========================  ======================================  =======================================
+all prices                 each past price                         even
+recent prices              the same                                halved for every 10 auctions of age
+all moves                  the last price plus each past move      even
+recent moves, either way   the same, plus and minus                halved for every 40
+moves from similar prices  the last price plus each past move      k(d / 2u), for the distance d from the
+                                                                   move's start to the last price
+the price of a cycle ago   that price, plus each past change over  even
+                           a cycle
+the move of a cycle ago    the last price plus that move, plus     even
+                           each past error of that guess
+moves in the same slot     the last price plus the move of 1, 2,   0.9 for each cycle of age
+                           … cycles ago
+reference                  the reference plus each past premium    halved for every 40 premiums
+the reference's move       the reference plus the last premium,    halved for every 40 premiums
+                           plus each past change in the premium
+=========================  ======================================  =======================================
+
+The *cycle* is the lag, from 2 to 100, at which the last 500 moves have the largest sum of products. It must
+leave eight moves to compare.
+
+The methods are pooled. Each starts with an even share. From the fourth price on, its likelihood is the
+weighted mean of k(4e / u) over its scenarios, where e is a scenario's error. At the n-th such price its
+weight goes max(2 / (n + 4), 0.01) of the way to its posterior chance, but not below 0.001.
+
+After a pause of n usual waits, the forecast is normal around the newest price. Its variance is n / h times
+the mean squared change over h auctions, and at most 1, where h is the lesser of n and a quarter of the
+prices. `tracker` says what a pause is, and when the reference price is used.
 """
 
 import math
 from collections import deque
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cache
 from statistics import NormalDist
 from typing import NamedTuple
@@ -14,6 +47,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniform_price.arrays.prices import Array
+from uniform_price.exact import approximate
 
 # The past auctions that a forecast draws on, so that its cost does not grow with the history.
 MEMORY = 1_000
@@ -26,6 +60,17 @@ _LONGEST_CYCLE = 100  # a day of quarter-hours fits
 _POOL_MEMORY, _LEAST_WEIGHT = 100, 1e-3
 # Equally likely values of a standard normal variable, and the most that one deviation adds to a logarithm.
 _BELL, _WIDEST_SPREAD = np.array([NormalDist().inv_cdf((rank + 0.5) / 400) for rank in range(400)]), 1.0
+_SCENARIOS, _HIGHEST_PRICE = 200, 1e100
+
+
+def bounded_price(price: Fraction) -> float:
+    """A price as a forecast takes it: not negative, and small enough to be squared."""
+    return min(max(approximate(price), 0.0), _HIGHEST_PRICE)
+
+
+def log_offset(prices: Array) -> float:
+    """What is added to these prices before their logarithms are taken."""
+    return _OFFSET * float(prices.mean()) or 1.0
 
 
 class Forecast(NamedTuple):
@@ -39,6 +84,15 @@ class Forecast(NamedTuple):
         order = np.argsort(self.prices)
         places = np.searchsorted(np.cumsum(self.chances[order]), shares)
         return np.asarray(np.maximum(self.prices[order][places.clip(max=len(order) - 1)], 0))
+
+    def likely_prices(self, tick: Fraction | None) -> list[Fraction]:
+        """Equally likely prices, on the tick if there is one. Pacing and the outlook both rest on them."""
+        quantiles = self.quantiles((np.arange(_SCENARIOS) + 0.5) / _SCENARIOS).tolist()
+        if tick and quantiles[-1] < approximate(tick * 10**12):
+            step = approximate(tick)
+            return [round(price / step) * tick for price in quantiles]
+        # Ten digits undo the rounding of the logarithms, so that a tie is still one.
+        return [Fraction(f"{price:.10g}") for price in quantiles]
 
     def chance_at_most(self, rising: Array, *, strictly: bool = False) -> Array:
         """For each of some rising prices, the chance that the price is no higher or, if `strictly`, lower."""
@@ -119,7 +173,7 @@ class Forecaster:
         """The offset of the logarithms, and the forecast of each method."""
         if self._kept is None or self._kept[0] != reference:
             prices = np.array(self._prices)
-            offset = _OFFSET * float(prices.mean()) or 1.0
+            offset = log_offset(prices)
             references = np.append(self._references, np.nan if reference is None else reference)
             self._kept = (
                 reference,
@@ -140,7 +194,7 @@ class Forecaster:
         width = max(0.25 * float(np.abs(np.diff(logs)).mean()), 1e-9)
         happened = np.log(price + offset)
         likelihoods = [
-            each.weights @ _nearness((each.logs - happened) / width) / each.weights.sum() for each in made
+            each.weights @ nearness((each.logs - happened) / width) / each.weights.sum() for each in made
         ]
         shares = self._shares(made)
         credit = shares * likelihoods / (shares @ likelihoods)
@@ -150,7 +204,7 @@ class Forecaster:
             self._weights[each.method] = max(float(share), _LEAST_WEIGHT)
 
 
-def _nearness(distances: Array) -> Array:
+def nearness(distances: Array) -> Array:
     """1 at the distance 0, falling with a heavy tail."""
     return np.asarray(1 / np.square(1 + np.square(distances)))
 
@@ -173,7 +227,7 @@ def _methods(logs: Array, references: Array) -> Iterator[_Scenarios]:
     recent = _fading(_RECENT_MOVES)[-len(moves) :]
     yield _Scenarios("recent moves, either way", logs[-1] + np.append(moves, -moves), np.tile(recent, 2))
     distance = (logs[:-1] - logs[-1]) / (2 * np.abs(moves).mean() + 1e-9)
-    yield _Scenarios("moves from similar prices", logs[-1] + moves, _nearness(distance))
+    yield _Scenarios("moves from similar prices", logs[-1] + moves, nearness(distance))
     if cycle := _cycle(moves):
         errors = moves[cycle:] - moves[:-cycle]
         yield _Scenarios("the move of a cycle ago", logs[-1] + moves[-cycle] + errors, np.ones(len(errors)))

@@ -1,23 +1,29 @@
 """A campaign at one moment, and each step that changes it."""
 
+import datetime as dt
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from safebid.bidding.entry import Entry, entry_from_json, entry_to_json
 from safebid.bidding.margins import Margins
-from safebid.bidding.terms import Terms
-from safebid.bidding.walk_forward import totals_to_json
+from safebid.bidding.moments import moment_text
+from safebid.bidding.pace import most_used
+from safebid.bidding.terms import Terms, totals_to_json
 from safebid.markets.files.instance_file import round_from_json, round_to_json
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation
 from uniform_price.exact import exact_text, show
 from uniform_price.replay import realised_roi
-from uniform_price.support.display import Row, Tabular
+from uniform_price.support.display import Row, Tabular, counted
 
-VERSION = 2
+VERSION = 3
+
+Document: TypeAlias = dict[str, Any]
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 
 
 @dataclass(frozen=True)
@@ -35,10 +41,9 @@ class Tally:
 class Ledger(Tabular):
     """A campaign at one moment. `pending` is the bid that awaits a result.
 
-    The `entries` and the `past` auctions are held as the lines of JSON that the file has for them, and are
-    decoded only when they are asked for. `open_bid` is the last bid that was made, until it has a result.
-    It is `withdrawn` if the values have changed since: its result can still be entered, but it is not offered
-    again.
+    The `entries` and the `past` auctions are held as the file's JSON documents, and become objects only when
+    they are asked for. `open_bid` is the last bid that was made, until it has a result. It is `withdrawn` if
+    the values or totals have changed since: its result can still be entered, but it is not offered again.
     """
 
     terms: Terms
@@ -46,8 +51,8 @@ class Ledger(Tabular):
     origin: str = "given"
     learner: str = "tracker"
     version: int = VERSION
-    past_lines: tuple[str, ...] = ()
-    entry_lines: tuple[str, ...] = ()
+    past_documents: tuple[Document, ...] = field(default=(), hash=False)
+    entry_documents: tuple[Document, ...] = field(default=(), hash=False)
     tally: Tally = field(default_factory=Tally)
     open_bid: Entry | None = None
     withdrawn: bool = False
@@ -55,7 +60,12 @@ class Ledger(Tabular):
     @property
     def values(self) -> Valuation:
         """The values per auction. Margins go on the pending bid's reference price, or on the latest."""
-        return self.terms.values_at(self.open_bid.time if self.open_bid and not self.withdrawn else None)
+        return self.terms.values_at(self.bid_time)
+
+    @property
+    def bid_time(self) -> dt.datetime | None:
+        """The time for which the pending bid was made, if there is one."""
+        return self.open_bid.time if self.open_bid and not self.withdrawn else None
 
     @property
     def pairs(self) -> int:
@@ -72,15 +82,30 @@ class Ledger(Tabular):
     @cached_property
     def past(self) -> History:
         """The auctions that it was started with, and those imported since."""
-        return History(map(decoded_round, self.past_lines), rules=self.rules, origin=self.origin)
+        return History(map(decoded_round, self.past_documents), rules=self.rules, origin=self.origin)
 
     @cached_property
     def entries(self) -> tuple[Entry, ...]:
-        return tuple(map(_decoded_entry, self.entry_lines))
+        return tuple(entry_from_json(document, self.version) for document in self.entry_documents)
 
     @property
     def last_entry(self) -> Entry:
-        return _decoded_entry(self.entry_lines[-1])
+        return entry_from_json(self.entry_documents[-1], self.version)
+
+    @property
+    def past_lines(self) -> tuple[str, ...]:
+        """The line that the file has for each round of the past."""
+        return tuple(map(_ENCODER.encode, self.past_documents))
+
+    @property
+    def entry_lines(self) -> tuple[str, ...]:
+        """The line that the file has for each entry."""
+        return tuple(map(_ENCODER.encode, self.entry_documents))
+
+    @property
+    def held(self) -> int:
+        """The auctions that were recorded or skipped. They count towards the horizon."""
+        return len(self.entry_documents)
 
     @property
     def rounds(self) -> int:
@@ -115,20 +140,18 @@ class Ledger(Tabular):
         """With more auctions at the end of the past."""
         added = list(auctions)
         held = self.tally.past_rounds + sum(auction.repeat for auction in added)
-        lines = (*self.past_lines, *(_line(round_to_json(auction)) for auction in added))
-        return replace(self, past_lines=lines, tally=replace(self.tally, past_rounds=held))
+        documents = (*self.past_documents, *map(round_to_json, added))
+        return replace(self, past_documents=documents, tally=replace(self.tally, past_rounds=held))
 
     def with_entries(self, *entries: Entry) -> "Ledger":
         """With more entries, and no bid open."""
-        lines = (*self.entry_lines, *(_line(entry_to_json(entry)) for entry in entries))
-        return replace(
-            self, entry_lines=lines, tally=self._tallied(entries, 1), open_bid=None, withdrawn=False
-        )
+        documents = (*self.entry_documents, *map(entry_to_json, entries))
+        return replace(self, entry_documents=documents, tally=self._tallied(entries, 1)).with_open_bid(None)
 
     def without_last_entry(self) -> "Ledger":
         """With the last entry taken back, and its bid open again."""
         last = self.last_entry
-        undone = replace(self, entry_lines=self.entry_lines[:-1], tally=self._tallied([last], -1))
+        undone = replace(self, entry_documents=self.entry_documents[:-1], tally=self._tallied([last], -1))
         return undone.with_open_bid(last.reopened())
 
     def with_open_bid(self, bid: Entry | None) -> "Ledger":
@@ -137,11 +160,10 @@ class Ledger(Tabular):
         return replace(self, open_bid=bid, withdrawn=not fits)
 
     def _is_within_totals(self, strategy: Strategy) -> bool:
-        totals = self.terms.totals
-        return totals is None or all(
-            totals.allow(self.units + demand, self.payment + price * demand)
-            for price, demand in strategy.by_demand()
-        )
+        if self.terms.totals is None or not strategy:
+            return True
+        units, payment = most_used(strategy)
+        return self.terms.totals.allow(self.units + units, self.payment + payment)
 
     def _has_current_values(self, bid: Entry) -> bool:
         """A bid without a date is for the coming auction, so it must follow the latest reference price."""
@@ -151,22 +173,24 @@ class Ledger(Tabular):
             return False
 
     def with_terms(self, **changes: Any) -> "Ledger":
+        """With other terms. A pending bid that does not fit them is withdrawn."""
         ledger = self.migrated()
-        return replace(ledger, terms=replace(ledger.terms, **changes)).with_open_bid(ledger.open_bid)
+        ledger = replace(ledger, terms=replace(ledger.terms, **changes))
+        return ledger if ledger.withdrawn else ledger.with_open_bid(ledger.open_bid)
 
     def migrated(self) -> "Ledger":
         """The same campaign, with the same learner, in the form that can hold every feature."""
-        if self.version == VERSION:
-            return self
-        empty = replace(self, version=VERSION, entry_lines=(), tally=Tally(self.tally.past_rounds))
+        if self.version > 1:  # its entries are valid as they stand
+            return replace(self, version=VERSION)
+        empty = replace(self, version=VERSION, entry_documents=(), tally=Tally(self.tally.past_rounds))
         filled = empty.with_entries(*map(empty.stamped, self.entries))
         return filled.with_open_bid(self.open_bid and empty.stamped(self.open_bid))
 
     def stamped(self, entry: Entry) -> Entry:
-        """An entry with what version 2 keeps of its day, where it lacks that. Version 1 keeps none of it."""
+        """An entry with what the file keeps of its day, where it lacks that. Version 1 keeps none of it."""
         if self.version == 1:
             return replace(entry, values=None, date=None, as_of=None, reported=None)
-        reported = len(self.past_lines) if entry.reported is None else entry.reported
+        reported = len(self.past_documents) if entry.reported is None else entry.reported
         return replace(entry, values=self.values_of(entry), reported=reported)
 
     def _tallied(self, entries: Iterable[Entry], sign: int) -> Tally:
@@ -180,24 +204,25 @@ class Ledger(Tabular):
         return Tally(past_rounds, rounds, units, value, payment)
 
     def rows(self) -> Iterator[Row]:
-        return self.last_rows(len(self.entry_lines))
+        return self.last_rows(self.held)
 
     def last_rows(self, most: int) -> Iterator[Row]:
-        for position in range(max(len(self.entry_lines) - most, 0), len(self.entry_lines)):
-            entry = _decoded_entry(self.entry_lines[position])
-            name = entry.label or (entry.date and str(entry.date).removesuffix(" 00:00:00")) or position + 1
-            shown: Row = {"auction": name, "bids": entry.strategy}
-            yield (
-                shown
-                | next(self.outcome(entry).rows())
-                | {"price": entry.price, "skipped": entry.price is None}
-            )
+        first = max(self.held - most, 0)
+        shows_advice = any("advised" in document for document in self.entry_documents[first:])
+        for position in range(first, self.held):
+            entry = entry_from_json(self.entry_documents[position], self.version)
+            name = entry.label or (entry.date and moment_text(entry.date)) or position + 1
+            row: Row = {"auction": name, "bids": entry.strategy, **next(self.outcome(entry).rows())}
+            row |= {"price": entry.price, "skipped": entry.price is None}
+            if shows_advice:
+                row["advised"] = entry.reopened().strategy
+            yield row
 
     def to_dict(self) -> dict[str, Any]:
         terms = self.terms
         return {
             "rounds": self.rounds,
-            "skipped": len(self.entry_lines) - self.rounds,
+            "skipped": self.held - self.rounds,
             "past_rounds": self.tally.past_rounds,
             "units": self.units,
             "value": exact_text(self.value),
@@ -211,19 +236,12 @@ class Ledger(Tabular):
         }
 
     def _caption(self) -> str:
-        return f"Campaign of {self.rounds} auctions: value {show(self.value)}, spend {show(self.payment)}"
+        auctions = counted(self.rounds, "auction")
+        return f"Campaign of {auctions}: value {show(self.value)}, spend {show(self.payment)}"
 
     def __repr__(self) -> str:
         return f"<{self._caption()}>"
 
 
-def _line(document: dict[str, Any]) -> str:
-    return json.dumps(document, ensure_ascii=False)
-
-
-def _decoded_entry(line: str) -> Entry:
-    return entry_from_json(json.loads(line))
-
-
-def decoded_round(line: str) -> Round:
-    return round_from_json(json.loads(line), "past")
+def decoded_round(document: Document) -> Round:
+    return round_from_json(document, "past")

@@ -1,22 +1,24 @@
-"""Campaign files, of version 1 and 2.
+"""Campaign files, of every version.
 
-Checking every entry takes longer as the ledger grows. So a file of version 2 carries a checksum, which shows
-that it is as safebid wrote it, with every entry checked already. Any other file is checked in full.
+Checking every entry takes longer as the ledger grows. So from version 2 on a file carries a checksum, which
+shows that it is as safebid wrote it, with every entry checked already. Any other file is checked in full.
 """
 
 import hashlib
+import json
 import re
 from dataclasses import asdict, replace
 from typing import Any
 
 from oracles.search.totals import Totals
-from safebid.bidding.entry import Entry, entry_from_json, entry_to_json
+from safebid.bidding.entry import Entry, bid_from_json, bid_to_json, entry_from_json, without_nulls
 from safebid.bidding.ledger import VERSION, Ledger, Tally
 from safebid.bidding.margins import Margins
 from safebid.bidding.reference import as_reference
 from safebid.bidding.terms import Terms
 from safebid.learners.algorithms.grid import checked_precision
 from safebid.markets.files import instance_file
+from safebid.markets.files.instance_file import strict_object
 from safebid.markets.tables.options import TableOptions, located
 from safebid.markets.tables.text import decode, path_name, read_bytes
 from uniform_price import History, InputError, Instance, Valuation, classify
@@ -26,52 +28,56 @@ from uniform_price.support.files import FilePath, json_text, replacing
 
 FORMAT = "safebid-campaign"
 
-_SHARED = ("values", "rules", "origin")
-_ENTRIES, _PAST, _END = ',\n  "entries": [', '],\n  "past": [', "]\n}\n"
+_SHARED = ("values", "rules", "origin")  # with instance files
+_FIRST_KEYS = ("format", "version", *_SHARED, "pairs", "seed", "pending", "entries", "past")
+_LATER_KEYS = (
+    *("checksum", "tally", "learner", "precision", "pending_for", "withdrawn"),
+    *("margins", "reference", "total_units", "total_budget", "horizon"),
+)
+_PENDING_KEYS = ("date", "as_of", "reported")
 _CHECKSUM = re.compile(rb'\{\n  "checksum": "([0-9a-f]{64})",')
 
 
 def write_ledger(ledger: Ledger, path: FilePath) -> None:
     head = json_text(_head_to_json(ledger)).removesuffix("\n}\n")
-    text = "".join([head, _ENTRIES, _joined(ledger.entry_lines), _PAST, _joined(ledger.past_lines), _END])
+    text = (
+        f'{head},\n  "entries": {_listed(ledger.entry_lines)},\n  "past": {_listed(ledger.past_lines)}\n}}\n'
+    )
     rest = text.encode(errors="backslashreplace").removeprefix(b"{")
     checksum = "" if ledger.version == 1 else f'\n  "checksum": "{hashlib.sha256(rest).hexdigest()}",'
     with replacing(path) as temporary:
         temporary.write_bytes(b"{" + checksum.encode() + rest)
 
 
+def _listed(lines: tuple[str, ...]) -> str:
+    return "[\n    " + ",\n    ".join(lines) + "\n  ]" if lines else "[]"
+
+
 def read_ledger(path: FilePath) -> Ledger:
-    """The campaign in a file. One that was edited into an unsafe bid or an impossible result is refused."""
+    """The campaign in a file. An unknown key, an unsafe advised bid or an impossible result is refused."""
     where, data = path_name(path), read_bytes(path)
     stated = _CHECKSUM.match(data)
     if stated and hashlib.sha256(memoryview(data)[stated.end() :]).hexdigest() == stated[1].decode():
-        return _read_as_written(data.decode(), where)
-    return _read_and_check(decode(data, where, TableOptions()), where)
+        return _read_as_written(_document(json.loads(data), where), where)
+    parsed = instance_file.parse_json(decode(data, where, TableOptions()), where)
+    return _read_and_check(_document(parsed, where), where)
 
 
-def _joined(lines: tuple[str, ...]) -> str:
-    return "\n    " + ",\n    ".join(lines) + "\n  " if lines else ""
-
-
-def _split(text: str) -> tuple[str, ...]:
-    return tuple(text.strip().split(",\n    ")) if text else ()
-
-
-def _read_as_written(text: str, where: str) -> Ledger:
-    head, _, lists = text.partition(_ENTRIES)
-    entries, _, past = lists.removesuffix(_END).partition(_PAST)
-    document = _document(head + ', "entries": [], "past": []}', where)
-    ledger, _ = _head_from_json(document, where)
+def _read_as_written(document: dict[str, Any], where: str) -> Ledger:
+    ledger, _ = _head_from_json(document | {"past": []}, where)
     past_rounds, rounds, units, value, payment = (
         amount(document["tally"][name], name) for name in asdict(Tally())
     )
-    tally = Tally(int(past_rounds), int(rounds), int(units), value, payment)
-    ledger = replace(ledger, entry_lines=_split(entries), past_lines=_split(past), tally=tally)
+    ledger = replace(
+        ledger,
+        entry_documents=tuple(document["entries"]),
+        past_documents=tuple(document["past"]),
+        tally=Tally(int(past_rounds), int(rounds), int(units), value, payment),
+    )
     return _with_open_bid(ledger, document, where)
 
 
-def _read_and_check(text: str, where: str) -> Ledger:
-    document = _document(text, where)
+def _read_and_check(document: dict[str, Any], where: str) -> Ledger:
     ledger, past = _head_from_json(document, where)
     ledger = ledger.with_past(past.rounds)
     if not isinstance(document["entries"], list):
@@ -79,25 +85,27 @@ def _read_and_check(text: str, where: str) -> Ledger:
     entries = []
     for position, given in enumerate(document["entries"], 1):
         with located(f"{where}, entry {position}"):
-            entry = ledger.stamped(entry_from_json(given))
+            entry = ledger.stamped(entry_from_json(given, ledger.version))
             entry.check(ledger.values_of(entry))
-            _require_safe(ledger, entry)  # an undo opens its bid again
+            _require_safe(ledger, entry.reopened())  # an undo opens that bid again
             entries.append(entry)
     return _with_open_bid(ledger.with_entries(*entries), document, where)
 
 
-def _document(text: str, where: str) -> dict[str, Any]:
-    document = instance_file.check_format(instance_file.parse_json(text, where), FORMAT, VERSION, where)
-    if count(document["version"], "version") == 1:
-        kept = (*_SHARED, "version", "pairs", "seed", "pending", "entries", "past")
-        document = {key: document.get(key) for key in kept} | {"learner": "price"}
-    worth = "values" if document.get("margins") is None else "margins"
-    for key in (worth, "pairs", "seed", "entries", "past"):
-        if document.get(key) is None:
+def _document(parsed: object, where: str) -> dict[str, Any]:
+    """The file's object, with every key that it needs and none that its version lacks."""
+    document = instance_file.check_format(parsed, FORMAT, VERSION, where)
+    is_first = count(document["version"], "version") == 1
+    document = without_nulls(strict_object(document, _FIRST_KEYS + (() if is_first else _LATER_KEYS), where))
+    strict_object(document.get("tally", {}), asdict(Tally()), f"{where}, tally")
+    strict_object(document.get("pending_for", {}), _PENDING_KEYS, f"{where}, pending_for")
+    for key in ("margins" if "margins" in document else "values", "pairs", "seed", "entries", "past"):
+        if key not in document:
             raise InputError(f'{where}: found no "{key}", expected that key')
-    if worth == "margins" and document.get("values") is not None:
-        raise InputError(f'{where}: found "values" and "margins", expected one of them')
-    return {key: given for key, given in document.items() if given is not None}
+    for first, second in (("values", "margins"), ("pending", "withdrawn")):
+        if first in document and second in document:
+            raise InputError(f'{where}: found "{first}" and "{second}", expected one of them')
+    return document | {"learner": "price"} if is_first else document
 
 
 def _head_to_json(ledger: Ledger) -> dict[str, Any]:
@@ -118,11 +126,10 @@ def _head_to_json(ledger: Ledger) -> dict[str, Any]:
         return head
     totals = terms.totals or Totals()
     numbers = {"precision": terms.precision, "total_units": totals.units, "total_budget": totals.budget}
-    made = {key: each for key, each in entry_to_json(bid).items() if key != "skipped"} if bid else None
+    made = bid_to_json(bid) if bid else {}
+    pending_for = {key: made[key] for key in _PENDING_KEYS if key in made}
     optional = {
-        "pending_for": None
-        if ledger.withdrawn or made is None
-        else {key: each for key, each in made.items() if key not in ("bids", "values")},
+        "pending_for": None if ledger.pending is None else pending_for,
         "withdrawn": made if ledger.withdrawn else None,
         "learner": ledger.learner,
         "margins": None if values else str(terms.worth),
@@ -131,7 +138,7 @@ def _head_to_json(ledger: Ledger) -> dict[str, Any]:
         "tally": {name: exact_text(number) for name, number in asdict(ledger.tally).items()},
         "reference": terms.reference and terms.reference.to_dict(),
     }
-    return head | {key: given for key, given in optional.items() if given is not None}
+    return head | without_nulls(optional)
 
 
 def _head_from_json(document: dict[str, Any], where: str) -> tuple[Ledger, History]:
@@ -149,7 +156,8 @@ def _head_from_json(document: dict[str, Any], where: str) -> tuple[Ledger, Histo
             None if totals == Totals() else totals,
             count(document["horizon"], "horizon") if "horizon" in document else None,
         )
-        require_choice("learner", learner := document.get("learner", "tracker"), ("tracker", "price"))
+        learner = document.get("learner", "tracker")
+        require_choice("learner", learner, ("tracker", "price"))
         seed, version = count(document["seed"], "seed", least=0), count(document["version"], "version")
     return Ledger(terms, seed, instance.history.origin, learner, version), instance.history
 
@@ -158,20 +166,16 @@ def _with_open_bid(ledger: Ledger, document: dict[str, Any], where: str) -> Ledg
     """A pending bid is checked against the values and the totals on every reading."""
     with located(where):
         if "pending" in document:
-            made = _object(document, "pending_for") | {"bids": document["pending"], "values": None}
+            bid = bid_from_json(document.get("pending_for", {}) | {"bids": document["pending"]}, "pending")
         elif "withdrawn" in document:
-            made = _object(document, "withdrawn")
+            bid = bid_from_json(document["withdrawn"], "withdrawn")
         else:
             return ledger
-        bid = ledger.stamped(entry_from_json(made | {"skipped": True}))
+        bid = ledger.stamped(bid)
         _require_safe(ledger, bid)
-    return ledger.with_open_bid(bid)
-
-
-def _object(document: dict[str, Any], key: str) -> dict[str, Any]:
-    if not isinstance(given := document.get(key, {}), dict):
-        raise InputError(f"{key}: found {quote(given)}, expected an object")
-    return given
+    return (
+        ledger.with_open_bid(bid) if "pending" in document else replace(ledger, open_bid=bid, withdrawn=True)
+    )
 
 
 def _require_safe(ledger: Ledger, entry: Entry) -> None:

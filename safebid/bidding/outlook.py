@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from statistics import fmean
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from safebid.bidding.forecasts import Forecast
 from uniform_price import Outcome, Round, Rules, Strategy, Valuation, clear
 from uniform_price.exact import approximate
 
-_SCENARIOS = 200
 # A pair is spare if there is less than this chance that it is the lowest one to win.
 _SPARE = 0.01
 
 
 class Estimate(NamedTuple):
-    """A mean, and a range around it that leaves a chance of at most a tenth on either side."""
+    """A mean, and two results that can occur, with a chance of at most a tenth beyond each.
+
+    A rare result can pull the mean outside that range.
+    """
 
     mean: float
     low: float
@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
         """From equally likely scenarios."""
         rising = sorted(map(approximate, scenarios))
         mean, tenth = approximate(Fraction(sum(scenarios), len(scenarios))), len(rising) // 10
-        return cls(mean, min(rising[tenth], mean), max(rising[-1 - tenth], mean))
+        return cls(mean, rising[tenth], rising[-1 - tenth])
 
 
 class Outlook(NamedTuple):
@@ -45,24 +45,30 @@ class Outlook(NamedTuple):
         lower = (*self.chances[1:], 0.0)
         return sum(chance - below < _SPARE for chance, below in zip(self.chances, lower, strict=False))
 
+    def to_dict(self) -> dict[str, Any]:
+        estimates = {"units": self.units, "spend": self.spend, "price": self.price}
+        return {
+            **{f"expected_{name}": each.mean for name, each in estimates.items()},
+            **{f"{name}_range": [each.low, each.high] for name, each in estimates.items()},
+            "chances": list(self.chances),
+            "spare_pairs": self.spare_pairs,
+        }
+
 
 def outlook(
     strategy: Strategy, values: Valuation, rules: Rules, forecast: Forecast, curves: Sequence[Round]
 ) -> Outlook:
     """Clear the bid at evenly spaced quantiles of the forecast, against each recent curve in turn."""
-    prices = forecast.quantiles((np.arange(_SCENARIOS) + 0.5) / _SCENARIOS)
     outcomes = [
-        # Ten digits undo the rounding of the forecast's logarithms, so that a tie is still one.
-        _clear_at(Fraction(f"{price:.10g}"), curves[turn % len(curves)], strategy, values, rules)
-        for turn, price in enumerate(prices)
+        _clear_at(price, curves[turn % len(curves)], strategy, values, rules)
+        for turn, price in enumerate(forecast.likely_prices(rules.tick))
     ]
+    units_before_pairs = [0, *strategy.demands][: len(strategy)]
     return Outlook(
         Estimate.of([outcome.price for outcome in outcomes]),
         Estimate.of([outcome.units for outcome in outcomes]),
         Estimate.of([outcome.payment for outcome in outcomes]),
-        tuple(
-            fmean(outcome.units > before for outcome in outcomes) for before in (0, *strategy.demands)[:-1]
-        ),
+        tuple(fmean(outcome.units > before for outcome in outcomes) for before in units_before_pairs),
     )
 
 

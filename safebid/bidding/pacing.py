@@ -2,152 +2,52 @@
 
 import datetime as dt
 from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from oracles.search.totals import Totals
+from safebid.bidding.day_ahead import DayAhead
+from safebid.bidding.pace import RECENT_PRICES, Pace
+from safebid.bidding.tracker import Tracker
 from safebid.learners.algorithms.interface import Feedback, Learner
-from uniform_price import InputError, Rules, Strategy, Valuation
-from uniform_price.caps import SafeCap
+from uniform_price import InputError, Rules, Strategy
 from uniform_price.convert import ValuationLike
 from uniform_price.errors import require_type
-from uniform_price.exact import Amount, approximate, count, power_of_ten_below
-
-RECENT_PRICES = 12
-
-# Even if recent prices say that it will lose, a bid asks for at most this many rounds' share of the units.
-_MOST_ROUNDS_AT_ONCE = 6
-_DEMANDS_TRIED = 12
-_ROUNDED_DOWN = 1 - 1e-12
+from uniform_price.exact import Amount, count
 
 
-@dataclass(frozen=True)
-class Pace:
-    """A bidder's totals, what it has used of them, and how many auctions are held and planned.
-
-    `prices` are the last clearing prices, with None for one that was not shown because nothing was won.
-    """
-
-    totals: Totals
-    horizon: int
-    held: int = 0
-    units: int = 0
-    payment: Fraction = Fraction(0)
-    prices: Sequence[Fraction | None] = ()
-
-    def cut(self, strategy: Strategy, values: Valuation, rules: Rules) -> Strategy:
-        """A safe bid, cut down to its share of what is left.
-
-        Whatever the others bid, it passes neither total.
-
-        >>> Pace(Totals(units=20), horizon=10).cut(Strategy("4x3"), Valuation([6, 4, 2]), Rules())
-        Strategy('5x2')
-        """
-        if not strategy or not self.totals.allow(self.units, self.payment):
-            return Strategy()
-        cap, lot, asked = SafeCap(values, rules), rules.lot, strategy.demands[-1]
-        if self.totals.units is not None:
-            asked = min(asked, max(int(_MOST_ROUNDS_AT_ONCE * self._shares[0]) // lot * lot, lot))
-        whole = _up_to(strategy, asked, cap)
-        if self._keeps_pace(whole, values):
-            return self._within_totals(whole, values, rules)
-        options = [_up_to(strategy, demand, cap) for demand in self._demands_to_try(asked, lot)]
-        paced = [option for option in options if self._keeps_pace(option, values)]
-        if not paced:
-            # One lot is more than a round's share, so it is bought only when the plan has caught up.
-            return self._within_totals(options[0], values, rules) if self._is_behind_plan() else Strategy()
-        return self._within_totals(
-            max(paced, key=lambda option: self._expected(option, values)[2]), values, rules
-        )
-
-    @property
-    def _shares(self) -> tuple[Fraction | float, Fraction | float]:
-        """The units and the money that are left for each remaining auction."""
-        rounds_left = max(self.horizon - self.held, 1)
-        return (
-            np.inf if self.totals.units is None else Fraction(self.totals.units - self.units, rounds_left),
-            np.inf if self.totals.budget is None else (self.totals.budget - self.payment) / rounds_left,
-        )
-
-    def _demands_to_try(self, asked: int, lot: int) -> list[int]:
-        """Whole lots from a round's share if every auction is won, up to the bid's own demand."""
-        dearest = max((price for price in self.prices if price), default=None)
-        units, money = self._shares
-        surely = max(int(min(asked, units, money / dearest if dearest else lot)) // lot, 1)
-        spread = np.geomspace(float(surely), float(min(asked // lot, 3 * surely)), _DEMANDS_TRIED)
-        wider = np.geomspace(1.0, float(asked // lot), _DEMANDS_TRIED)
-        by_units = int(min(asked, units)) // lot or 1
-        tried = {surely, by_units, *(max(round(lots), 1) for lots in [*spread.tolist(), *wider.tolist()])}
-        return sorted({min(lots * lot, asked) for lots in tried})
-
-    def _expected(self, strategy: Strategy, values: Valuation) -> tuple[float, float, float]:
-        """Units, payment and value on average at the recent prices, or else at its own lowest."""
-        if not strategy:
-            return 0.0, 0.0, 0.0
-        scenarios = self.prices or strategy.prices[-1:]
-        prices = np.array([np.inf if price is None else approximate(price) for price in scenarios])
-        winning = np.searchsorted([-approximate(price) for price in strategy.prices], -prices, side="right")
-        units = np.array([0.0, *map(approximate, strategy.demands)])[winning]
-        worth = np.array([0.0, *(approximate(values.total(demand)) for demand in strategy.demands)])[winning]
-        return float(units.mean()), float((units * np.where(winning, prices, 0)).mean()), float(worth.mean())
-
-    def _keeps_pace(self, strategy: Strategy, values: Valuation) -> bool:
-        """A bid that would use exactly its share keeps pace, however the floats round."""
-        units, payment, _ = (_ROUNDED_DOWN * mean for mean in self._expected(strategy, values))
-        return units <= self._shares[0] and payment <= self._shares[1]
-
-    def _is_behind_plan(self) -> bool:
-        """Whether going on at the rate so far would keep within the totals."""
-        whole_horizon = Fraction(self.horizon, self.held or 1)
-        return self.totals.allow(self.units * whole_horizon, self.payment * whole_horizon)
-
-    def _within_totals(self, strategy: Strategy, values: Valuation, rules: Rules) -> Strategy:
-        """The hard limit, in exact arithmetic: a pair wins at most its demand, and pays at most its price."""
-        pairs = strategy.by_demand()
-        if self.totals.units is not None:
-            pairs = [(price, min(demand, self.totals.units - self.units)) for price, demand in pairs]
-        if self.totals.budget is None:
-            return _whole_lots(pairs, rules.lot)
-        money, step = (
-            self.totals.budget - self.payment,
-            rules.tick or power_of_ten_below(strategy.prices[-1] / 10**6),
-        )
-        fewer = _whole_lots([(price, min(demand, money // price)) for price, demand in pairs], rules.lot)
-        pairs = _whole_lots(pairs, rules.lot).by_demand()
-        cheaper = Strategy.from_demands(
-            (min(price, money / demand // step * step), demand) for price, demand in pairs
-        )
-        return max(fewer, cheaper, key=lambda option: self._expected(option, values)[2])
-
-
-def _whole_lots(pairs: list[tuple[Fraction, int]], lot: int) -> Strategy:
-    """Pairs of price and total demand, rounded down to lots, without those that then add nothing."""
-    kept: list[tuple[Fraction, int]] = []
-    for price, demand in pairs:
-        if (demand := demand // lot * lot) > (kept[-1][1] if kept else 0):
-            kept.append((price, demand))
-    return Strategy.from_demands(kept)
-
-
-def _up_to(strategy: Strategy, most: int, cap: SafeCap) -> Strategy:
-    """A safe bid's first `most` units. Where that cuts a pair short, its price rises to the safe one."""
-    if most >= strategy.demands[-1]:
-        return strategy
-    last = cap(most)
-    return Strategy.from_demands(
-        [*(pair for pair in strategy.by_demand() if pair[1] < most and pair[0] > last), (last, most)]
-    )
+def paced_bid(learner: Learner, pace: Pace) -> Strategy:
+    """A learner's bid, cut down by its own forecast if it has one, and otherwise by the prices of `pace`."""
+    wanted = learner.propose()
+    rules = learner.rules or Rules()
+    forecast = learner.forecast() if isinstance(learner, Tracker | DayAhead) else None
+    if forecast is not None:
+        pace = replace(pace, prices=forecast.likely_prices(rules.tick))
+    return pace.cut(wanted, learner.values, rules)
 
 
 class Paced(Learner):
-    """Another learner, held to `total_units` and `total_budget` over `horizon` auctions.
+    """Another learner, held to a total of units and a total budget over several auctions.
 
-    Each of its bids is cut down until, at the recent prices, it would use no more than an even share of what
-    is left. No bid can pass either total, whatever the others bid, and each keeps the RoI. `horizon` defaults
-    to the length of the simulation. Pacing has no regret bound.
+    Each of its bids is cut down until it expects to use no more than an even share of what is left. A
+    Tracker expects what its forecast says, and other learners the last twelve prices. No bid can pass either
+    total, whatever the others bid, and each keeps the RoI. Pacing has no regret bound.
+
+    Parameters
+    ----------
+    learner : Learner
+        One without a window or a period.
+    total_units : int, optional
+        The most units to win in all.
+    total_budget : number, optional
+        The most to pay in all. At least one total is needed.
+    horizon : int, optional
+        The number of auctions that the totals are for; by default, the length of the simulation.
+
+    Examples
+    --------
+    >>> Paced(Tracker([6, 6, 6], pairs=1), total_units=20, horizon=10).propose()
+    Strategy('6x2')
     """
 
     def __init__(
@@ -186,15 +86,14 @@ class Paced(Learner):
             self.values, self._pending = self.learner.values, None
 
     def propose(self) -> Strategy:
+        if self._pending is None:
+            self._pending = paced_bid(self.learner, self._pace())
+        return self._pending
+
+    def _pace(self) -> Pace:
         if self.horizon is None:
             raise InputError("horizon: found none, expected the number of auctions that the totals are for")
-        if self._pending is None:
-            wanted = self.learner.propose()
-            pace = Pace(
-                self.totals, self.horizon, self.observed, self.units, self.payment, tuple(self._prices)
-            )
-            self._pending = pace.cut(wanted, self.values, self.learner.rules or Rules())
-        return self._pending
+        return Pace(self.totals, self.horizon, self.observed, self.units, self.payment, tuple(self._prices))
 
     def observe(self, feedback: Feedback) -> None:
         feedback.check(max(self.propose().demands, default=0))
@@ -207,3 +106,25 @@ class Paced(Learner):
 
     def notes(self) -> list[str]:
         return ["Bids that are paced to totals have no regret bound.", *self.learner.notes()]
+
+
+class PacedByDay(Paced):
+    """Paces bids that are due a day at a time. Until a day is over, each counts at the most it can use."""
+
+    _day: dt.date | None = None
+    _last_bid: Strategy
+
+    def announce(self, time: dt.datetime) -> None:
+        super().announce(time)
+        if time.date() == self._day:
+            self._today: Pace = self._today.with_open_bid(self._last_bid)
+        else:
+            self._day, self._today = time.date(), super()._pace()
+        self._pending = None
+
+    def _pace(self) -> Pace:
+        return self._today
+
+    def propose(self) -> Strategy:
+        self._last_bid = super().propose()
+        return self._last_bid

@@ -1,30 +1,32 @@
 """The auctions that a campaign learns from: reported and recorded ones in one order, each counted once."""
 
 import datetime as dt
-import json
-from bisect import bisect_right
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache, partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from safebid.bidding.best_reply import CURVES_KEPT
 from safebid.bidding.forecasts import MEMORY
-from safebid.bidding.ledger import Ledger, decoded_round
-from safebid.bidding.tracker import CURVES_KEPT, Result
-from safebid.bidding.walk_forward import has_true_bids
-from safebid.markets.files.instance_file import round_from_json
+from safebid.bidding.ledger import Document, Ledger, decoded_round
+from safebid.bidding.moments import auction_times, elapsed, is_before, market_zone, on_market_clock
+from safebid.bidding.results import Result, has_true_bids
 from uniform_price import History, Round
-from uniform_price.support.times import label_time
+from uniform_price.support.times import label_moment
+
+_price = lru_cache(maxsize=4 * MEMORY)(Fraction)
 
 
 class Seen(NamedTuple):
-    """An auction with a result, read just far enough to place it. `line` is its text in the file.
+    """An auction with a result, read just far enough to place it. `document` is its line in the file.
 
     `reported` is that of its entry, and None for an auction from a report.
     """
 
-    line: str
+    document: Document
     price: Fraction
     time: dt.datetime | None
     supply: int | None
@@ -37,15 +39,14 @@ class Seen(NamedTuple):
         """The competing bids, if they are known."""
         if self.price_without_us is None:
             return None
-        document = json.loads(self.line)
-        return round_from_json(document.get("auction", document), "auction").repeated(1)
+        return decoded_round(self.document.get("auction", self.document)).repeated(1)
 
 
 def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     """The last auctions, oldest first. One that was recorded stands in for the same auction in a report."""
-    left_out = max(len(ledger.past_lines) - most, 0) if most else 0
-    reported = [_reported(line) for line in ledger.past_lines[left_out:]]
-    newest_first = filter(None, map(_recorded, reversed(ledger.entry_lines)))
+    left_out = max(len(ledger.past_documents) - most, 0) if most else 0
+    reported = [_reported(document) for document in ledger.past_documents[left_out:]]
+    newest_first = filter(None, map(_recorded, reversed(ledger.entry_documents)))
     recorded = list(islice(newest_first, most))[::-1]
     merged = reported + recorded if ledger.version == 1 else _merged(reported, recorded, left_out)
     written_out = (seen for seen in reversed(merged) for _ in range(seen.repeat))
@@ -54,18 +55,27 @@ def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
 
 def last_recorded_time(ledger: Ledger) -> dt.datetime | None:
     """The time of the last entry with a result, if it has one."""
-    last = next(filter(None, map(_recorded, reversed(ledger.entry_lines))), None)
+    last = next(filter(None, map(_recorded, reversed(ledger.entry_documents))), None)
     return last.time if last else None
+
+
+def market_time(ledger: Ledger, time: dt.datetime) -> dt.datetime:
+    """A time in the zone of the campaign's reports, if they state one."""
+    times = (label_moment(document.get("label")) for document in ledger.past_documents[-MEMORY:])
+    return on_market_clock(time, market_zone(times))
 
 
 def reported_before(ledger: Ledger, date: dt.datetime | None) -> Ledger:
     """The ledger to bid from at a date: without the end of its reports, from that date on."""
     if date is None:
         return ledger
-    known = len(ledger.past_lines)
-    while known and (time := _reported(ledger.past_lines[known - 1]).time) and time >= date:
+    known = len(ledger.past_documents)
+    while known:
+        time = label_moment(ledger.past_documents[known - 1].get("label"))
+        if time is None or is_before(time, date):
+            break
         known -= 1
-    return replace(ledger, past_lines=ledger.past_lines[:known])
+    return replace(ledger, past_documents=ledger.past_documents[:known])
 
 
 def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
@@ -86,66 +96,67 @@ def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
     ]
 
 
-def _clearing_price(auction: dict[str, Any]) -> Fraction:
+def _clearing_price(auction: Document) -> Fraction:
     """The price of a round as it is written, with its bids from highest to lowest."""
     left = int(auction["supply"])
     for bid in auction["bids"]:
         if (left := left - int(bid[1])) <= 0:
-            return Fraction(bid[0])
+            return _price(bid[0])
     return Fraction(0)
 
 
-def _reported(line: str) -> Seen:
-    auction = json.loads(line)
-    price, time = _clearing_price(auction), label_time(auction.get("label"))
-    return Seen(line, price, time, int(auction["supply"]), price, int(auction.get("repeat", 1)))
+def _reported(auction: Document) -> Seen:
+    price, time = _clearing_price(auction), label_moment(auction.get("label"))
+    return Seen(auction, price, time, int(auction["supply"]), price, int(auction.get("repeat", 1)))
 
 
-def _recorded(line: str) -> Seen | None:
+def _recorded(entry: Document) -> Seen | None:
     """None for a skipped auction."""
-    if "price" not in (entry := json.loads(line)):
+    if "price" not in entry:
         return None
     supply = entry.get("auction", entry).get("supply")
     return Seen(
-        line,
-        Fraction(entry["price"]),
-        label_time(entry.get("label")) or label_time(entry.get("date")),
+        entry,
+        _price(entry["price"]),
+        label_moment(entry.get("label")) or label_moment(entry.get("date")),
         supply and int(supply),
         _clearing_price(entry["auction"]) if "auction" in entry else None,
         reported=entry.get("reported", 0),
-        as_of=label_time(entry.get("as_of")),
+        as_of=label_moment(entry.get("as_of")),
     )
 
 
 def _merged(reported: list[Seen], recorded: list[Seen], left_out: int) -> list[Seen]:
-    """Each entry takes the place of its twin in the reports, or goes by its date or when it was made."""
+    """Each entry replaces its auction in the reports, or goes by its date or when it was made."""
     times = [seen.time for seen in reported if seen.time]
+    zone = times[-1].tzinfo if times else None
     by_day, by_price = defaultdict(list), defaultdict(list)
     for position, seen in enumerate(reported):
         by_day[seen.time and seen.time.date()].append(position)
         by_price[seen.price].append(position)
-    twins: set[int] = set()
+    replaced: set[int] = set()
     placed, place = [], 0
     for entry in recorded:
         known = (entry.reported or 0) - left_out  # its own auction came after these
         if entry.time and len(times) == len(reported):
-            same_day = {at: reported[at] for at in by_day[entry.time.date()] if at not in twins}
-            matches = _twins_on_its_day(entry, same_day)
-            place = max(place, bisect_right(times, entry.time))
+            time = on_market_clock(entry.time, zone)
+            same_day = {at: reported[at] for at in by_day.get(time.date(), ()) if at not in replaced}
+            matches = _same_auctions(entry, same_day)
+            place = max(place, bisect_left(times, True, key=partial(is_before, time)))
         else:
             place = max(place, known)
             matches = [at for at in by_price[entry.price] if at >= place] if known >= 0 else []
         if matches:
-            twins.add(matches[0])
+            replaced.add(matches[0])
             place = max(place, matches[0] + 1)
         placed.append((place, entry))
-    placed += [(position, seen) for position, seen in enumerate(reported) if position not in twins]
+    placed += [(position, seen) for position, seen in enumerate(reported) if position not in replaced]
     return [seen for _, seen in sorted(placed, key=lambda each: each[0])]
 
 
-def _twins_on_its_day(entry: Seen, same_day: dict[int, Seen]) -> list[int]:
+def _same_auctions(entry: Seen, same_day: dict[int, Seen]) -> list[int]:
     """The reported auctions that an entry may be: by its time or else its day, and among several by price."""
-    candidates = [at for at, seen in same_day.items() if seen.time == entry.time]
+    candidates = [at for at, seen in same_day.items() if _is_at(seen, entry.time)]
     if not candidates and entry.time and entry.time.time() == dt.time():
         candidates = list(same_day)
     elif not candidates:
@@ -155,24 +166,29 @@ def _twins_on_its_day(entry: Seen, same_day: dict[int, Seen]) -> list[int]:
     )
 
 
+def _is_at(seen: Seen, time: dt.datetime | None) -> bool:
+    return seen.time is not None and time is not None and not elapsed(seen.time, time)
+
+
 def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
     """The auctions of a report that come after the campaign's past."""
-    if not ledger.past_lines:
+    if not ledger.past_documents:
         return list(report.rounds)
-    last = label_time(decoded_round(ledger.past_lines[-1]).label)
+    last = label_moment(ledger.past_documents[-1].get("label"))
     if last is None or report.times is None:
         return _after_overlap(list(ledger.past.rounds), list(report.rounds))
-    times = report.times
+    since_last = [elapsed(last, time) for time in auction_times(report)]
     # Several auctions can share a date. Those of the last one that the past has are known by their prices.
-    known = [seen.price for seen in map(_reported, ledger.past_lines[-100:]) if seen.time == last]
+    known = [seen.price for seen in map(_reported, ledger.past_documents[-100:]) if _is_at(seen, last)]
     newer = []
-    for position in sorted(range(len(times)), key=times.__getitem__):
-        if times[position] == last and (price := report.clearing_prices[position]) in known:
+    for position in sorted(range(len(since_last)), key=since_last.__getitem__):
+        price = report.clearing_prices[position]
+        if not since_last[position] and price in known:
             known.remove(price)
-        elif times[position] >= last:
+        elif since_last[position] >= dt.timedelta(0):
             newer.append(position)
     # What is still in `known` was reported at another price before. It is the same auction all the same.
-    corrected = [position for position in newer if times[position] == last][: len(known)]
+    corrected = [position for position in newer if not since_last[position]][: len(known)]
     return list(report.select(position for position in newer if position not in corrected).rounds)
 
 

@@ -1,5 +1,7 @@
-"""Saving a bid as a sheet."""
+"""Saving bids as a sheet."""
 
+import datetime as dt
+from collections.abc import Iterable
 from fractions import Fraction
 
 from uniform_price import Strategy
@@ -8,10 +10,28 @@ from uniform_price.support.files import FilePath, require_writable, write_text
 
 
 def write_sheet(strategy: Strategy, path: FilePath) -> None:
-    """Write a CSV table with the headings price and quantity. No bid is one row of zeros."""
+    """Write a CSV table with the headings price and quantity."""
+    _write_lines(["price,quantity", *_lines(strategy)], path)
+
+
+def write_day_sheet(bids: Iterable[tuple[dt.datetime, Strategy]], path: FilePath) -> None:
+    """Write a CSV table with the headings time, price and quantity."""
+    lines = [f"{slot_text(time)},{line}" for time, strategy in bids for line in _lines(strategy)]
+    _write_lines(["time,price,quantity", *lines], path)
+
+
+def slot_text(time: dt.datetime) -> str:
+    return time.isoformat(" ", "auto" if time.second else "minutes")
+
+
+def _write_lines(lines: list[str], path: FilePath) -> None:
     require_writable(path, (".csv",))
-    rows = [f"{_decimal(price)},{quantity}\n" for price, quantity in strategy.bids]
-    write_text(path, "price,quantity\n" + ("".join(rows) or "0,0\n"))
+    write_text(path, "".join(f"{line}\n" for line in lines))
+
+
+def _lines(strategy: Strategy) -> list[str]:
+    """No bid is one row of zeros."""
+    return [f"{_decimal(price)},{quantity}" for price, quantity in strategy.bids] or ["0,0"]
 
 
 def _decimal(price: Fraction) -> str:

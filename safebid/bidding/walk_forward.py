@@ -1,56 +1,105 @@
 """What following the advice would have won, auction by auction, with nothing known in advance."""
 
+import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 from oracles import best_safe, best_within_totals
 from oracles.search.totals import Totals
-from safebid.bidding.forecasts import MEMORY
-from safebid.bidding.pacing import Paced
-from safebid.bidding.terms import Terms
-from safebid.bidding.tracker import CURVES_KEPT, Result
-from safebid.learners.algorithms.interface import Feedback, Learner
+from safebid.bidding.baselines import Baseline, even_spread, own_steps, true_values
+from safebid.bidding.margins import Margins
+from safebid.bidding.moments import auction_times
+from safebid.bidding.results import has_true_bids, recent_results
+from safebid.bidding.terms import Terms, totals_to_json
 from safebid.learners.games.hindsight import per_round_bound
-from uniform_price import History, Outcome, Rules, Strategy, Valuation, clear
-from uniform_price.caps import SafeCap, bid_at
-from uniform_price.convert import ValuationLike, as_valuation
+from safebid.learners.games.run import Run
+from safebid.learners.games.simulation import simulate
+from uniform_price import Backtest, History, Outcome, Strategy, Valuation, backtest
 from uniform_price.exact import approximate, exact_text, show
 from uniform_price.support.display import Row, Tabular, counted, origin_note
+
+BASELINES = {"own_steps": own_steps, "true_values": true_values, "spread": even_spread}
+_NAMES = {"own_steps": "your own steps", "true_values": "your true values", "spread": "the even spread"}
+
+
+class Score(NamedTuple):
+    """What one bidder won and paid over a walk forward."""
+
+    bidder: str
+    units: int
+    value: Fraction
+    payment: Fraction
+
+    @classmethod
+    def of(cls, bidder: str, parts: Iterable[Run | Backtest]) -> "Score":
+        units, value, payment = 0, Fraction(0), Fraction(0)
+        for part in parts:
+            units, value, payment = units + part.units, value + part.value, payment + part.payment
+        return cls(bidder, units, value, payment)
+
+    @property
+    def surplus(self) -> Fraction:
+        """Value − payment."""
+        return self.value - self.payment
+
+    @property
+    def average_price(self) -> Fraction | None:
+        return self.payment / self.units if self.units else None
+
+    def to_dict(self) -> dict[str, Any]:
+        amounts = {name: exact_text(getattr(self, name)) for name in ("value", "payment", "surplus")}
+        price = None if self.average_price is None else approximate(self.average_price)
+        return {"units": self.units, **amounts, "average_price": price}
 
 
 @dataclass(frozen=True, repr=False)
 class WalkForward(Tabular):
     """The advised bid and its outcome in each auction of `history`, and what others would have won there.
 
-    `best_fixed` is the value of the best fixed safe bid in hindsight, `bound` the per-round bound, and
-    `spread` the value of the no-data spread. All keep to the same `totals`. Where the values vary,
-    `best_fixed` takes a bid for each valuation, and under totals it is then None. `optimal` says whether
-    it is proven to be the best.
+    `scores` has the bidders "advice", "own_steps", "true_values", "spread" and "best_fixed", and `bound` is
+    the per-round bound. All keep to the same `totals`. Where the values vary, the best fixed safe bid is one
+    for each valuation, and under totals there is then none. `optimal` says whether it is proven to be the
+    best. `day_ahead` says that whole days were bid at once, and `judged_by` which figure to compare.
     """
 
     history: History
     bids: tuple[Strategy, ...]
     outcomes: tuple[Outcome, ...]
     totals: Totals | None
-    best_fixed: Fraction | None
+    scores: tuple[Score, ...]
     optimal: bool
     bound: Fraction
-    spread: Fraction
+    day_ahead: bool
+    judged_by: str
+
+    def score(self, bidder: str) -> Score:
+        return {score.bidder: score for score in self.scores}[bidder]
 
     @property
     def value(self) -> Fraction:
-        return sum((outcome.value for outcome in self.outcomes), Fraction(0))
+        return self.score("advice").value
 
     @property
     def payment(self) -> Fraction:
-        return sum((outcome.payment for outcome in self.outcomes), Fraction(0))
+        return self.score("advice").payment
 
     @property
     def units(self) -> int:
-        return sum(outcome.units for outcome in self.outcomes)
+        return self.score("advice").units
+
+    @property
+    def spread(self) -> Fraction:
+        """The value of the even spread."""
+        return self.score("spread").value
+
+    @property
+    def best_fixed(self) -> Fraction | None:
+        """The value of the best fixed safe bid in hindsight."""
+        return next((score.value for score in self.scores if score.bidder == "best_fixed"), None)
 
     @property
     def violations(self) -> int:
@@ -70,6 +119,25 @@ class WalkForward(Tabular):
     def share_of_spread(self) -> float | None:
         return share_of(self.value, self.spread)
 
+    def unbeaten(self, figure: str) -> list[str]:
+        """The baselines whose "value" or "surplus" is at least the advice's."""
+        own = getattr(self.score("advice"), figure)
+        return [bidder for bidder in BASELINES if getattr(self.score(bidder), figure) >= own]
+
+    @property
+    def verdict(self) -> tuple[str, ...]:
+        """Sentences on which figure to judge by, and on the baselines that the advice did not beat."""
+        if self.judged_by == "surplus":
+            sentences = ["Judge by surplus: with margins, value rises with the market."]
+        else:
+            sentences = ["Judge by value: the advice aims at the most value that keeps your RoI."]
+        for figure in ("value", "surplus"):
+            names = [_NAMES[bidder] for bidder in self.unbeaten(figure)]
+            if names:
+                listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+                sentences.append(f"On {figure}, the advice does not beat {listed}.")
+        return tuple(sentences)
+
     def rows(self) -> Iterator[Row]:
         played = zip(self.history.labels, self.bids, self.outcomes, strict=True)
         for position, (label, bid, outcome) in enumerate(played, 1):
@@ -85,6 +153,10 @@ class WalkForward(Tabular):
             **{name: None if each is None else exact_text(each) for name, each in amounts.items()},
             "rounds": self.history.length,
             "totals": self.totals and totals_to_json(self.totals),
+            "bidders": {score.bidder: score.to_dict() for score in self.scores},
+            "day_ahead": self.day_ahead,
+            "judged_by": self.judged_by,
+            "verdict": list(self.verdict),
         }
 
     def _caption(self) -> str:
@@ -102,28 +174,6 @@ def share_of(value: Fraction, benchmark: Fraction | None) -> float | None:
     return 1.0 if benchmark == value else None
 
 
-def totals_to_json(totals: Totals) -> dict[str, Any]:
-    return {"units": totals.units, "budget": None if totals.budget is None else exact_text(totals.budget)}
-
-
-def has_true_bids(origin: str) -> bool:
-    """Of a reconstructed auction only the price is a fact, so nothing is learnt from its bids."""
-    return origin != "reconstructed"
-
-
-def recent_results(history: History) -> list[Result]:
-    """As much of a history without repeats as a forecast draws on."""
-    first_curve = history.length - CURVES_KEPT if has_true_bids(history.origin) else history.length
-    return [
-        Result(
-            history.clearing_prices[at],
-            history.times[at] if history.times else None,
-            history[at] if at >= first_curve else None,
-        )
-        for at in range(history.length)[-MEMORY:]
-    ]
-
-
 def walk_forward(
     terms: Terms, history: History, progress: Callable[[int, int], object] | None
 ) -> WalkForward:
@@ -134,52 +184,46 @@ def walk_forward(
     """
     start = max(history.length - (terms.horizon or history.length), 0)
     earlier, played = history[:start], history[start:] if start else history
-    totals = terms.totals and _part(terms.totals, Fraction(played.length, terms.horizon or 1))
-    times = played.times or (None,) * played.length
+    terms = _pro_rata(terms, played.length)
+    times: Sequence[dt.datetime | None] = auction_times(played) or [None] * played.length
     contexts = [terms.values_at(time) for time in times]
-    learners: list[Learner] = [
-        terms.tracker(
-            recent_results(earlier), times[0], "full" if has_true_bids(history.origin) else "price"
-        ),
-        _Spread(contexts[0], terms.pairs, terms.rules),
-    ]
-    if totals:
-        learners = [
-            Paced(each, total_units=totals.units, total_budget=totals.budget, horizon=played.length)
-            for each in learners
-        ]
-    advised: list[tuple[Strategy, Outcome]] = []
-    spread: list[tuple[Strategy, Outcome]] = []
-    for position, (time, values) in enumerate(zip(times, contexts, strict=True)):
-        auction = played[position]
-        for learner, record in zip(learners, (advised, spread), strict=True):
-            if time:
-                learner.announce(time)
-            learner.reveal(values)
-            bid = learner.propose()
-            outcome = clear(values, auction, bid, terms.rules)
-            learner.observe(Feedback.allowed(learner.feedback, outcome, auction))
-            record.append((bid, outcome))
+    feedback = "full" if has_true_bids(history.origin) else "price"
+    adviser = terms.adviser(recent_results(earlier), times[0], feedback)
+    done = count(1)
+
+    def report(_: int) -> None:
         if progress:
-            progress(position + 1, played.length)
+            progress(next(done), played.length)
+
+    run = simulate(terms.paced(adviser), played, contexts=contexts, progress=report)
+    scores = [Score.of("advice", [run])]
+    for bidder, rule in BASELINES.items():
+        baseline = terms.paced(Baseline(rule, contexts[0], terms.pairs, terms.rules))
+        scores.append(Score.of(bidder, [simulate(baseline, played, contexts=contexts, record=False)]))
     faced = _by_valuation(played, contexts)
-    bids, outcomes = zip(*advised, strict=True)
+    best_fixed, optimal = _best_fixed(faced, terms.pairs, terms.totals)
+    if best_fixed:
+        scores.append(Score.of("best_fixed", best_fixed))
     return WalkForward(
         played,
-        bids,
-        outcomes,
-        totals,
-        *_best_fixed(faced, terms.pairs, totals),
-        bound=per_round_bound(faced, terms.rules, totals),
-        spread=sum((outcome.value for _, outcome in spread), Fraction(0)),
+        tuple(step.strategy for step in run.steps),
+        tuple(step.outcome for step in run.steps),
+        terms.totals,
+        tuple(scores),
+        optimal,
+        per_round_bound(faced, terms.rules, terms.totals),
+        terms.day_ahead,
+        "surplus" if isinstance(terms.worth, Margins) else "value",
     )
 
 
-def _part(totals: Totals, share: Fraction) -> Totals:
-    return Totals(
-        None if totals.units is None else int(totals.units * share),
-        None if totals.budget is None else totals.budget * share,
-    )
+def _pro_rata(terms: Terms, auctions: int) -> Terms:
+    """The terms with the part of their totals that falls to so many auctions."""
+    if terms.totals is None or terms.horizon is None:
+        return terms
+    part, units, budget = Fraction(auctions, terms.horizon), terms.totals.units, terms.totals.budget
+    totals = Totals(None if units is None else int(units * part), None if budget is None else budget * part)
+    return replace(terms, totals=totals, horizon=auctions)
 
 
 def _by_valuation(history: History, contexts: list[Valuation]) -> dict[Valuation, History]:
@@ -193,36 +237,13 @@ def _by_valuation(history: History, contexts: list[Valuation]) -> dict[Valuation
 
 def _best_fixed(
     faced: dict[Valuation, History], pairs: int, totals: Totals | None
-) -> tuple[Fraction | None, bool]:
-    """The benchmark's value, and whether it is proven."""
+) -> tuple[list[Backtest], bool]:
+    """The benchmark's replay for each valuation, and whether it is proven to be the best."""
     if totals is None:
-        return sum((best_safe(values, own, pairs).value for values, own in faced.items()), Fraction(0)), True
+        bids = {values: best_safe(values, own, pairs).strategy for values, own in faced.items()}
+        return [backtest(values, own, bids[values]) for values, own in faced.items()], True
     if len(faced) > 1:
-        return None, False
+        return [], False
     [(values, history)] = faced.items()
     best = best_within_totals(values, history, pairs, total_units=totals.units, total_budget=totals.budget)
-    return best.value, best.optimal
-
-
-def even_spread(values: Valuation, pairs: int, rules: Rules) -> Strategy:
-    """The bid that needs no data: pairs of equal quantity, each at its safe price.
-
-    >>> even_spread(Valuation([6, 4, 1, 1]), 2, Rules())
-    Strategy('5x2,3x2')
-    """
-    lots = values.units // rules.lot
-    demands = {lots * pair // pairs * rules.lot for pair in range(1, pairs + 1)}
-    return bid_at(SafeCap(values, rules), sorted(demands - {0}))
-
-
-class _Spread(Learner):
-    feedback = "price"
-
-    def reveal(self, values: ValuationLike) -> None:
-        self.values = as_valuation(values)
-
-    def propose(self) -> Strategy:
-        return even_spread(self.values, self.pairs, self.rules or Rules())
-
-    def observe(self, feedback: Feedback) -> None:
-        """It uses no data."""
+    return [backtest(values, history, best.strategy)], best.optimal

@@ -1,15 +1,20 @@
 """The options that `learn`, `advise` and `campaign` share: a grid, a reference price, margins and totals."""
 
+import datetime as dt
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
-from safebid.cli.options import Reading, RuleOptions, Tables, option
+from safebid.cli import output
+from safebid.cli.options import Reading, RuleOptions, Tables, flag, option
 from uniform_price import History, InputError, Valuation
-from uniform_price.exact import count
+from uniform_price.exact import count, show
 
 if TYPE_CHECKING:
+    from safebid.bidding import Margins
     from safebid.bidding.reference import Reference
-    from safebid.learners import Margins
 
 ReferenceFile = Annotated[
     str | None, option("FILE", "Prices by date from another market, such as a future's.")
@@ -23,6 +28,9 @@ Date = Annotated[
 ]
 Horizon = Annotated[int | None, option("T", "The number of auctions that the totals are for.")]
 Sheet = Annotated[str | None, option("FILE.csv", "Save the bid sheet.")]
+Notes = Annotated[bool, flag("--notes", "Print every note on how the history was read.")]
+TotalUnits = Annotated[str | None, option("U", "The most units to win over all auctions together.")]
+TotalBudget = Annotated[str | None, option("B", "The most to pay over all auctions together.")]
 
 # With margins, a history is read with these values, so that it neither asks for some nor offers its example.
 STAND_IN_VALUES = "1"
@@ -35,10 +43,8 @@ class Needs:
     precision: Annotated[
         str | None, option("E", "The share of a bid's value that a grid of demands may give up, as 0.01.")
     ] = None
-    total_units: Annotated[str | None, option("U", "The most units to win over all auctions together.")] = (
-        None
-    )
-    total_budget: Annotated[str | None, option("B", "The most to pay over all auctions together.")] = None
+    total_units: TotalUnits = None
+    total_budget: TotalBudget = None
 
     def totals(self) -> dict[str, Any]:
         """Those that were given, as keyword arguments."""
@@ -68,9 +74,29 @@ class Needs:
         return worth, reading.instance(files, STAND_IN_VALUES, rules).history
 
 
+def with_flags(sentences: Iterable[str]) -> list[str]:
+    """The library's sentences, with each `argument` that they name turned into its flag."""
+    return [re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), each) for each in sentences]
+
+
+def shorten_notes(history: History, *, in_full: bool) -> None:
+    """Put one line in place of the notes on reading a history, so that they do not bury a warning."""
+    if len(history.notes) > 1 and not in_full:
+        line = f"Read {output.about(history)}; --notes shows {len(history.notes)} notes on how."
+        output.hold_instead(line, history.notes)
+
+
+def reference_text(reference: tuple[dt.datetime, Fraction] | None) -> str | None:
+    """`72, of 2025-03-11`, with the time of day unless it is a close."""
+    if reference is None:
+        return None
+    known_at, price = reference
+    return f"{show(price)}, of {known_at.date() if known_at.time() == dt.time.max else known_at}"
+
+
 def read_worth(values: str | None, margins: str | None, reading: Tables) -> "Valuation | Margins":
     """What `--values` or `--margins` says."""
-    from safebid.learners import Margins
+    from safebid.bidding import Margins
 
     if values is not None and margins is not None:
         raise InputError("--values and --margins: found both, expected one of them")

@@ -1,10 +1,11 @@
 """Results on standard output; notes and progress on standard error."""
 
 import json
+import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -16,6 +17,7 @@ from uniform_price.replay import realised_roi
 from uniform_price.support.display import Row, cell_text, counted, origin_note
 
 _PRICE_DIGITS = 8
+_BOLD_YELLOW, _PLAIN = "\x1b[1;33m", "\x1b[0m"
 
 _held: list[str] = []
 
@@ -31,15 +33,23 @@ def note(text: str) -> None:
 
 
 def warn(sentences: Iterable[str]) -> None:
-    """Warnings come after the result, where they are not missed."""
+    """Warnings come after the result, each set apart, where they are not missed."""
+    _release()
     sys.stdout.flush()
+    in_colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
     for sentence in sentences:
-        note(f"Warning: {sentence}")
+        line = _plain(f"Warning: {sentence}")
+        _to_stderr(f"\n{_BOLD_YELLOW}{line}{_PLAIN}" if in_colour else f"\n{line}")
 
 
 def hold(text: str) -> None:
     """Keep a note until there is other output, so that an error stays the only line."""
     _held.append(text)
+
+
+def hold_instead(text: str, notes: Collection[str]) -> None:
+    """Keep one note in place of several that are held."""
+    _held[:] = [text, *(held for held in _held if held not in notes)]
 
 
 def refuse(reason: str) -> None:
@@ -49,10 +59,14 @@ def refuse(reason: str) -> None:
 
 def _release() -> None:
     while _held:
-        try:
-            print(_plain(_held.pop(0)), file=sys.stderr)
-        except OSError:  # that nobody reads the notes is no reason to withhold the result
-            flush_or_discard(sys.stderr)
+        _to_stderr(_plain(_held.pop(0)))
+
+
+def _to_stderr(text: str) -> None:
+    try:
+        print(text, file=sys.stderr)
+    except OSError:  # that nobody reads the notes is no reason to withhold the result
+        flush_or_discard(sys.stderr)
 
 
 def say(text: str = "") -> None:

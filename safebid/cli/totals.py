@@ -26,7 +26,8 @@ class Comparison:
     bound: Fraction
 
     def to_dict(self) -> dict[str, Any]:
-        from safebid.bidding.walk_forward import share_of, totals_to_json
+        from safebid.bidding.terms import totals_to_json
+        from safebid.bidding.walk_forward import share_of
 
         return {
             "totals": totals_to_json(self.totals),
@@ -52,7 +53,7 @@ class Comparison:
 
 def comparison(runs: "list[Run]") -> Comparison | None:
     """None unless the runs were paced."""
-    from safebid.learners import Paced
+    from safebid.bidding import Paced
 
     if not isinstance(learner := runs[0].learner, Paced):
         return None
@@ -72,7 +73,7 @@ def comparison(runs: "list[Run]") -> Comparison | None:
 
 def short_run_note(run: "Run") -> str | None:
     """A sentence if a paced run ended before its horizon, so that its shares look low."""
-    from safebid.learners import Paced
+    from safebid.bidding import Paced
 
     if not isinstance(run.learner, Paced) or run.rounds >= (run.learner.horizon or 0):
         return None

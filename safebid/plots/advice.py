@@ -12,14 +12,30 @@ from uniform_price.errors import quote
 from uniform_price.support.display import counted
 
 if TYPE_CHECKING:
-    from safebid.learners import Advice
+    from safebid.bidding import Advice
 
 
 @style.styled
 def plot_advice(advice: "Advice", *, ax: Axes | None = None) -> Axes:
     """Draw the walk forward: each auction's price with the bid that was advised for it, and the units won.
 
-    The prices go on `ax`, with the next bid at its right edge, and the units under it.
+    Parameters
+    ----------
+    advice : Advice
+        What `advise` returned.
+    ax : matplotlib.axes.Axes, optional
+        The prices go here, with the next bid at the right edge, and the units go under it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes of the prices.
+
+    Examples
+    --------
+    >>> import safebid as sb
+    >>> plot_advice(sb.advise([6, 4], [[3, 3], [7, 7]], pairs=1)).get_ylabel()
+    'price per unit'
     """
     if not hasattr(advice, "walk_forward"):
         raise InputError(f"advice: found {quote(advice)}, expected what advise returns")
@@ -32,9 +48,11 @@ def plot_advice(advice: "Advice", *, ax: Axes | None = None) -> Axes:
     timeline.line(
         ax, [style.drawable(each.price) for each in record.outcomes], style.colour(3), "clearing price"
     )
-    if coming := [style.drawable(price) for price in advice.strategy.prices]:
+    coming = [style.drawable(price) for price in advice.strategy.prices]
+    if coming:
+        name = "one slot's next bid" if advice.slots else "the next bid"
         edge = ax.get_yaxis_transform()
-        look = {"ls": "", "marker": "<", "color": style.ink(), "clip_on": False, "label": "the next bid"}
+        look = {"ls": "", "marker": "<", "color": style.ink(), "clip_on": False, "label": name}
         ax.plot([1] * len(coming), coming, transform=edge, scalex=False, **look)
     style.group_thousands(ax.yaxis)
     layout.label(ax, y="price per unit")

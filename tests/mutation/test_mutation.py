@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
         ("uniform_price/round.py", "Round.units_left", "clearing"),
         ("uniform_price/round.py", "Round.top", None),
         ("oracles/solution.py", "Solution.to_dict", None),
-        ("safebid/bidding/pacing.py", "Pace.cut", "the Tracker and pacing"),
+        ("safebid/bidding/pace.py", "Pace.cut", "the Tracker and pacing"),
         ("safebid/learners/algorithms/adahedge.py", "AdaHedge.update", "other learners"),
     ],
 )

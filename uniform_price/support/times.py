@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from uniform_price.errors import InputError, quote
 
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?(?!\d)", re.ASCII)
+_OFFSET = re.compile(r"Z\b|[-+](?:0\d|1[0-4])(?::?[0-5]\d)?(?![\d:])", re.ASCII)
 _YEAR_OR_MONTH = re.compile(r"(\d{4})(?:-(\d\d))?", re.ASCII)
 
 
@@ -21,6 +22,20 @@ def label_time(label: str | None) -> dt.datetime | None:
         return dt.datetime.fromisoformat(match[0]) if match else None
     except ValueError:
         return None
+
+
+def label_moment(label: str | None) -> dt.datetime | None:
+    """`label_time`, with the offset from UTC where the label states one.
+
+    >>> str(label_moment("2024-06-01 12:30+09:00 (Tokyo)"))
+    '2024-06-01 12:30:00+09:00'
+    """
+    time = label_time(label)
+    match = _MOMENT.match(label or "")
+    if time is None or match is None or ":" not in match[0]:
+        return time
+    offset = _OFFSET.match(match.string, match.end())
+    return dt.datetime.fromisoformat(match[0] + offset[0]) if offset else time
 
 
 def positions_between(times: Sequence[dt.datetime], first: object, last: object) -> list[int]:

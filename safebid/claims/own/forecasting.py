@@ -1,161 +1,98 @@
-"""The Tracker's forecast, and the bid that it makes from it."""
+"""Bids that follow a forecast use nothing from the future."""
 
 import datetime as dt
-import math
-from collections.abc import Iterable
-from fractions import Fraction
-from itertools import accumulate
-from statistics import median
+from collections.abc import Sequence
 
-import numpy as np
-
-from safebid.bidding.forecasts import Forecast
-from safebid.bidding.tracker import Result
+from safebid.bidding import Margins, Tracker, advise
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins import trials
-from safebid.claims.twins.auction import safe_prices, totals
-from safebid.claims.twins.dag import ListedDag
-from safebid.claims.twins.forecast import DatedForecastTwin, Scenarios
-from safebid.learners import Feedback, Tracker
-from uniform_price import Round, Rules, Valuation, literal
+from safebid.learners import simulate
+from uniform_price import History, Round, Strategy, Valuation
 
 _VALUES = Valuation([96, 88, 80, 72, 64, 56, 48])
-_START = dt.datetime(2024, 1, 2, 11)
-_SURPRISE = 1e-3  # the chance kept for prices that the forecast does not expect
-_CURVES = 8  # the auctions whose competing bids it remembers
+_MARGINS = Margins("16,8,0,-8,-16")
+_START = dt.datetime(2024, 1, 2, tzinfo=dt.UTC)
+_DAY, _HOUR = dt.timedelta(days=1), dt.timedelta(hours=1)
+_REPLAY = "learn --learner tracker"
 
 
-@claim(OWN, "numeric", informative_if="the forecast has more than one price", least=100, general=False)
+@claim(OWN, "exact", informative_if="the change does alter a later bid", least=10, general=False)
 def forecast(check: Check) -> None:
-    """The Tracker's forecast is the one that the manual states, made from what was known before the auction,
-    and its bid wins most against that forecast. This says nothing of how good the forecast is."""
-    check.note(
-        "Synthetic prices with a cycle, with pauses, and with a reference that starts late or ends early."
-    )
-    day, hour = dt.timedelta(days=1), dt.timedelta(hours=1)
-    pauses = [day] * 13 + [10 * day, day, 11 * day, day, 90 * day, day, 10**5 * day, day]
-    for waits, reference_days in (
-        (pauses, ()),
-        (pauses, range(-1, 150)),
-        ([day] * 30 + [30 * day], range(4, 12)),
-        ([day] * 3 + [20 * day, day, day], range(20, 30)),
-        ([day] * 12 + [60 * day], range(20, 30)),
-        ([day] * 12 + [60 * day], range(5, 10)),
-        ([hour] * 20 + [12 * hour, hour, 24 * hour, hour, 49 * hour], ()),
-        ([2 * day] * 3 + [20 * day, 0 * day, 12 * day], ()),
-    ):
-        _check_forecasts(check, waits, reference_days, cycle=3)
-    _check_forecasts(check, [hour] * 1_070 + [12 * day], (), cycle=100, caught_up=1_010)
-    for rules, pairs in ((Rules(), 1), (Rules(ties="lose"), 2), (Rules(roi="1/20"), 4)):
-        _check_bids(check, rules, pairs)
-    _check_bids(check, Rules(), 2, spread=120, scale=4)  # a bid's own demand multiplies the price
-    check.feature("error in the forecast")
+    """No bid of the Tracker or of `advise` changes with a price that was not known when it was due. A day
+    ahead, that is any price of its own day. The same instants give the same bids in any zone. This says
+    nothing of how good the forecast is."""
+    check.note("Synthetic prices are replaced from some time on, and the bids before it are compared.")
+    for _ in range(6):
+        _check_daily_closes(check)
+        _check_a_day_ahead(check)
+        _check_zones(check)
 
 
-def _prices(check: Check, length: int, cycle: int) -> list[Fraction]:
-    """Prices in cents that repeat a pattern of this length, with noise."""
-    pattern = [check.rng.randint(6_800, 9_200) for _ in range(cycle)]
-    return [Fraction(pattern[each % cycle] + check.rng.randint(-300, 300), 100) for each in range(length)]
+def _prices(check: Check, length: int) -> list[int]:
+    return [check.rng.randint(70, 90) for _ in range(length)]
 
 
-def _check_forecasts(
-    check: Check, waits: list[dt.timedelta], reference_days: Iterable[int], cycle: int, caught_up: int = 0
-) -> None:
-    """The first `caught_up` auctions are learnt at once: the last 1,000, of which 150 judge the methods."""
-    closes = {_START.date() + dt.timedelta(each): check.rng.randint(60, 90) for each in reference_days}
-    tracker, twin = Tracker(_VALUES, 1, reference=closes or None), DatedForecastTwin(closes)
-    times = list(accumulate(waits, lambda time, wait: time + wait, initial=_START))
-    results = [Result(*each) for each in zip(_prices(check, len(times), cycle), times, strict=True)]
-    rounds = [Round([price], 1, label=str(time)) for price, time, _ in results]
-    check.consider(
-        Case(_VALUES, trials.synthetic(rounds), 1),
-        "learn --learner tracker",
-        cases=len(waits) + 1 - caught_up,
-    )
-    tracker.catch_up(results[:caught_up])
-    for position in range(caught_up)[-1_000:]:
-        twin.add(float(results[position].price), times[position], judge=caught_up - position <= 150)
-    spread_out = 0
-    for (price, _, _), time in zip(results[caught_up:], times[caught_up:], strict=True):
-        tracker.announce(time)
-        found, stated = tracker.forecast(), twin.forecast(time)
-        check.close("the forecast", found and _summary(found), stated and _summary(stated))
-        if found and np.ptp(found.prices):
-            spread_out += 1
-            _check_quantiles(check, found)
-        tracker.observe(Feedback(0, price))
-        twin.add(float(price), time)
-    check.equal("auctions seen", tracker.observed, len(results))
-    check.informative(spread_out)
+def _changed_from(position: int, prices: list[int]) -> list[int]:
+    return prices[:position] + [price - 20 for price in prices[position:]]
 
 
-def _summary(scenarios: Scenarios) -> list[float]:
-    """The total chance, and the means of some waves: figures that the scenarios' order does not change."""
-    prices, chances = scenarios
-    return [chances.sum(), *(float(chances @ np.sin(prices / length)) for length in (1, 3, 10, 100))]
+def _market(prices: Sequence[int], times: Sequence[dt.date]) -> History:
+    rounds = [Round([(price, 9)], 9, label=str(time)) for price, time in zip(prices, times, strict=True)]
+    return trials.synthetic(rounds)
 
 
-def _check_quantiles(check: Check, found: Forecast) -> None:
-    shares = np.array([0.1 / math.pi, 1 / math.e, math.pi / 4])  # no sum of chances is one of these
-    for share, price in zip(shares, found.quantiles(shares), strict=True):
-        below, up_to = (
-            found.chances @ test(found.prices.clip(0), price) for test in (np.less, np.less_equal)
+def _compare(check: Check, first: Sequence[Strategy], second: Sequence[Strategy], due: int) -> None:
+    """The first `due` bids were made before any of the changed prices was known."""
+    moved = sum(one != other for one, other in zip(first[:due], second[:due], strict=True))
+    check.equal("bids that a later price changes", moved, 0)
+    check.informative(first[due:] != second[due:])
+
+
+def _check_daily_closes(check: Check) -> None:
+    """An auction's own price, and that day's close, come after its bid."""
+    days = [(_START + number * _DAY).date() for number in range(12)]
+    prices, changed = _prices(check, len(days)), check.rng.randrange(2, 9)
+    check.consider(Case(_VALUES, _market(prices, days), 2), _REPLAY)
+
+    def bids(own: list[int]) -> list[Strategy]:
+        closes = dict(zip(days, own, strict=True)) | {days[0] - _DAY: 80}
+        history = _market(own, days)
+        contexts = _MARGINS.contexts(history, closes)
+        run = simulate(Tracker(_VALUES, 2, reference=closes), history, contexts=contexts)
+        return [step.strategy for step in run.steps]
+
+    _compare(check, bids(prices), bids(_changed_from(changed, prices)), changed + 1)
+
+
+def _check_a_day_ahead(check: Check) -> None:
+    """Nor do the earlier slots of a day count, whether for the forecast, the values or the totals."""
+    slots = 4
+    times = [_START + number * _DAY / slots for number in range(7 * slots)]
+    prices, day = _prices(check, len(times)), check.rng.randrange(2, 5)
+    total_units = check.rng.choice([None, 2 * len(times)])
+    check.consider(Case(_VALUES, _market(prices, times), 2), "advise --day-ahead")
+
+    def bids(own: list[int]) -> Sequence[Strategy]:
+        quotes = dict(zip(times, own, strict=True)) | {_START - _HOUR: 80}
+        advice = advise(
+            _MARGINS, _market(own, times), 2, reference=quotes, day_ahead=True, total_units=total_units
         )
-        check.require(below < share <= up_to, f"{price} is not the forecast's quantile for {share}")
+        return advice.walk_forward.bids
+
+    _compare(check, bids(prices), bids(_changed_from(day * slots, prices)), (day + 1) * slots)
 
 
-def _check_bids(check: Check, rules: Rules, pairs: int, spread: int = 15, scale: int = 1) -> None:
-    """From prices alone, then with the competing bids, and then with another valuation.
-
-    Clearing prices are near the values ÷ `scale`, and the other bids up to `spread` above them.
-    """
-    tracker = Tracker(_VALUES, pairs, rules, feedback="full", hedge=False, precision=0)
-    ties = [safe_prices(_VALUES, rules)[demand] for demand in (3, 3, 5)]
-    prices, curves = ties + [price / scale for price in _prices(check, 21, 4)], list[Round]()
-    for position, price in enumerate(prices):
-        if position == 18:
-            tracker.reveal(Valuation([value + 5 for value in _VALUES.expand()[:6]]))
-        _check_best_reply(check, tracker, rules, curves[-_CURVES:])
-        bids = [price, *(price + check.rng.randint(1, spread) for _ in range(check.rng.randint(1, 7)))]
-        auction = Round(bids, len(bids) + (position == 9))  # once, some supply is unsold
-        if position < 6:
-            tracker.observe(Feedback(0, price))
-        else:
-            tracker.observe(Feedback(0, auction=auction))
-            curves.append(auction)
-
-
-def _check_best_reply(check: Check, tracker: Tracker, rules: Rules, curves: list[Round]) -> None:
-    """A pair wins all its units if it beats the clearing price, raised by half of its demand."""
-    values, scenarios = tracker.values, tracker.forecast()
-    case = Case(values, trials.synthetic(curves or [Round([], 1)]), tracker.pairs).under(rules)
-    check.consider(case, "learn --learner tracker")
-    prices = {demand: float(price) for demand, price in safe_prices(values, rules).items()}
-    highest, lowest = prices[1], prices[values.units]
-    margin = (highest - lowest) / tracker.pairs
-    chances, beaten = {}, math.inf
-    for demand, price in prices.items():
-        chances[demand] = (price - lowest + margin) / (highest - lowest + margin)  # of an unexpected price
-        beaten = min(beaten, price / median([_price_rise(each, demand, rules) for each in curves] or [1]))
-        if scenarios:
-            gaps = beaten - scenarios.prices
-            wins = gaps > 1e-9 if rules.ties == "lose" else gaps > -1e-9
-            chances[demand] = _SURPRISE * chances[demand] + (1 - _SURPRISE) * (scenarios.chances @ wins)
-    worth = [float(total) for total in totals(values)]
-
-    def expected_value(demands: Iterable[int]) -> float:
-        ends = [0, *demands]
-        return math.fsum((worth[end] - worth[ends[k]]) * chances[end] for k, end in enumerate(ends[1:]))
-
-    best = max(map(expected_value, ListedDag.of(case).paths))
-    check.close("the bid's value against the forecast", expected_value(tracker.propose().demands), best)
-    check.informative(bool(scenarios and np.ptp(scenarios.prices)))
-
-
-def _price_rise(auction: Round, demand: int, rules: Rules) -> float:
-    """β_(k+1) ÷ β_1, where k is half of the demand: how far winning k units would have raised the price."""
-    rising = [price for price, _ in reversed(literal.unit_bids(auction, rules))]
-    return float(rising[min(demand // 2, len(rising) - 1)] / rising[0]) if rising[0] else 1.0
+def _check_zones(check: Check) -> None:
+    """With hourly reference prices in any zone, each auction is valued at the one of the hour before it."""
+    hours = [_START + number * _HOUR for number in range(72)]
+    quotes = dict(zip(hours, _prices(check, len(hours)), strict=True))
+    held = hours[14::19]
+    market, other = (dt.timezone(check.rng.randint(-10, 13) * _HOUR) for _ in range(2))
+    history = _market([80] * len(held), [time.astimezone(market) for time in held])
+    check.consider(Case(_VALUES, history, 2), _REPLAY)
+    found = _MARGINS.contexts(history, {time.astimezone(other): price for time, price in quotes.items()})
+    stated = [_MARGINS.at(quotes[time - _HOUR]) for time in held]
+    check.require(found == stated, f"a reference in {other} is misread for auctions in {market}")

@@ -1,11 +1,12 @@
 """Learners that are paced to totals, and their benchmarks."""
 
+import datetime as dt
 from fractions import Fraction
 from itertools import combinations, cycle, product
 
 from oracles import Solution, best_within_totals, upper_bound
 from oracles.search.totals import Totals
-from safebid.bidding.pacing import Pace
+from safebid.bidding import Paced, advise
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import found_cases, round_at
 from safebid.claims.harness.check import Check
@@ -13,9 +14,8 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
-from safebid.claims.twins.pacing import PacingTwin
-from safebid.learners import Feedback, FollowTheLeader, Paced, Run, Uniform, simulate
-from uniform_price import Backtest, Outcome, Round, Rules, Strategy, Valuation, backtest, literal
+from safebid.learners import Run, Uniform, simulate
+from uniform_price import Backtest, Round, Rules, Strategy, Valuation, backtest, literal
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
 # Which of the totals are set: that of the units, and that of the payments.
@@ -25,16 +25,16 @@ _LIMITED = [(True, True), (True, False), (False, True)]
 @claim(OWN, "exact", informative_if="a total binds, and most of it is used", least=10, general=False)
 def pacing(check: Check) -> None:
     """A paced learner bids safely, and passes neither its total of units nor its total budget, whatever the
-    others bid. It cuts each bid as the manual states. Its benchmark is the best safe bid that keeps to the
-    same totals."""
+    others bid. Nor can the bids of a whole day that are due at once. Its benchmark is the best safe bid that
+    keeps to the same totals."""
     check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
     drawn = check.cases.random_with_rules(24)
     for case, limited in zip(drawn, cycle(_LIMITED), strict=False):
         check.consider(case, "learn --learner uniform")
         _check_paced_run(check, case, *limited)
-    for case, limited in zip(check.cases.for_learners() * 2, cycle(_LIMITED), strict=False):
-        check.consider(case, "learn --learner uniform")
-        _check_cuts(check, case, *limited)
+    for case, limited in zip(drawn[: len(_LIMITED)], _LIMITED, strict=True):
+        check.consider(case, "advise --day-ahead")
+        _check_a_paced_day(check, case, *limited)
     found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
     # With ties won and no tick, the competing prices are the only ones to try.
     plain = [case.under(case.rules.replace(ties="win", tick=None)) for case in drawn if case.pairs <= 2]
@@ -63,7 +63,6 @@ def pacing(check: Check) -> None:
     check.consider(dear_and_cheap := Case(Valuation([20, 2]), trials.synthetic(rounds), 2))
     _check_benchmark(check, dear_and_cheap, False, True)
     _check_close_calls(check)
-    _check_bids_that_expect_to_lose(check)
 
 
 def _check_close_calls(check: Check) -> None:
@@ -73,18 +72,6 @@ def _check_close_calls(check: Check) -> None:
     for budget in (2, 6, 16):
         found = best_within_totals(values, case.history, 2, total_budget=budget)
         _check_proven_optimum(check, case, found, Totals.of(None, budget))
-
-
-def _check_bids_that_expect_to_lose(check: Check) -> None:
-    """After prices above every value any bid keeps pace, so only the limit of six shares holds it back."""
-    values, horizon, lost = Valuation([(9, 60)]), 10, Round([(20, 60)], 60)
-    wanted = Strategy("9x60")
-    for total_units, lot in ((7, 1), (25, 1), (45, 4)):
-        check.consider(case := Case(values, trials.synthetic([lost]), 1).under(Rules(lot=lot)))
-        totals, outcome = Totals(total_units), literal.clear_literally(values, lost, wanted, case.rules)
-        bid = Pace(totals, horizon, held=1, prices=[outcome.price]).cut(wanted, values, case.rules)
-        allowed = PacingTwin(values, case.rules, totals, horizon, [outcome]).cuts(wanted)
-        check.require(list(bid.by_demand()) in allowed, f"pacing cuts {wanted} to {bid}, against its rule")
 
 
 def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
@@ -109,29 +96,22 @@ def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments
     check.at_most("value, against the per-round bound,", run.value, run.per_round_bound)
 
 
-def _check_cuts(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
-    """Each bid must be the twin's cut of what the learner wanted, to the horizon and two rounds past it."""
-    values, rules, horizon = case.values, case.rules, 18
-    units = check.rng.randint(2, horizon * values.units // 2)
-    budget = units * values.average(values.units) * Fraction(check.rng.randint(400, 800), 997)
-    learner = FollowTheLeader(values, case.pairs, rules)
-    paced = Paced(
-        learner,
-        total_units=units if limit_units else None,
-        total_budget=budget if limit_payments else None,
-        horizon=horizon,
+def _check_a_paced_day(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:
+    """A day's bids are due at once, so they must keep the totals even if each uses all that it can."""
+    values, slots = case.values, 6
+    times = [dt.datetime(2024, 1, 1 + day, 4 * slot) for day in range(2) for slot in range(slots)]
+    # After prices above every value, each bid expects to lose and asks for more than its share.
+    dear = trials.synthetic([Round([2 * values.average(1)], 1, label=str(time)) for time in times])
+    units = 2 * values.units if limit_units else None
+    budget = 2 * values.total(values.units) if limit_payments else None
+    advice = advise(
+        values, dear, case.pairs, day_ahead=True, total_units=units, total_budget=budget, horizon=slots
     )
-    past: list[Outcome] = []
-    for auction in case.history.rounds[: horizon + 2]:
-        bid, allowed = (
-            paced.propose(),
-            PacingTwin(values, rules, paced.totals, horizon, past).cuts(learner.propose()),
-        )
-        check.require(
-            list(bid.by_demand()) in allowed, f"pacing cuts {learner.propose()} to {bid}, against its rule"
-        )
-        past.append(literal.clear_literally(values, auction, bid, rules))
-        paced.observe(Feedback.allowed("full", past[-1], auction))
+    bids = [slot.strategy.by_demand() for slot in advice.slots if slot.strategy]
+    most_units = sum(max(demand for _, demand in bid) for bid in bids)
+    most_paid = sum(max(price * demand for price, demand in bid) for bid in bids)
+    check.require(units is None or most_units <= units, "a day's bids can pass the total of units")
+    check.require(budget is None or most_paid <= budget, "a day's bids can pass the total budget")
 
 
 def _per_round_bound(run: Run, totals: Totals) -> Fraction:

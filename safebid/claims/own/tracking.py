@@ -3,6 +3,7 @@
 import datetime as dt
 
 from graphs.lotteries import Choice, OnePath
+from safebid.bidding import Paced, Tracker
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import round_at
 from safebid.claims.harness.check import Check
@@ -13,7 +14,7 @@ from safebid.claims.twins.adahedge import TrackerTwin
 from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
-from safebid.learners import Paced, Tracker, simulate
+from safebid.learners import simulate
 from uniform_price import Round, Valuation
 
 

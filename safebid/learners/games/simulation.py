@@ -14,7 +14,7 @@ from uniform_price.clearing import rival_bids
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import count, show
-from uniform_price.support.times import label_time
+from uniform_price.support.times import label_moment
 
 
 class _Player:
@@ -153,7 +153,7 @@ def simulate(
     for position in range(rounds):
         auction = rivals.propose()
         require_type("the adversary's proposal", auction, Round)
-        if time := label_time(auction.label):
+        if time := label_moment(auction.label):
             learner.announce(time)
         if contexts is not None:
             learner.reveal(contexts[position])

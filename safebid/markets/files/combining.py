@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from safebid.markets.files.local_times import has_time_of_day, label_moment
+from safebid.markets.files.local_times import folded_moment, has_time_of_day
 from safebid.markets.files.reading import Reading
 from safebid.markets.files.timing import time_order
 from safebid.markets.tables.options import listed
@@ -40,7 +40,7 @@ def _selected(name: str, history: History, reading: Reading) -> History:
     selection = reading.selection
     if not selection.flags:
         return history
-    kept = [at for at, label in enumerate(history.labels) if selection.keeps(label_moment(label), name)]
+    kept = [at for at, label in enumerate(history.labels) if selection.keeps(folded_moment(label), name)]
     timed = any(map(has_time_of_day, history.labels))
     selection.require_times_of_day(timed or not history.labels, name)
     return history.select(kept)
@@ -48,7 +48,7 @@ def _selected(name: str, history: History, reading: Reading) -> History:
 
 def _merged(each: Sequence[History], reading: Reading) -> History:
     joined = History.concatenate(each, rules=Rules())
-    moments = [label_moment(label) for label in joined.labels]
+    moments = [folded_moment(label) for label in joined.labels]
     source_of = [source for source, own in enumerate(each) for _ in own.labels]
     twice = _given_twice(joined, moments, source_of, reading)
     kept = [at for at in range(len(moments)) if at not in twice]

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from safebid.markets.tables.options import TableOptions, listed
 from safebid.markets.tables.zones import in_zone
 from uniform_price import History, Instance, Round
 from uniform_price.frozen import unchecked
+from uniform_price.support.times import label_moment
 
 # Stands in the label of an auction in the hour that comes twice when clocks go back.
 REPEATED = "repeated hour"
@@ -21,12 +21,10 @@ REPEATED = "repeated hour"
 _DATED = re.compile(r"\d{4}-\d\d-\d\d(?P<time>[ T]\d\d:\d\d(?P<seconds>:\d\d)?[-+:.\dZ]*)?(?!\d)")
 
 
-def label_moment(label: str | None) -> dt.datetime | None:
-    """The moment that a round's label starts with, in its zone."""
-    if label and (match := _DATED.match(label)):
-        with suppress(ValueError):
-            return dt.datetime.fromisoformat(match[0]).replace(fold=int(REPEATED in label))
-    return None
+def folded_moment(label: str | None) -> dt.datetime | None:
+    """The moment that a round's label starts with, in its zone. `fold` is 1 in a repeated hour."""
+    moment = label_moment(label)
+    return moment and moment.replace(fold=int(REPEATED in (label or "")))
 
 
 def has_time_of_day(label: str | None) -> bool:
@@ -37,7 +35,7 @@ def has_time_of_day(label: str | None) -> bool:
 def label_in_zone(label: str, source: str, options: TableOptions) -> str:
     """A label with its time of day, if it starts with one, in the zone that the user named."""
     match = _DATED.match(label) if options.zone else None
-    if not (options.zone and match and match["time"] and (moment := label_moment(label))):
+    if not (options.zone and match and match["time"] and (moment := folded_moment(label))):
         return label
     options.used.add("timezone")
     local = in_zone(moment, options.zone, source)

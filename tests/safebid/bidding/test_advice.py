@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import safebid as sb
+from safebid.bidding.walk_forward import BASELINES
 from safebid.markets.files.bid_sheet import read_bid_sheet
 from tests import generators
 
@@ -148,3 +149,64 @@ def test_advice_from_2019_still_does_well_in_2023():
     )
     values = "95x50000,88x100000,75x150000"
     assert sb.backtest(values, new, sb.advise(values, old)).value >= 0.97 * sb.best_safe(values, new, 4).value
+
+
+def test_the_record_scores_the_bids_that_people_use():
+    record = sb.advise(VALUES, market(WALK), 3).walk_forward
+    for bidder, bid in {"true_values": "95x5,88x10,75x15", "own_steps": "95x5,271/3x10,248/3x15"}.items():
+        replay, score = sb.backtest(VALUES, market(WALK), bid), record.score(bidder)
+        assert (score.value, score.payment) == (replay.value, replay.payment)
+        assert (score.surplus, score.average_price) == (
+            replay.value - replay.payment,
+            replay.payment / replay.units,
+        )
+    assert record.verdict[0].startswith("Judge by value")
+    assert "true_values" in record.unbeaten("surplus") and "true_values" not in record.unbeaten("value")
+    assert "On surplus, the advice does not beat" in record.verdict[-1]
+
+
+@given(generators.instances())
+def test_every_baseline_is_a_safe_bid_under_the_rules(instance):
+    values, history, rules = instance
+    for rule in BASELINES.values():
+        bid = rule(values, 2, rules)
+        assert len(bid) <= 2 and sb.backtest(values, history, bid, rules).safe
+
+
+def test_pacing_and_the_outlook_use_one_forecast():
+    # The last prices are above every value, but the reference says that the market has fallen since.
+    prices = [80 + day / 2 for day in range(40)]
+    reference = {day - dt.timedelta(1): price for day, price in zip(DAYS, prices, strict=True)} | {
+        DAYS[-1]: 60
+    }
+    advice = sb.advise(
+        "85x60", market(prices), reference=reference, date=NEXT_DAY, total_units=100, horizon=10
+    )
+    assert 8 < advice.expected_units <= 10
+
+
+@pytest.mark.parametrize(
+    ("totals", "warning"),
+    [
+        ({"total_units": 301}, "at most 300 can"),
+        ({"total_budget": 24801}, "at most 24,800"),
+        ({"total_units": 300, "total_budget": 24800}, None),
+    ],
+)
+def test_a_total_that_is_out_of_reach_is_flagged(totals, warning):
+    warnings = sb.advise(VALUES, market(WALK), date=NEXT_DAY, horizon=10, **totals).warnings
+    assert [warning in each for each in warnings] == [True] * bool(warning)
+
+
+def test_the_ends_of_a_range_can_occur():
+    rules = sb.Rules(lot=500, tick=0.01)
+    advice = sb.advise("95x13500", market([80] * 20 + [99] + [80] * 19, 10**6), 1, rules)
+    assert advice.expected_units < advice.outlook.units.low == advice.outlook.units.high == 13_500
+    assert advice.outlook.spend.low == 13_500 * 80
+
+
+def test_messages_in_python_name_arguments_and_not_flags():
+    advice = sb.advise(VALUES, market(WALK, supply=100), total_units=100)
+    text = " ".join(advice.warnings + advice.notes)
+    assert "--" not in text
+    assert all(f"`{name}`" in text for name in ("total_units", "horizon", "reference", "date"))

@@ -134,7 +134,7 @@ def test_a_file_of_version_1_opens_whole_and_goes_on(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
         ({"format": "safebid-instance"}, "safebid-campaign"),
         ({"pending": "99x500"}, "safe"),
         ({"entries": [{"bids": "90x500", "units": 500, "price": "91"}]}, "entry 1"),

@@ -1,4 +1,4 @@
-"""Campaigns of version 2: changed values, imports, totals and the file."""
+"""Campaigns from version 2 on: changed values, imports, totals and the file."""
 
 import json
 import os
@@ -162,7 +162,7 @@ def test_version_1_stays_so_until_it_needs_more_and_keeps_its_learner(tmp_path, 
     for _ in range(2):
         assert migrated.next() == kept.next()
         assert list(play(migrated, 7).rows()) == list(play(kept, 7).rows())
-    assert [json.loads(Path(each.path).read_text())["version"] for each in (kept, migrated)] == [1, 2]
+    assert [json.loads(Path(each.path).read_text())["version"] for each in (kept, migrated)] == [1, 3]
 
 
 def test_a_file_of_version_2_opens_whole(tmp_path):

@@ -1,10 +1,14 @@
+from fractions import Fraction
+from random import Random
+
 import pytest
 from hypothesis import given, settings, strategies as st
 
 import safebid as sb
 from oracles.search.totals import Totals
-from safebid.bidding.pacing import Pace
+from safebid.bidding.pace import Pace
 from tests import generators
+from tests.safebid.bidding.pacing_twin import PacingTwin
 
 
 class Squeezer(sb.Adversary):
@@ -60,3 +64,30 @@ def test_a_bid_that_uses_exactly_its_share_is_not_cut():
     # At these prices it wins 2, 2 and 1 units. That is 5/3 a round, which a float rounds up.
     pace, bid = Pace(Totals(units=5), horizon=3, prices=(1, 1, 6)), sb.Strategy("6x1,5x1")
     assert pace.cut(bid, sb.Valuation([6, 4]), sb.Rules()) == bid
+
+
+@pytest.mark.parametrize(("total_units", "lot"), [(7, 1), (25, 1), (45, 4)])
+def test_a_bid_that_expects_to_lose_asks_for_six_shares_at_most(total_units, lot):
+    values, wanted, rules = sb.Valuation("9x60"), sb.Strategy("9x60"), sb.Rules(lot=lot)
+    totals, lost = Totals(total_units), sb.clear(values, sb.Round("20x60", 60), wanted, rules)
+    bid = Pace(totals, 10, held=1, prices=[lost.price]).cut(wanted, values, rules)
+    assert bid.by_demand() in PacingTwin(values, rules, totals, 10, [lost]).cuts(wanted)
+
+
+@pytest.mark.parametrize("limited", [("units",), ("budget",), ("units", "budget")])
+@pytest.mark.parametrize("rules", [sb.Rules(), sb.Rules(roi=0.1, tick=0.25), sb.Rules(lot=2)], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_each_bid_is_cut_as_the_twin_cuts_it_even_past_the_horizon(seed, rules, limited):
+    rng, values, horizon = Random(seed), sb.Valuation([12, 9, 8, 5, 4, 2]), 18
+    units = rng.randint(2, 3 * horizon)
+    totals = {"units": units, "budget": units * 6 * Fraction(rng.randint(400, 800), 997)}
+    learner = sb.FollowTheLeader(values, 2, rules)
+    paced = sb.Paced(learner, horizon=horizon, **{f"total_{name}": totals[name] for name in limited})
+    past = []
+    for _ in range(horizon + 2):
+        bid, auction = paced.propose(), sb.Round([rng.randint(3, 13) for _ in range(6)], 6)
+        assert bid.by_demand() in PacingTwin(values, rules, paced.totals, horizon, past).cuts(
+            learner.propose()
+        )
+        past.append(sb.clear(values, auction, bid, rules))
+        paced.observe(sb.Feedback.allowed("full", past[-1], auction))

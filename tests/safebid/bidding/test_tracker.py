@@ -11,8 +11,8 @@ from hypothesis import given, settings
 
 import safebid as sb
 from safebid.bidding.master import Master
-from safebid.bidding.reference import moment
-from safebid.bidding.tracker import Result
+from safebid.bidding.moments import moment
+from safebid.bidding.results import Result
 from tests import generators
 
 VALUES = sb.Valuation("95x5,88x10,75x15")

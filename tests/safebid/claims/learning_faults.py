@@ -154,14 +154,20 @@ def a_forecast_that_reads_the_days_own_reference_price(call):
     return call(time=call.time + dt.timedelta(days=1))
 
 
-@fault("Forecaster.add", "forecast")
-def a_pool_of_forecasts_that_never_learns(call):
-    call(judge=False)
+@fault("Terms.deadline", "forecast")
+def a_day_ahead_that_reads_its_own_days_quotes(call):
+    return call.time
 
 
-@fault("Pace.cut", "pacing")
-def pacing_that_spends_everything_at_once(call):
-    return call(self=replace(call.self, horizon=call.self.held + 1))
+@fault("label_moment", "forecast")
+def times_that_lose_their_zone(call):
+    time = call()
+    return time and time.replace(tzinfo=None)
+
+
+@fault("Pace.with_open_bid", "pacing")
+def pacing_that_forgets_the_days_earlier_bids(call):
+    return replace(call.self, held=call.self.held + 1)
 
 
 @fault("Paced.observe", "pacing")

@@ -1,5 +1,7 @@
 import pytest
 
+import safebid as sb
+
 VALUES = "--values 95x5,88x10,75x15"
 
 
@@ -16,7 +18,7 @@ def files(tmp_path):
 def test_advise_saves_a_sheet_that_backtest_reads_and_draws_its_record(command, tmp_path):
     advice = command(f"advise old.csv {VALUES} --tick 0.01 --out bid.csv --plot a.png --json").json
     assert {"share", "share_of_bound", "violations"} <= advice["walk_forward"].keys()
-    assert advice["units_range"][0] <= advice["expected_units"] <= 30
+    assert set(advice["units_range"]) <= set(range(31)) and 0 < advice["expected_units"] <= 30
     assert command(f"backtest new.csv {VALUES} --bids bid.csv --json").json["bids"] == advice["bids"]
     assert (tmp_path / "a.png").stat().st_size > 10_000
 
@@ -89,3 +91,61 @@ def test_undo_says_that_a_later_bid_is_dropped(command):
 def test_learn_says_when_a_paced_run_ends_before_its_horizon(command, horizon, noted):
     result = command(f"learn --rounds 4 --lot 50000 --total-units 1000000 --horizon {horizon}")
     assert ("The run covers 4 of" in result.err) == noted
+
+
+def test_a_day_ahead_has_every_slot_in_one_sheet(command, tmp_path):
+    rows = [f"2024-06-0{day} {hour:02}:00,{70 + hour},999,999\n" for day in (1, 2, 3) for hour in (0, 8, 16)]
+    (tmp_path / "slots.csv").write_text("date,price,quantity,supply\n" + "".join(rows))
+    line = f"advise slots.csv {VALUES} --day-ahead --tick 0.01"
+    advice = command(f"{line} --out day.csv --plot a.png --json").json
+    assert [slot["time"] for slot in advice["slots"]] == [f"2024-06-04 {hour:02}:00" for hour in (0, 8, 16)]
+    pairs = [f"{s['time']},{b['price']},{b['quantity']}" for s in advice["slots"] for b in s["bids"]]
+    assert (tmp_path / "day.csv").read_text().splitlines() == ["time,price,quantity", *pairs]
+    printed = command(line).out
+    assert all(words in printed for words in ("3 slots of 2024-06-04", "before its day", "average price"))
+    assert "--day-ahead" in command(f"advise slots.csv {VALUES}").err
+
+
+@pytest.mark.parametrize("stamps", ["{day} 00:00:00+01:00", "{eve} 23:00:00+00:00"])
+def test_a_close_stamped_in_utc_is_not_read_on_its_own_day(command, tmp_path, stamps):
+    rows = [
+        stamps.format(day=f"2023-01-{day}", eve=f"2023-01-{day - 1}") + f",{day}" for day in range(23, 28)
+    ]
+    (tmp_path / "closes.csv").write_text("Date,Close\n" + "\n".join(rows))
+    line = "new.csv --since 2023-01-24 --margins 1x10 --reference closes.csv"
+    advice = command(f"advise {line} --date 2023-01-27 --json").json
+    assert (advice["reference"], advice["walk_forward"]["judged_by"]) == (
+        {"date": "2023-01-26", "price": "26"},
+        "surplus",
+    )
+    assert ("unclear" in command(f"campaign start c.json {line}").err) == ("eve" in stamps)
+    assert "reference price  26, of 2023-01-26" in command("campaign next c.json --date 2023-01-27").out
+
+
+def test_next_warns_after_one_missed_close(command):
+    command("campaign start c.json --margins 1x5 --reference ref.csv")
+    assert "stale" not in command("campaign next c.json --date 2023-01-30").err
+    command("campaign withdraw c.json")
+    assert "lacks 1 close" in command("campaign next c.json --date 2023-01-31").err
+
+
+def test_a_campaign_records_what_happened(command):
+    command(f"campaign start c.json old.csv {VALUES} --total-units 90 --horizon 9")
+    command("campaign next c.json")
+    assert "withdraw it" in command("campaign import c.json new.csv").out
+    assert command("campaign withdraw c.json --json").json["skipped"] == 0
+    line = "campaign record c.json --submitted 99x20 --units 20 --price 84 --label monday"
+    assert "99x20 was unsafe" in command(line).err
+    assert "has the label 'monday' too" in command(line).err
+    changed = command("campaign totals c.json --total-units 900 --json").json
+    assert changed["totals"]["units"] == 900 and "at most 250 can be won" in changed["warnings"][0]
+    assert "--total-units" in command("campaign totals c.json", code=2).err
+
+
+def test_notes_on_reading_shrink_to_one_line_and_a_warning_stands_apart(command, tmp_path):
+    history = sb.History([sb.Round("80x40", 40)], notes=["First note.", "Second note."])
+    sb.write_instance(sb.Instance(None, history), tmp_path / "noted.json")
+    short, blank, warning = command(f"advise noted.json {VALUES} --tick 1").err.splitlines()
+    assert (short, blank) == ("Read 1 auction; --notes shows 2 notes on how.", "")
+    assert warning.startswith("Warning:") and warning.endswith("give it as --total-units.")
+    assert "First note.\nSecond note." in command(f"advise noted.json {VALUES} --notes").err

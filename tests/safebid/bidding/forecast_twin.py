@@ -1,4 +1,4 @@
-"""The Tracker's forecast as the manual states it, worked out afresh from the whole record each time."""
+"""The Tracker's forecast as its modules state it, worked out afresh from the whole record each time."""
 
 import datetime as dt
 import math

@@ -1,0 +1,160 @@
+"""Cutting a bid down to its share of a total of units and a total budget."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from oracles.search.totals import Totals
+from uniform_price import Rules, Strategy, Valuation
+from uniform_price.arrays.prices import Array
+from uniform_price.caps import SafeCap
+from uniform_price.exact import approximate, power_of_ten_below
+
+RECENT_PRICES = 12
+
+# Even if the prices say that it will lose, a bid asks for at most this many rounds' share of the units.
+_MOST_ROUNDS_AT_ONCE = 6
+_DEMANDS_TRIED = 12
+_ROUNDED_DOWN = 1 - 1e-12
+
+
+class _Means(NamedTuple):
+    units: float
+    payment: float
+    value: float
+
+
+def most_used(strategy: Strategy) -> tuple[int, Fraction]:
+    """The most units that a bid can win, and the most that it can pay."""
+    payments = (price * demand for price, demand in strategy.by_demand())
+    return max(strategy.demands, default=0), max(payments, default=Fraction(0))
+
+
+@dataclass(frozen=True)
+class Pace:
+    """A bidder's totals, what it has used of them, and how many auctions are held and planned.
+
+    `prices` are equally likely clearing prices: those of a forecast, or else the last ones. None stands for
+    one that was not shown because nothing was won.
+    """
+
+    totals: Totals
+    horizon: int
+    held: int = 0
+    units: int = 0
+    payment: Fraction = Fraction(0)
+    prices: Sequence[Fraction | None] = ()
+
+    def with_open_bid(self, strategy: Strategy) -> "Pace":
+        """After a bid whose result is not known yet, and which therefore counts at the most it can use."""
+        units, payment = most_used(strategy)
+        return replace(self, held=self.held + 1, units=self.units + units, payment=self.payment + payment)
+
+    def cut(self, strategy: Strategy, values: Valuation, rules: Rules) -> Strategy:
+        """A safe bid, cut down to its share of what is left.
+
+        Whatever the others bid, it passes neither total.
+
+        >>> Pace(Totals(units=20), horizon=10).cut(Strategy("4x3"), Valuation([6, 4, 2]), Rules())
+        Strategy('5x2')
+        """
+        if not strategy or not self.totals.allow(self.units, self.payment):
+            return Strategy()
+        cap, lot, asked = SafeCap(values, rules), rules.lot, strategy.demands[-1]
+        if self.totals.units is not None:
+            asked = min(asked, max(int(_MOST_ROUNDS_AT_ONCE * self._shares[0]) // lot * lot, lot))
+        whole = _up_to(strategy, asked, cap)
+        if self._keeps_pace(whole, values):
+            return self._within_totals(whole, values, rules)
+        options = [_up_to(strategy, demand, cap) for demand in self._demands_to_try(asked, lot)]
+        paced = [option for option in options if self._keeps_pace(option, values)]
+        if not paced:
+            # One lot is more than a round's share, so it is bought only when the plan has caught up.
+            return self._within_totals(options[0], values, rules) if self._is_behind_plan() else Strategy()
+        best = max(paced, key=lambda option: self._expected(option, values).value)
+        return self._within_totals(best, values, rules)
+
+    @cached_property
+    def _scenarios(self) -> Array:
+        return np.array([np.inf if price is None else approximate(price) for price in self.prices])
+
+    @cached_property
+    def _shares(self) -> tuple[Fraction | float, Fraction | float]:
+        """The units and the money that are left for each remaining auction."""
+        rounds_left = max(self.horizon - self.held, 1)
+        return (
+            np.inf if self.totals.units is None else Fraction(self.totals.units - self.units, rounds_left),
+            np.inf if self.totals.budget is None else (self.totals.budget - self.payment) / rounds_left,
+        )
+
+    def _demands_to_try(self, asked: int, lot: int) -> list[int]:
+        """Whole lots from a round's share if every auction is won, up to the bid's own demand."""
+        dearest = max((price for price in self.prices if price), default=None)
+        units, money = self._shares
+        surely = max(int(min(asked, units, money / dearest if dearest else lot)) // lot, 1)
+        spread = np.geomspace(float(surely), float(min(asked // lot, 3 * surely)), _DEMANDS_TRIED)
+        wider = np.geomspace(1.0, float(asked // lot), _DEMANDS_TRIED)
+        by_units = int(min(asked, units)) // lot or 1
+        tried = {surely, by_units, *(max(round(lots), 1) for lots in [*spread.tolist(), *wider.tolist()])}
+        return sorted({min(lots * lot, asked) for lots in tried})
+
+    def _expected(self, strategy: Strategy, values: Valuation) -> _Means:
+        """The means over the prices or, without any, the result at the bid's own lowest."""
+        if not strategy:
+            return _Means(0.0, 0.0, 0.0)
+        own = np.array([approximate(price) for price in strategy.prices])
+        prices = self._scenarios if self.prices else own[-1:]
+        pairs_won = np.searchsorted(-own, -prices, side="right")
+        units = np.array([0.0, *map(approximate, strategy.demands)])[pairs_won]
+        worth = np.array([0.0, *(approximate(values.total(demand)) for demand in strategy.demands)])
+        payments = units * np.where(pairs_won, prices, 0)
+        return _Means(float(units.mean()), float(payments.mean()), float(worth[pairs_won].mean()))
+
+    def _keeps_pace(self, strategy: Strategy, values: Valuation) -> bool:
+        """A bid that would use exactly its share keeps pace, however the floats round."""
+        means, (units, money) = self._expected(strategy, values), self._shares
+        return _ROUNDED_DOWN * means.units <= units and _ROUNDED_DOWN * means.payment <= money
+
+    def _is_behind_plan(self) -> bool:
+        """Whether going on at the rate so far would keep within the totals."""
+        whole_horizon = Fraction(self.horizon, self.held or 1)
+        return self.totals.allow(self.units * whole_horizon, self.payment * whole_horizon)
+
+    def _within_totals(self, strategy: Strategy, values: Valuation, rules: Rules) -> Strategy:
+        """The hard limit, in exact arithmetic: a pair wins at most its demand, and pays at most its price."""
+        pairs = strategy.by_demand()
+        if self.totals.units is not None:
+            pairs = [(price, min(demand, self.totals.units - self.units)) for price, demand in pairs]
+        if self.totals.budget is None:
+            return _whole_lots(pairs, rules.lot)
+        money = self.totals.budget - self.payment
+        step = rules.tick or power_of_ten_below(strategy.prices[-1] / 10**6)
+        fewer = _whole_lots([(price, min(demand, money // price)) for price, demand in pairs], rules.lot)
+        pairs = _whole_lots(pairs, rules.lot).by_demand()
+        cheaper = Strategy.from_demands(
+            (min(price, money / demand // step * step), demand) for price, demand in pairs
+        )
+        return max(fewer, cheaper, key=lambda option: self._expected(option, values).value)
+
+
+def _whole_lots(pairs: list[tuple[Fraction, int]], lot: int) -> Strategy:
+    """Pairs of price and total demand, rounded down to lots, without those that then add nothing."""
+    kept: list[tuple[Fraction, int]] = []
+    for price, demand in pairs:
+        if (demand := demand // lot * lot) > (kept[-1][1] if kept else 0):
+            kept.append((price, demand))
+    return Strategy.from_demands(kept)
+
+
+def _up_to(strategy: Strategy, most: int, cap: SafeCap) -> Strategy:
+    """A safe bid's first `most` units. Where that cuts a pair short, its price rises to the safe one."""
+    if most >= strategy.demands[-1]:
+        return strategy
+    last = cap(most)
+    return Strategy.from_demands(
+        [*(pair for pair in strategy.by_demand() if pair[1] < most and pair[0] > last), (last, most)]
+    )

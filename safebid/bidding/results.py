@@ -1,0 +1,44 @@
+"""What a forecast is told of past auctions."""
+
+import datetime as dt
+from fractions import Fraction
+from typing import NamedTuple
+
+from safebid.bidding.best_reply import CURVES_KEPT
+from safebid.bidding.forecasts import MEMORY
+from safebid.learners.algorithms.interface import Feedback
+from uniform_price import History, Round
+from uniform_price.support.times import label_moment
+
+
+class Result(NamedTuple):
+    """What is known of a past auction: its clearing price and, perhaps, its time and the competing bids."""
+
+    price: Fraction
+    time: dt.datetime | None = None
+    auction: Round | None = None
+
+
+def price_without_us(feedback: Feedback) -> Fraction:
+    """The price that the competing bids alone would have set, or else the one that was published."""
+    if feedback.auction is not None:
+        return feedback.auction.clearing_price
+    return feedback.price or Fraction(0)
+
+
+def has_true_bids(origin: str) -> bool:
+    """Of a reconstructed auction only the price is a fact, so nothing is learnt from its bids."""
+    return origin != "reconstructed"
+
+
+def recent_results(history: History) -> list[Result]:
+    """As much of a history without repeats as a forecast draws on."""
+    first_curve = history.length - CURVES_KEPT if has_true_bids(history.origin) else history.length
+    return [
+        Result(
+            history.clearing_prices[at],
+            label_moment(history.labels[at]) if history.times else None,
+            history[at] if at >= first_curve else None,
+        )
+        for at in range(history.length)[-MEMORY:]
+    ]
