@@ -1,6 +1,7 @@
 """Richness ratios, hard instances, the worst case for a curve, and regret bounds with their instances."""
 
 from bounds.distributions import RoundDistribution
+from bounds.families.bisection import Bisection
 from bounds.families.hard import HardInstance, hard_instance
 from bounds.families.random_instances import random_instance
 from bounds.families.scenarios import (
@@ -26,6 +27,7 @@ from bounds.search.regret_search import search_regret
 from bounds.search.worst import WorstCase, harmonic_bound, worst_case
 
 __all__ = [
+    "Bisection",
     "ContextScenarios",
     "FoundInstance",
     "HardInstance",

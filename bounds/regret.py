@@ -18,13 +18,20 @@ def _sizes(units: int, pairs: int, horizon: int) -> tuple[int, int, int]:
     return count(units, "units"), pair_count(pairs), count(horizon, "horizon")
 
 
-def hedge_rate(units: int, pairs: int, horizon: int) -> float:
+def _hedges_log_paths(units: int, pairs: int, given: float | None) -> float:
+    """ln N as given, or else the paper's bound on it."""
+    return pairs * math.log(units) if given is None else approximate(amount(given, "log_paths"))
+
+
+def hedge_rate(units: int, pairs: int, horizon: int, *, log_paths: float | None = None) -> float:
     """η = √(8 m ln M ÷ T) ÷ M, from the proof of Theorem 4.3."""
     units, pairs, horizon = _sizes(units, pairs, horizon)
-    return math.sqrt(8 * pairs * math.log(units) / horizon) / units
+    return math.sqrt(8 * _hedges_log_paths(units, pairs, log_paths) / horizon) / units
 
 
-def hedge_bound(units: int, pairs: int, horizon: int, *, doubling: bool = False) -> float:
+def hedge_bound(
+    units: int, pairs: int, horizon: int, *, doubling: bool = False, log_paths: float | None = None
+) -> float:
     """The bound M √(m T ln M ÷ 2) on Hedge's expected regret (Theorem 4.3).
 
     Parameters
@@ -37,6 +44,8 @@ def hedge_bound(units: int, pairs: int, horizon: int, *, doubling: bool = False)
         T, the number of rounds.
     doubling : bool
         Whether the horizon is unknown, so that the doubling trick is used.
+    log_paths : float, optional
+        ln N in place of m ln M, for another DAG with N paths.
 
     Returns
     -------
@@ -49,17 +58,21 @@ def hedge_bound(units: int, pairs: int, horizon: int, *, doubling: bool = False)
     479.85
     """
     units, pairs, horizon = _sizes(units, pairs, horizon)
-    return units * math.sqrt(pairs * horizon * math.log(units) / 2) * (DOUBLING if doubling else 1)
+    bound = units * math.sqrt(horizon * _hedges_log_paths(units, pairs, log_paths) / 2)
+    return bound * DOUBLING if doubling else bound
 
 
-def hedge_bound_at(units: int, pairs: int, rounds: int, rate: float) -> float:
+def hedge_bound_at(
+    units: int, pairs: int, rounds: int, rate: float, *, log_paths: float | None = None
+) -> float:
     """m ln M ÷ η + η t M² ÷ 8: the same bound after any number of rounds, and at any rate."""
+    log_paths = _hedges_log_paths(units, pairs, log_paths)
     if not rate:
-        return float(units * rounds) if units > 1 else 0.0
-    return pairs * math.log(units) / rate + rate * rounds * units**2 / 8
+        return float(units * rounds) if log_paths else 0.0
+    return log_paths / rate + rate * rounds * units**2 / 8
 
 
-def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
+def adahedge_bound(units: int, pairs: int, horizon: int, *, log_paths: float | None = None) -> float:
     """The bound M (√(T ln N) + 2) on AdaHedge's expected regret, for N paths.
 
     Parameters
@@ -70,6 +83,8 @@ def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
         m, the most pairs in a bid.
     horizon : int
         T, the number of rounds.
+    log_paths : float, optional
+        ln N, for a DAG other than the paper's.
 
     Returns
     -------
@@ -82,8 +97,9 @@ def adahedge_bound(units: int, pairs: int, horizon: int) -> float:
     653.04
     """
     units, pairs, horizon = _sizes(units, pairs, horizon)
-    log_paths = math.log(count_paths(units, pairs))
-    return units * (math.sqrt(horizon * log_paths) + 2)
+    if log_paths is None:
+        log_paths = math.log(count_paths(units, pairs))
+    return units * (math.sqrt(horizon * approximate(amount(log_paths, "log_paths"))) + 2)
 
 
 def unit_bandit_bound(units: int, pairs: int, horizon: int) -> float:

@@ -29,6 +29,14 @@ class Lottery(Protocol):
     def mean(self, weights: Array) -> float: ...
 
 
+class ExponentialWeights(Lottery, Protocol):
+    """A lottery in which a path's chance is in proportion to exp(rate × its score)."""
+
+    @property
+    def log_total(self) -> float:
+        """The logarithm of the sum of those terms over all paths."""
+
+
 @dataclass(frozen=True, eq=False)
 class CoveringPaths:
     """Paths that between them use every edge (Appendix E.3), and the uniform distribution over them.

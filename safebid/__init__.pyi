@@ -1,6 +1,7 @@
 # The public names. Editors read this stub, and lazy_loader imports each name from it on first use.
 
 from ._reexports.bounds import (
+    Bisection as Bisection,
     ContextScenarios as ContextScenarios,
     FoundInstance as FoundInstance,
     HardInstance as HardInstance,
@@ -97,6 +98,7 @@ from .learners import (
     AdversarialContexts as AdversarialContexts,
     Adversary as Adversary,
     Bandit as Bandit,
+    Bisector as Bisector,
     Cells as Cells,
     CensoredBandit as CensoredBandit,
     Exp3P as Exp3P,

@@ -12,6 +12,7 @@ from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, 
 from uniform_price import History, InputError, Valuation, limits
 from uniform_price.errors import require_choice
 from uniform_price.exact import count, exact_text
+from uniform_price.formats import UNIFORM_PRICE
 from uniform_price.support.display import origin_note
 from uniform_price.support.files import PICTURES
 
@@ -124,6 +125,9 @@ def learn(
         others = [reading.valuation(text) for text in opposition.context or ()]
         rounds = opposition.length(history)
 
+    if rival_pairs is not None:
+        history.rules.require("--rival-pairs", pricing=UNIFORM_PRICE, cost_of_capital=False)
+
     def make(given: Any, rng: "np.random.Generator") -> "Learner":
         made: Learner = known[learner](given, pairs, history.rules, seed=rng, **settings)
         is_rival = bool(opposition.rival) and given is not valuation
@@ -194,29 +198,40 @@ def _setting(
 def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | None, json: bool) -> None:
     """Amounts are means over the runs, and violations are totals."""
     first = runs[0]
-    value, payment, best = (
+    value, payment, utility, best = (
         sum((getattr(run, figure) for run in runs), Fraction(0)) / len(runs)
-        for figure in ("value", "payment", "best_fixed")
+        for figure in ("value", "payment", "utility", "best_fixed")
     )
     known = [run.expected_regret for run in runs if run.expected_regret is not None]
     expected = math.fsum(known) / len(runs) if len(known) == len(runs) else None
     paced = totals.comparison(runs)
     if shortfall := totals.short_run_note(first):
         output.note(shortfall)
-    alpha = rival_pairs and math.fsum(run.alpha_regret("feasible", rival_pairs) for run in runs) / len(runs)
+    alpha = None
+    if rival_pairs is not None:
+        alpha = math.fsum(run.alpha_regret("feasible", rival_pairs) for run in runs) / len(runs)
     violations, windows = sum(run.violations for run in runs), sum(run.window_violations for run in runs)
-    share = float(value / best) if best else 1.0
-    span = "periods" if first.learner.period else "windows" if first.learner.window else None
+    share = float(utility / best) if best else 1.0
+    span = None
+    if first.learner.period or first.learner.window:
+        span = "periods" if first.learner.period else "windows"
     if span and windows:
         output.note(f"{windows:,} of the {span} ended in deficit.")
     if json:
-        amounts = {"value": value, "payment": payment, "best_fixed": best, "regret": best - value}
+        amounts = {
+            "value": value,
+            "payment": payment,
+            "utility": utility,
+            "best_fixed": best,
+            "regret": best - utility,
+        }
         figures = {"share": share, "expected_regret": expected, "bound": first.bound, "alpha_regret": alpha}
         counts = {"violations": violations, "window_violations": windows, "rounds": first.rounds}
         each = {
             "units": sum(run.units for run in runs) / len(runs),
             "within_totals": paced and paced.to_dict(),
             "learner": name,
+            "benchmark": first.benchmark,
             "runs": len(runs),
             "by_run": [run.to_dict() for run in runs],
         }
@@ -225,22 +240,28 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         )
         return
     origin = origin_note(history.origin)
-    output.say(
-        f"{name} over {first.rounds:,} rounds{origin}" + f", mean of {len(runs)} runs" * (len(runs) > 1)
-    )
+    averaged = f", mean of {len(runs)} runs" if len(runs) > 1 else ""
+    output.say(f"{name} over {first.rounds:,} rounds{origin}{averaged}")
     output.say()
     if span and len(runs) == 1 and first.steps:
         deficits.print_rounds(first)
-    benchmark = "best fixed safe bid" if len(first.faced) == 1 else "best safe bid for each valuation"
+    benchmark = (
+        f"best fixed {first.benchmark}"
+        if len(first.faced) == 1
+        else f"best {first.benchmark} for each valuation"
+    )
+    if first.rules.cost_of_capital:
+        benchmark = f"utility of the {benchmark}"
     regrets = {
         benchmark: output.money(best),
         "share of it": f"{share:.1%}",
-        "regret": output.money(best - value),
+        "regret": output.money(best - utility),
         "expected regret": None if expected is None else output.money(expected),
         "regret bound": None if first.bound is None else output.money(first.bound),
     }
     output.print_facts(
         output.totals(value, payment, history.rules)
+        | {"utility": output.money(utility) if first.rules.cost_of_capital else None}
         | (paced.facts() if paced else regrets)
         | {
             "α-regret": None if alpha is None else output.money(alpha),

@@ -14,7 +14,7 @@ from safebid.learners.algorithms.exp3p import Exp3P
 from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
 from safebid.learners.algorithms.unit_bandit import UnitBandit
-from safebid.learners.games.adversaries import RandomDraws, ScenarioDraws, draw_contexts
+from safebid.learners.games.adversaries import Bisector, RandomDraws, ScenarioDraws, draw_contexts
 from safebid.learners.games.run import Run
 from safebid.learners.games.simulation import simulate, simulate_market
 from safebid.learners.games.traps import AdaptiveRival, trap_for
@@ -39,6 +39,7 @@ __all__ = [
     "Adversary",
     "Advice",
     "Bandit",
+    "Bisector",
     "Campaign",
     "Cells",
     "CensoredBandit",

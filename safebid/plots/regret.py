@@ -67,10 +67,20 @@ def plot_regret(runs: Runs | Mapping[str, Runs], *, ax: Axes | None = None) -> A
     style.group_thousands(ax.xaxis, whole=True)
     ax.axhline(0, color=style.GREY, lw=0.8, zorder=1)
     banded = any(len(own) > 1 for _, own in groups)
-    layout.label(ax, "round", "regret (mean ± 1 s.d.)" if banded else "regret")
+    measure = _measure([run for _, own in groups for run in own])
+    layout.label(ax, "round", f"{measure} (mean ± 1 s.d.)" if banded else measure)
     layout.title(ax, title, (run.origin for _, own in groups for run in own))
     layout.legend(ax, entries)
     return ax
+
+
+def _measure(runs: list[Run]) -> str:
+    """What the regret is counted in and measured against, where that is not as in the paper."""
+    measure = "regret in utility" if any(run.rules.cost_of_capital for run in runs) else "regret"
+    uniform = [run.rules.format.uniform for run in runs]
+    if all(uniform):
+        return measure
+    return f"{measure}\nagainst each format's class" if any(uniform) else f"{measure}\nagainst block averages"
 
 
 def _by_learner(runs: Runs | Mapping[str, Runs]) -> list[tuple[str, list[Run]]]:

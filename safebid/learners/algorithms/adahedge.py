@@ -1,21 +1,21 @@
 """Hedge at a rate that adapts to the data, under full information or from the clearing price alone."""
 
 import math
-from functools import cached_property
-from typing import Unpack
+from fractions import Fraction
+from typing import Unpack, cast
 
 from bounds import regret
-from graphs import count_paths
-from graphs.lotteries import Lottery
-from graphs.pushing import PathDistribution
+from graphs.lotteries import ExponentialWeights, Lottery
 from safebid.learners.algorithms.base import HIGHEST_RATE, Options, PathLearner
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price import InputError, Round, Rules
 from uniform_price.arrays.prices import Array
 from uniform_price.convert import ValuationLike
+from uniform_price.formats import FIRST_REJECTED
 
 # A mixability gap below this share of the scores is rounding error.
 NOISE = 1e-13
+_JUST_ABOVE = 1 + Fraction(1, 10**12)
 
 
 class AdaHedge(PathLearner):
@@ -23,7 +23,8 @@ class AdaHedge(PathLearner):
 
     A round's gap is what the lottery would gain by judging paths by exp(rate × value) in place of value. It
     is small when the good paths agree, so the rate stays high on easy data. No horizon is needed.
-    Its expected regret is at most M (√(T ln N) + 2) for N paths.
+    Its expected regret is at most M (√(T ln N) + 2) for N paths. With a cost of capital the paths are those
+    of the priced DAG, and the regret is in utility.
 
     Parameters
     ----------
@@ -40,20 +41,18 @@ class AdaHedge(PathLearner):
     (True, True)
     """
 
+    _takes_cost_of_capital = True
+
     def __init__(
         self, values: ValuationLike, pairs: int, rules: Rules | None = None, **options: Unpack[Options]
     ) -> None:
         super().__init__(values, pairs, rules, **options)
         self.gap = 0.0
 
-    @cached_property
-    def _log_paths(self) -> float:
-        return math.log(count_paths(self.nodes.size, self.nodes.pairs))
-
     @property
     def rate(self) -> float:  # type: ignore[override]
         """η, for values in units of `nodes.scale`. It is infinite until the paths first differ."""
-        return min(self._log_paths / self.gap, HIGHEST_RATE) if self.gap else math.inf
+        return min(self.nodes.log_paths / self.gap, HIGHEST_RATE) if self.gap else math.inf
 
     def lottery(self) -> Lottery:
         return self._exponential_weights(self.rate if self.gap else 0.0)
@@ -66,24 +65,26 @@ class AdaHedge(PathLearner):
         mixture, weights = self.mixture(), self._gains(feedback)
         self.scores += weights
         if self.gap:
-            assert isinstance(mixture.lottery, PathDistribution)
-            after = self._exponential_weights(self.rate)
-            mixed = (after.log_total - mixture.lottery.log_total) / self.rate
+            before, after = cast(ExponentialWeights, mixture.lottery), self._exponential_weights(self.rate)
+            mixed = (after.log_total - before.log_total) / self.rate
         else:  # at an infinite rate only the best path counts
-            mixed = self.nodes.leader(weights).mean(weights)
+            mixed = self.nodes.score_of(self.nodes.heaviest(weights), weights)
         gap = float(mixed - mixture.lottery.mean(weights))
         if gap > NOISE * abs(self.scores[0]).max():
             self.gap += gap
 
     def _bound(self, rounds: int) -> float | None:
-        return regret.adahedge_bound(self.nodes.size, self.nodes.pairs, rounds)
+        return regret.adahedge_bound(
+            self.nodes.size, self.nodes.pairs, rounds, log_paths=self.nodes.log_paths
+        )
 
 
 class PriceLearner(AdaHedge):
     """AdaHedge for a bidder who sees only the clearing price. It takes every competing bid to stand there.
 
-    This is a heuristic with no regret bound, but its bids are as safe as any. Where it is shown the
-    competing bids after all, it uses them.
+    Under first rejected a bid at that price has lost, so it puts them just above. This is a heuristic with no
+    regret bound, but its bids are as safe as any. Where it is shown the competing bids after all, it uses
+    them. It refuses a cost of capital.
 
     Parameters
     ----------
@@ -103,13 +104,17 @@ class PriceLearner(AdaHedge):
 
     feedback = "price"
 
+    _takes_cost_of_capital = False
+
     def _auction(self, feedback: Feedback) -> Round:
         if feedback.auction is not None:
             return feedback.auction
         if feedback.price is None:
             raise InputError("feedback: found no price, and PriceLearner needs the clearing price")
-        supply = feedback.supply or self.values.units
-        return Round.scaled([feedback.price.numerator], feedback.price.denominator, [supply], supply)
+        price, supply, rules = feedback.price, feedback.supply or self.values.units, self.nodes.rules
+        if rules.pricing == FIRST_REJECTED and price > rules.reserve:
+            price *= _JUST_ABOVE
+        return Round.scaled([price.numerator], price.denominator, [supply], supply)
 
     def _bound(self, rounds: int) -> float | None:
         return None

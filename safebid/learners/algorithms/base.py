@@ -8,17 +8,19 @@ from typing import TypedDict
 
 import numpy as np
 
-from graphs.lotteries import Lottery
-from graphs.pushing import PathDistribution
+from graphs.lotteries import ExponentialWeights, Lottery, OnePath
 from safebid.learners.algorithms.accounts import Account
+from safebid.learners.algorithms.blocks import BlockNodes
 from safebid.learners.algorithms.cells import Cells, played_cells
 from safebid.learners.algorithms.grid import checked_precision
 from safebid.learners.algorithms.interface import Feedback, Learner, Seed
 from safebid.learners.algorithms.nodes import Mixture, Nodes
+from safebid.learners.algorithms.priced import PricedNodes
 from uniform_price import InputError, Outcome, Round, Rules, Strategy
 from uniform_price.arrays.prices import Array
 from uniform_price.convert import ValuationLike
 from uniform_price.exact import Amount, amount, approximate, power_of_ten_below, show
+from uniform_price.formats import UNIFORM_PRICE
 from uniform_price.support.memory import require_memory
 
 # Any larger rate picks the leader just as surely, and its products could overflow.
@@ -39,6 +41,13 @@ def parameter(given: Amount | None, name: str) -> float | None:
     return None if given is None else min(approximate(amount(given, name)), HIGHEST_RATE)
 
 
+def kind_of_nodes(rules: Rules) -> type[Nodes]:
+    """The DAG that learners have under these rules."""
+    if rules.cost_of_capital:
+        return PricedNodes
+    return Nodes if rules.format.uniform else BlockNodes
+
+
 class PathLearner(Learner):
     """A learner over the undominated safe bids with at most `pairs` pairs. A new one defines only `update`.
 
@@ -46,6 +55,9 @@ class PathLearner(Learner):
     `scores[i, j]`, for i < j, scores the pair that raises the demand from node i to node j. A path lists its
     nodes, such as [1, 3], and is drawn with a chance proportional to exp(`rate` × the sum of its scores). An
     infinite rate takes the best path. Whatever the scores, every bid is safe.
+
+    Under pay as bid a pair bids its block average, and a window or a period is refused. So is a cost of
+    capital, unless a subclass says otherwise.
 
     Parameters
     ----------
@@ -73,6 +85,7 @@ class PathLearner(Learner):
 
     rate: float = 1.0
 
+    _takes_cost_of_capital = False
     _withstands_adaptive = True
     _needs_small_steps = False
     # How many arrays of the size of one layer's scores it holds at its peak, and how many more for each pair.
@@ -90,12 +103,17 @@ class PathLearner(Learner):
         period: int | None = None,
         precision: Amount | None = None,
     ) -> None:
-        super().__init__(values, pairs, rules, seed=seed)
         self._account = Account(window, period)
+        super().__init__(values, pairs, rules, seed=seed)
         self.window, self.period = self._account.window, self._account.period
         self.precision = checked_precision(precision)
         self._mixture: Mixture | None = None
         self._path: list[int] | None = None
+
+    def _require(self, rules: Rules) -> None:
+        super()._require(rules)
+        if self._account.carries_surplus:
+            rules.require("a window or a period", pricing=UNIFORM_PRICE, cost_of_capital=False)
 
     @abstractmethod
     def update(self, feedback: Feedback) -> None:
@@ -110,12 +128,11 @@ class PathLearner(Learner):
     def lottery(self) -> Lottery:
         """The distribution of the coming path."""
         if self.rate == math.inf:
-            return self.nodes.leader(self.scores)
+            return OnePath(self.nodes.heaviest(self.scores), self.nodes.size, self.nodes.pairs)
         return self._exponential_weights(self.rate)
 
-    def _exponential_weights(self, rate: float) -> PathDistribution:
-        by_layer = self.scores if self.scores.ndim == 3 else self.scores[None]
-        return PathDistribution.of(by_layer, rate, self.nodes.pairs)
+    def _exponential_weights(self, rate: float) -> ExponentialWeights:
+        return self.nodes.exponential_weights(self.scores, rate)
 
     def edge_weights(self, feedback: Feedback) -> Array:
         """What each edge won in the round just held.
@@ -148,6 +165,7 @@ class PathLearner(Learner):
             Those of the bid played.
         """
         mixture = self.mixture()
+        mixture.nodes.rules.require("learning from cells", pricing=UNIFORM_PRICE, cost_of_capital=False)
         return played_cells(mixture.nodes, mixture.lottery, self.path, feedback.units)
 
     def _auction(self, feedback: Feedback) -> Round:
@@ -158,19 +176,21 @@ class PathLearner(Learner):
     @cached_property
     def scores(self) -> Array:
         """Each edge's score, 0 at first. All layers share it."""
-        return np.zeros((self.nodes.size + 1,) * 2)
+        return np.zeros(self.nodes.shape)
 
     @cached_property
     def nodes(self) -> Nodes:
         """The safe pairs. They are worked out on first use, once the rules are settled."""
         self.rules = self.rules or Rules()
         nodes = self._nodes_under(self.rules)
-        arrays = self._arrays_held + self._arrays_per_pair * nodes.pairs
-        require_memory(8 * arrays * (nodes.size + 1) ** 2, "use a larger lot, or a precision such as 0.01")
+        arrays = self._arrays_held + (self._arrays_per_pair + nodes.arrays_per_pair) * nodes.pairs
+        require_memory(8 * arrays * math.prod(nodes.shape), "use a larger lot, or a precision such as 0.01")
         return nodes
 
     def _nodes_under(self, rules: Rules) -> Nodes:
-        return Nodes(self.values, self.pairs, rules, self.precision, small_steps=self._needs_small_steps)
+        self._require(rules)
+        kind = kind_of_nodes(rules)
+        return kind(self.values, self.pairs, rules, self.precision, small_steps=self._needs_small_steps)
 
     @property
     def _rules_are_settled(self) -> bool:
@@ -204,7 +224,7 @@ class PathLearner(Learner):
     def join(self, rules: Rules, rounds: int) -> None:
         if self._rules_are_settled and rules != self.rules:
             raise InputError(f"rules: found {rules}, but the learner has already played under {self.rules}")
-        self.rules = rules
+        super().join(rules, rounds)
 
     def mixture(self) -> Mixture:
         if self._mixture is None:
@@ -222,12 +242,11 @@ class PathLearner(Learner):
         if self._path is None:
             feedback.check(self.nodes.rules.covering_demands(self.values.units)[-1])
         else:
-            feedback.check(self.nodes.demands[self._path[-1] - 1])
+            feedback.check(self.nodes.demand_of(self._path))
         self.update(feedback)
         if self._account.carries_surplus:
-            outcome = Outcome(
-                feedback.units, feedback.price or Fraction(0), self.values.total(feedback.units)
-            )
+            value = self.values.total(feedback.units)
+            outcome = Outcome(feedback.units, feedback.price or Fraction(0), value, feedback.payment)
             self._account.add(outcome.surplus(self.nodes.rules))
         self._mixture = self._path = None
         self.observed += 1
@@ -265,8 +284,7 @@ class PathLearner(Learner):
                 f"demands. It keeps {float(1 - nodes.precision):.0%} of any bid's value; see --precision."
             ]
         if not nodes.precision and nodes.loss:
-            return [
-                f"The learner leaves out the last {show(self.values.units % nodes.rules.lot)} valued units, "
-                "which fill no lot. With a --precision it bids for them too."
-            ]
+            left_out = show(self.values.units % nodes.rules.lot)
+            note = f"The learner leaves out the last {left_out} valued units, which fill no lot."
+            return [f"{note} With a --precision it bids for them too." if type(nodes) is Nodes else note]
         return []

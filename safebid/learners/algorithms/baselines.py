@@ -4,7 +4,6 @@ import math
 from functools import cached_property
 
 from graphs.lotteries import Lottery
-from graphs.pushing import PathDistribution
 from safebid.learners.algorithms.base import PathLearner
 from safebid.learners.algorithms.interface import Feedback
 
@@ -46,8 +45,10 @@ class Uniform(PathLearner):
 
     feedback = "bandit"
 
+    _takes_cost_of_capital = True
+
     @cached_property
-    def _uniform(self) -> PathDistribution:
+    def _uniform(self) -> Lottery:
         return self._exponential_weights(0.0)
 
     def lottery(self) -> Lottery:

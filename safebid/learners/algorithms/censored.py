@@ -10,6 +10,7 @@ from safebid.learners.algorithms.cells import Cells
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price.arrays.prices import Array
 from uniform_price.exact import approximate
+from uniform_price.formats import UNIFORM_PRICE
 
 # The guess from prices counts as much as this many plays of a cell.
 _WEIGHT_OF_GUESS = 4
@@ -26,12 +27,13 @@ class _Tally:
         # It starts from one imagined round, whose price is equally likely to lie between any two nodes.
         self._rounds = 1
         self._guessed_wins = np.tile(np.arange(size + 1, 0, -1) / (size + 1), (size + 1, 1))
-        self._possible_wins = np.ones((size + 1, size + 1))
+        self._possible_wins, self._share_of_guess = np.ones((2, size + 1, size + 1))
 
     def add(self, cells: Cells, last_at_price: int) -> None:
         """Enter a round whose price the nodes up to `last_at_price` reach."""
         self._rounds += 1
         self._plays[cells.index] += 1
+        self._share_of_guess[cells.index] = _WEIGHT_OF_GUESS / (_WEIGHT_OF_GUESS + self._plays[cells.index])
         self._wins[cells.index] += cells.gains / np.maximum(cells.gains + cells.losses, math.ulp(0))
         lots, nodes = cells.index
         lots_won = int(np.count_nonzero(cells.gains))
@@ -47,17 +49,19 @@ class _Tally:
         self._guessed_wins[further] += may_win_more
         self._possible_wins[further] += may_win_more
 
-    def hopes(self) -> Array:
-        """An optimistic estimate of each cell's chance to win."""
-        weight = min(_WEIGHT_OF_GUESS, self._rounds)
-        hopes = self._guessed_wins * (weight / self._rounds)
-        hopes += self._wins
-        hopes /= self._plays + weight
+    def hopes(self, lot_values: Array) -> Array:
+        """An optimistic estimate of the value that each cell wins in a round."""
+        # Wins are counted over all rounds until the last step, which saves passes over the arrays.
+        wins = self._wins * (self._rounds / _WEIGHT_OF_GUESS)
+        wins += self._guessed_wins
+        wins *= self._share_of_guess
         enough_plays = _EVEN_SHARES * self._rounds / self._cells
         if enough_plays > 1:
             plays = self._plays + 1
-            hopes += _BONUS * np.sqrt(np.log(np.maximum(enough_plays / plays, 1)) / plays)
-        return np.asarray(np.minimum(hopes, self._possible_wins * (1 / self._rounds), out=hopes))
+            wins += self._rounds * _BONUS * np.sqrt(np.log(np.maximum(enough_plays / plays, 1)) / plays)
+        np.minimum(wins, self._possible_wins, out=wins)
+        wins *= (lot_values / self._rounds)[:, None]
+        return wins
 
 
 class CensoredBandit(PathLearner):
@@ -93,6 +97,7 @@ class CensoredBandit(PathLearner):
     feedback = "bandit"
     rate = math.inf
 
+    _formats = UNIFORM_PRICE
     _arrays_held = 13
 
     @cached_property
@@ -104,9 +109,7 @@ class CensoredBandit(PathLearner):
         return self._hoped_for_weights()
 
     def _hoped_for_weights(self) -> Array:
-        cells = self._tally.hopes()
-        cells *= self.nodes.lot_values[:, None]
-        return self.nodes.edge_sums(cells)
+        return self.nodes.edge_sums(self._tally.hopes(self.nodes.lot_values))
 
     def update(self, feedback: Feedback) -> None:
         self._tally.add(self.revealed(feedback), self._last_at_price(feedback))
@@ -115,8 +118,8 @@ class CensoredBandit(PathLearner):
     def _last_at_price(self, feedback: Feedback) -> int:
         """The last node that bids at least the price paid or, after a loss, more than the top bid."""
         prices = self.mixture().nodes.prices
-        if feedback.units and feedback.price is not None:
-            return int(np.count_nonzero(prices >= approximate(feedback.price)))
+        if feedback.units:
+            return int(np.count_nonzero(prices >= approximate(feedback.payment / feedback.units)))
         return int(np.count_nonzero(prices > prices[self.path[0] - 1]))
 
     def notes(self) -> list[str]:

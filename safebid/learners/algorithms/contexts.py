@@ -25,6 +25,8 @@ def as_contexts(contexts: Iterable[ValuationLike]) -> list[Valuation]:
 class ContextLearner(Learner):
     """One copy of Algorithm 1 for each valuation. `values` is the one that was last revealed."""
 
+    _takes_cost_of_capital = False
+
     def __init__(
         self, contexts: Iterable[ValuationLike], pairs: int, rules: Rules | None, *, seed: Seed = None
     ) -> None:

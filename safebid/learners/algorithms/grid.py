@@ -48,3 +48,21 @@ def geometric_grid(values: Valuation, rules: Rules, precision: Fraction) -> Grid
         loss = max(loss, values.total(dearer * lot) - values.total(falling[-1] * lot))
         limits.DAG_NODES.check(len(falling), "use a coarser precision")
     return Grid([lots * lot for lots in reversed(falling)], loss)
+
+
+def plain_grid(values: Valuation, rules: Rules, precision: Fraction) -> Grid:
+    """The same fall from the last whole lot, with every demand rounded down and none left out.
+
+    It serves where a larger demand at the same price can be worse: under pay as bid, or a cost of capital.
+
+    >>> plain_grid(Valuation("9x10,5x10"), Rules(), Fraction(1, 2)).demands
+    [1, 2, 5, 10, 20]
+    """
+    lot = rules.lot
+    falling = [rules.demands(values.units)[-1] // lot]
+    loss = values.total(values.units) - values.total(falling[0] * lot)
+    while next_lower := falling[-1] - 1:
+        falling.append(math.ceil((1 - precision) * next_lower))
+        loss = max(loss, values.total(next_lower * lot) - values.total(falling[-1] * lot))
+        limits.DAG_NODES.check(len(falling), "use a coarser precision")
+    return Grid([lots * lot for lots in reversed(falling)], loss)

@@ -8,7 +8,8 @@ from safebid.learners.algorithms.tuned import TunedLearner
 class Hedge(TunedLearner):
     """Algorithm 1: exponential weights over all safe strategies, under full information.
 
-    Theorem 4.3: its expected regret is at most M √(m T ln M ÷ 2).
+    Theorem 4.3: its expected regret is at most M √(m T ln M ÷ 2). With a cost of capital the paths are those
+    of the priced DAG and the regret is in utility. For N paths, ln N then stands in place of m ln M.
 
     Parameters
     ----------
@@ -30,8 +31,15 @@ class Hedge(TunedLearner):
     6.0
     """
 
+    _takes_cost_of_capital = True
+
+    @property
+    def _log_paths(self) -> float | None:
+        """ln N for the priced DAG. The paper's own formulas take m ln M."""
+        return self.nodes.log_paths if self.nodes.rules.cost_of_capital else None
+
     def _papers_rate(self, lots: int, pairs: int, horizon: int) -> float:
-        return regret.hedge_rate(lots, pairs, horizon)
+        return regret.hedge_rate(lots, pairs, horizon, log_paths=self._log_paths)
 
     def update(self, feedback: Feedback) -> None:
         self.scores += self.edge_weights(feedback)
@@ -39,5 +47,5 @@ class Hedge(TunedLearner):
     def _bound(self, rounds: int) -> float | None:
         lots, pairs = self.nodes.size, self.nodes.pairs
         if self.doubling:
-            return regret.hedge_bound(lots, pairs, rounds, doubling=True)
-        return regret.hedge_bound_at(lots, pairs, rounds, self.rate)
+            return regret.hedge_bound(lots, pairs, rounds, doubling=True, log_paths=self._log_paths)
+        return regret.hedge_bound_at(lots, pairs, rounds, self.rate, log_paths=self._log_paths)

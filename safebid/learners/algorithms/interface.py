@@ -3,6 +3,7 @@
 import datetime as dt
 import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,7 @@ from uniform_price import InputError, Outcome, Round, Rules, Strategy
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import quote, require_choice, require_type
 from uniform_price.exact import Amount, amount, count, pair_count, show
+from uniform_price.formats import BUILT_IN
 from uniform_price.frozen import set_fields, unchecked
 
 SETTINGS = ("full", "price", "bandit")
@@ -34,19 +36,22 @@ def generator(seed: Seed) -> np.random.Generator:
 class Feedback:
     """What a learner is told after a round. Whatever its setting hides is None.
 
-    The setting `bandit` gives the units won and, if there are any, their price. `price` always gives the
-    clearing price, and the supply. `full` adds the competing bids.
+    The setting `bandit` gives the units won and the payment, and so the price if there are units and all
+    cost the same. Under pay as bid it gives no price. The setting `price` always gives the clearing price,
+    and the supply. `full` adds the competing bids.
 
     Parameters
     ----------
     units : int
         The units won.
     price : amount, optional
-        The clearing price.
+        The clearing price: the highest losing bid under first rejected, or else the lowest winning one.
     supply : int, optional
         The units sold.
     auction : Round, optional
         The competing bids.
+    payment : amount, optional
+        What the learner paid in all. By default, units × price.
 
     Examples
     --------
@@ -58,9 +63,15 @@ class Feedback:
     price: Fraction | None = None
     supply: int | None = None
     auction: Round | None = None
+    payment: Fraction = Fraction(0)
 
     def __init__(
-        self, units: int, price: Amount | None = None, supply: int | None = None, auction: Round | None = None
+        self,
+        units: int,
+        price: Amount | None = None,
+        supply: int | None = None,
+        auction: Round | None = None,
+        payment: Amount | None = None,
     ) -> None:
         if auction is not None:
             require_type("feedback, auction", auction, Round)
@@ -71,6 +82,8 @@ class Feedback:
             supply=None if supply is None else count(supply, "feedback, supply"),
             auction=auction,
         )
+        paid = self.units * (self.price or Fraction(0)) if payment is None else payment
+        set_fields(self, payment=amount(paid, "feedback, payment"))
         sold = auction.supply if self.supply is None and auction is not None else self.supply
         if sold is not None and self.units > sold:
             raise InputError(
@@ -89,11 +102,13 @@ class Feedback:
             raise InputError(
                 f"feedback: found {show(self.units)} units won, expected at most the {show(demand)} bid for"
             )
-        if self.units and self.price is None:
+        if self.units and self.price is None and not self.payment:
             raise InputError("feedback: found units without a price, expected the price paid")
 
     @classmethod
-    def allowed(cls, setting: str, outcome: Outcome, auction: Round) -> "Feedback":
+    def allowed(
+        cls, setting: str, outcome: Outcome, auction: Round, rules: Rules | None = None
+    ) -> "Feedback":
         """The part of a round that a setting reveals.
 
         Parameters
@@ -104,6 +119,8 @@ class Feedback:
             The learner's result.
         auction : Round
             The competing bids.
+        rules : Rules, optional
+            Their format says whether a win shows the price. The default is the paper's.
 
         Returns
         -------
@@ -112,12 +129,14 @@ class Feedback:
         """
         require_choice("feedback", setting, SETTINGS)
         public = setting != "bandit"
+        paid_the_price = outcome.units > 0 and (rules is None or rules.format.uniform)
         return unchecked(
             cls,
             units=outcome.units,
-            price=outcome.price if public or outcome.units else None,
+            price=outcome.price if public or paid_the_price else None,
             supply=auction.supply if public else None,
             auction=auction if setting == "full" else None,
+            payment=outcome.payment,
         )
 
 
@@ -134,7 +153,7 @@ class Learner(ABC):
     pairs : int
         The most pairs in a bid, m.
     rules : Rules, optional
-        Without them it takes those of the auctions that it joins.
+        Without them it takes those of the auctions that it joins. A user's own format is refused.
     seed : int or numpy.random.Generator, optional
         With a seed, the draws from `rng` repeat.
 
@@ -155,14 +174,23 @@ class Learner(ABC):
     period: int | None = None
     observed = 0  # rounds learnt from, where it counts them
 
+    # The pricing rules that it serves, and whether it serves a cost of capital.
+    _formats: Collection[str] = tuple(BUILT_IN)
+    _takes_cost_of_capital = True
+
     def __init__(
         self, values: ValuationLike, pairs: int, rules: Rules | None = None, *, seed: Seed = None
     ) -> None:
         if rules is not None:
             require_type("rules", rules, Rules)
+            self._require(rules)
         self.values, self.pairs, self.rules = as_valuation(values), pair_count(pairs), rules
         if seed is not None:
             self.rng = generator(seed)
+
+    def _require(self, rules: Rules) -> None:
+        """Refuse, by name, the rules that it does not serve."""
+        rules.require(type(self).__name__, pricing=self._formats, cost_of_capital=self._takes_cost_of_capital)
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -193,6 +221,7 @@ class Learner(ABC):
         rounds : int
             The number of auctions to come.
         """
+        self._require(rules)
         self.rules = rules
 
     def announce(self, time: dt.datetime) -> None:  # noqa: B027

@@ -1,5 +1,6 @@
 """The pairs that a learner chooses among, and what each would have won in a round."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from copy import copy
@@ -10,17 +11,17 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from graphs import count_edges
+from graphs import count_edges, count_paths
 from graphs.dense import heaviest_path
-from graphs.lotteries import Lottery, OnePath
-from graphs.pushing import is_edge
-from safebid.learners.algorithms.grid import USUAL_PRECISION, geometric_grid
+from graphs.lotteries import ExponentialWeights, Lottery
+from graphs.pushing import PathDistribution, is_edge
+from safebid.learners.algorithms.grid import USUAL_PRECISION, Grid, geometric_grid
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, limits
 from uniform_price.arrays.prices import Array
 from uniform_price.caps import SafeCap, bid_at
 from uniform_price.exact import approximate
 
-_REMEMBERED, _FEW_NODES = 64, 40
+_REMEMBERED, _FEW_EDGES = 64, 1_700
 
 
 class Nodes:
@@ -39,6 +40,8 @@ class Nodes:
     (Strategy('6x1,4.5x1'), [0.0, 1.0, 1.0])
     """
 
+    arrays_per_pair = 0  # of the size of its scores, that its lotteries hold beyond the paper's
+
     def __init__(
         self,
         values: Valuation,
@@ -50,17 +53,16 @@ class Nodes:
     ) -> None:
         self.values, self.rules = values, rules
         self.demands: Sequence[int] = rules.demands(values.units)
-        self.precision = _least_precision(values, pairs, rules) if precision is None else precision
+        self.precision = self._least_precision(pairs) if precision is None else precision
         if self.precision:
-            self.demands, self.loss = geometric_grid(values, rules, self.precision)
+            self.demands, self.loss = self._grid(self.precision)
             self.size = len(self.demands)
         else:
             self.size = values.units // rules.lot
             self.loss = values.total(values.units) - values.total(self.size * rules.lot)
         self.pairs = min(pairs, self.size)
-        limits.LEARNER_EDGES.check(
-            _edges(self.size, pairs), "use a larger lot, fewer pairs or a coarser precision"
-        )
+        self._cap = SafeCap(values, rules)
+        self._require_room()
         totals = [0, *map(values.scaled_total, self.demands)]
         if self.precision and not small_steps:
             self._unit = Fraction(totals[-1], self.size)
@@ -72,10 +74,37 @@ class Nodes:
             )
         self.scale = approximate(self._unit / values.denominator)
         self.worth = np.array([0.0, *map(self.worth_of, self.demands)])
-        self._cap = SafeCap(values, rules)
         # Simulations meet the same few rounds and paths again and again.
         self._weights: dict[Round, Array] = {}
         self._strategies: dict[tuple[int, ...], Strategy] = {}
+
+    def _grid(self, precision: Fraction) -> Grid:
+        return geometric_grid(self.values, self.rules, precision)
+
+    def _fits(self, nodes: int, pairs: int) -> bool:
+        return _edges(nodes, pairs) <= limits.LEARNER_EDGES.most
+
+    def _require_room(self) -> None:
+        way_out = "use a larger lot, fewer pairs or a coarser precision"
+        limits.LEARNER_EDGES.check(_edges(self.size, self.pairs), way_out)
+
+    def _least_precision(self, pairs: int) -> Fraction:
+        """0 if every lot can have its node, or else the first of 1%, 2%, 4%, … whose grid is small enough."""
+        precision, nodes = Fraction(0), self.values.units // self.rules.lot
+        while not self._fits(nodes, pairs) and precision < Fraction(1, 4):
+            precision = 2 * precision if precision else USUAL_PRECISION
+            nodes = len(self._grid(precision).demands)
+        return precision
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of an array with a score for each edge."""
+        return self.size + 1, self.size + 1
+
+    @cached_property
+    def log_paths(self) -> float:
+        """ln N, for the N paths."""
+        return math.log(count_paths(self.size, self.pairs))
 
     @property
     def lots(self) -> int:
@@ -108,11 +137,24 @@ class Nodes:
         sums *= edges
         return sums
 
-    def leader(self, scores: Array) -> Lottery:
-        """The lottery that always draws the path with the highest score."""
+    def exponential_weights(self, scores: Array, rate: float) -> ExponentialWeights:
+        """The lottery in which a path's chance is in proportion to exp(rate × its score)."""
+        by_layer = scores if scores.ndim == 3 else scores[None]
+        return PathDistribution.of(by_layer, rate, self.pairs)
+
+    def heaviest(self, scores: Array) -> list[int]:
+        """The path with the highest score."""
         if self.pairs == 1:  # only the source's row counts
-            return OnePath([1 + int(scores[0, 1:].argmax())], self.size, 1)
-        return OnePath(heaviest_path(scores, self.pairs), self.size, self.pairs)
+            return [1 + int(scores[0, 1:].argmax())]
+        return heaviest_path(scores, self.pairs)
+
+    def score_of(self, path: list[int], scores: Array) -> float:
+        """The sum of a path's scores."""
+        return math.fsum(scores[edge] for edge in pairwise([0, *path]))
+
+    def demand_of(self, path: list[int]) -> int:
+        """The units that a path bids for."""
+        return self.demands[path[-1] - 1]
 
     def shifted(self, shift: Fraction) -> "Nodes":
         """The same nodes with every average value raised by `shift`."""
@@ -142,7 +184,7 @@ class Nodes:
     def weights(self, auction: Round) -> Array:
         """The weight of each edge j → j' in one round, at [j, j']: what pair j' wins beyond node j."""
         if (weights := self._weights.get(auction)) is None:
-            if len(self._weights) >= (_REMEMBERED if self.size <= _FEW_NODES else 1):
+            if len(self._weights) >= (_REMEMBERED if math.prod(self.shape) <= _FEW_EDGES else 1):
                 self._weights.clear()
             weights = self._weights[auction] = self._weigh(auction)
         return weights
@@ -150,6 +192,10 @@ class Nodes:
     def _weigh(self, auction: Round) -> Array:
         weights = self.single_pair_values(auction) - self.worth[:, None]
         return np.asarray(np.maximum(weights, 0, out=weights))
+
+    def value_weights(self, auction: Round) -> Array:
+        """The value that each edge wins. Without a cost of capital, that is its weight."""
+        return self.weights(auction)
 
     def single_pair_values(self, auction: Round) -> Array:
         """What each node wins when it is bid alone.
@@ -171,15 +217,6 @@ class Nodes:
 def _edges(nodes: int, pairs: int) -> int:
     """The arrays are square even where one pair needs only their first row."""
     return count_edges(nodes, max(min(pairs, nodes), 2))
-
-
-def _least_precision(values: Valuation, pairs: int, rules: Rules) -> Fraction:
-    """0 if every lot can have its node, or else the first of 1%, 2%, 4%, … whose grid is small enough."""
-    precision, nodes = Fraction(0), values.units // rules.lot
-    while _edges(nodes, pairs) > limits.LEARNER_EDGES.most and precision < Fraction(1, 4):
-        precision = 2 * precision or USUAL_PRECISION
-        nodes = len(geometric_grid(values, rules, precision).demands)
-    return precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,4 +245,8 @@ class Mixture:
 
     def expected_value(self, auction: Round) -> float:
         """The value won on average against these competing bids, in the user's currency."""
+        return self.nodes.scale * self.lottery.mean(self.nodes.value_weights(auction))
+
+    def expected_utility(self, auction: Round) -> float:
+        """The same for value − cost of capital × payment."""
         return self.nodes.scale * self.lottery.mean(self.nodes.weights(auction))

@@ -10,6 +10,7 @@ from safebid.learners.algorithms.adahedge import AdaHedge
 from safebid.learners.algorithms.bandit import LEAST_CHANCE
 from safebid.learners.algorithms.interface import Feedback
 from uniform_price.arrays.prices import Array
+from uniform_price.formats import UNIFORM_PRICE
 
 
 class UnitBandit(AdaHedge):
@@ -36,8 +37,10 @@ class UnitBandit(AdaHedge):
 
     feedback = "bandit"
 
+    _takes_cost_of_capital = False
     _withstands_adaptive = False
     _needs_small_steps = True
+    _formats = UNIFORM_PRICE
     _arrays_held = 8
 
     @cached_property

@@ -4,13 +4,17 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from bounds import ContextScenarios, RoundDistribution, TwoScenarios
+from bounds import Bisection, ContextScenarios, RoundDistribution, TwoScenarios
 from bounds.families.scenarios import Distribution
 from safebid.learners.algorithms.contexts import as_contexts
 from safebid.learners.algorithms.interface import Adversary, Seed, generator
 from uniform_price import InputError, Round, Valuation, limits
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.exact import count
+
+
+# Each round makes the exact prices half a digit longer.
+_BISECTIONS = limits.Limit(8_000, "rounds of a Bisector")
 
 
 def checked_rounds(rounds: int) -> int:
@@ -93,6 +97,42 @@ class ScenarioDraws(Adversary):
         self._held += 1
         epoch = self._epochs[index]
         return epoch.dear if self._rng.random() < self._dear_chances[index] else epoch.cheap
+
+
+class Bisector(Adversary):
+    """Plays a `Bisection` by a fair coin, so that every safe learner loses half a unit a round on average.
+
+    The learner needs `Bisection.values` and `Bisection.rules`. The loss is against `interval.best_bid`, and
+    not against the block averages that a run's `regret` is measured by. It plays at most 8,000 rounds.
+
+    Parameters
+    ----------
+    seed : int or numpy.random.Generator, optional
+        With a seed, the coins repeat.
+
+    Examples
+    --------
+    >>> from safebid.learners import AdaHedge, simulate
+    >>> from uniform_price import backtest
+    >>> rival = Bisector(seed=0)
+    >>> run = simulate(AdaHedge(Bisection.values, 2, Bisection.rules, seed=0), rival, rounds=100)
+    >>> backtest(Bisection.values, run.history, rival.interval.best_bid).value - run.value > 40
+    True
+    """
+
+    origin = "synthetic"
+
+    def __init__(self, *, seed: Seed = None) -> None:
+        self.interval, self._held = Bisection(), 0
+        self._rng = generator(seed)
+
+    def propose(self) -> Round:
+        self._held += 1
+        _BISECTIONS.check(self._held, "play fewer")
+        upper = bool(self._rng.integers(2))
+        auction = self.interval.auction(upper)
+        self.interval = self.interval.after(upper)
+        return auction
 
 
 def drawing_from(distribution: Distribution, *, seed: Seed = None) -> Adversary:

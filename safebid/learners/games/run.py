@@ -1,28 +1,38 @@
 """The record of one learner's run, and its regret."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from bounds import richness_limit
-from oracles import Solution, best_feasible, best_safe, best_within_totals
+from oracles import Solution, best_feasible, best_within_totals
 from oracles.search.totals import Totals
 from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
+from safebid.learners.games.benchmark import benchmark_class, best_in_class
 from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
 from uniform_price.exact import approximate, count, exact_text, show
+from uniform_price.formats import UNIFORM_PRICE
+from uniform_price.frozen import set_fields
 from uniform_price.replay import realised_roi
 from uniform_price.support.display import Row, Tabular, counted
 
+Faced: TypeAlias = Mapping[Valuation, Counter[Round]]
+Oracle: TypeAlias = Callable[[Valuation, History, int, Rules], Strategy]
+
 
 class Step(NamedTuple):
-    """One round of a run. `expected` is the value on average over the learner's lottery, if that is known."""
+    """One round of a run. `expected` is the utility on average over the learner's lottery, if that is known.
+
+    Without a cost of capital, utility is value.
+    """
 
     values: Valuation
     auction: Round
@@ -42,12 +52,45 @@ class RegretCurve(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run(Tabular):
-    """Totals of a simulation and, if they were recorded, its `steps`.
+    """The record of a simulation, as `simulate` and `simulate_market` give it.
 
-    `violations` counts the rounds that broke the RoI. `window_violations` counts the learner's windows or
-    periods that ended in deficit. `faced` tallies the auctions met under each valuation. `fresh` says that
-    the learner had not played before, and `adaptive` that the competing bids could react to it.
-    `independent_contexts` says that the valuations are known to have been drawn independently.
+    Regrets, shares and bounds are in utility, which is value unless there is a cost of capital. They are
+    measured against the best fixed bid of the class that `benchmark` names.
+
+    Parameters
+    ----------
+    learner : Learner
+        The learner, as the run left it.
+    rules : Rules
+        The rules that it played under.
+    origin : {"given", "reconstructed", "synthetic"}
+        Where the competing bids came from.
+    rounds, units : int
+        The auctions held, and the units won in all.
+    value, payment : Fraction
+        What it won and paid in all.
+    expected_value, expected_utility : float or None
+        Totals with each round averaged over the learner's lottery, if that is known.
+    violations : int
+        The rounds that broke the RoI.
+    window_violations : int
+        The learner's windows or periods that ended in deficit.
+    faced : mapping
+        For each valuation, a tally of the auctions met under it.
+    steps : tuple of Step
+        The valuation, auction, bid and outcome of each round, if they were recorded.
+    fresh : bool
+        Whether the learner had not played before.
+    adaptive : bool
+        Whether the competing bids could react to it.
+    independent_contexts : bool
+        Whether the valuations are known to have been drawn independently.
+
+    Examples
+    --------
+    >>> from safebid.learners import FollowTheLeader, simulate
+    >>> simulate(FollowTheLeader([6, 4], pairs=1), [[1, 1]] * 3)
+    <Run of FollowTheLeader over 3 rounds: value 26, 86.7% of the best fixed safe bid, 0 violations>
     """
 
     learner: Learner
@@ -65,40 +108,48 @@ class Run(Tabular):
     adaptive: bool
     independent_contexts: bool = False
     units: int = 0
+    expected_utility: float | None = None
 
-    def _best(
-        self, faced: Mapping[Valuation, Counter[Round]], kind: str, pairs: int
-    ) -> dict[Valuation, Strategy]:
-        oracle = best_safe if kind == "safe" else best_feasible
+    def __post_init__(self) -> None:
+        if not self.rules.cost_of_capital:
+            set_fields(self, expected_utility=self.expected_value)
+
+    @property
+    def utility(self) -> Fraction:
+        """Value − cost of capital × payment."""
+        return self.value - self.rules.cost_of_capital * self.payment
+
+    @property
+    def benchmark(self) -> str:
+        """The class of the best fixed bid: "safe bid" or, under pay as bid, a class of block averages."""
+        return benchmark_class(self.rules)
+
+    def _best(self, faced: Faced, oracle: Oracle, pairs: int) -> dict[Valuation, Strategy]:
         if isinstance(self.learner, StochasticContexts):
             everything = _history(sum(faced.values(), Counter()))
-            return {values: oracle(values, everything, pairs, self.rules).strategy for values in faced}
-        return {
-            values: oracle(values, _history(own), pairs, self.rules).strategy for values, own in faced.items()
-        }
+            return {values: oracle(values, everything, pairs, self.rules) for values in faced}
+        return {values: oracle(values, _history(own), pairs, self.rules) for values, own in faced.items()}
 
-    def _worth(
-        self, faced: Mapping[Valuation, Counter[Round]], policy: Mapping[Valuation, Strategy]
-    ) -> Fraction:
+    def _worth(self, faced: Faced, policy: Mapping[Valuation, Strategy]) -> Fraction:
         replays = (
             backtest(values, _history(own), policy[values], self.rules) for values, own in faced.items()
         )
-        return sum((replay.value for replay in replays), Fraction(0))
+        return sum((replay.utility for replay in replays), Fraction(0))
 
     @cached_property
     def policy(self) -> dict[Valuation, Strategy]:
-        """The benchmark: the best fixed safe bid for each valuation."""
-        return self._best(self.faced, "safe", self.learner.pairs)
+        """The benchmark: the best fixed bid for each valuation."""
+        return self._best(self.faced, best_in_class, self.learner.pairs)
 
     @cached_property
     def best_fixed(self) -> Fraction:
-        """What the benchmark would have won in the same auctions."""
+        """The utility that the benchmark would have had in the same auctions."""
         return self._worth(self.faced, self.policy)
 
     @property
     def share(self) -> float:
-        """Value ÷ the benchmark's. If the benchmark wins nothing, 1."""
-        return approximate(self.value / self.best_fixed) if self.best_fixed else 1.0
+        """Utility ÷ the benchmark's. If the benchmark has none, 1."""
+        return approximate(self.utility / self.best_fixed) if self.best_fixed else 1.0
 
     @property
     def _totals(self) -> Totals | None:
@@ -124,19 +175,21 @@ class Run(Tabular):
 
     @cached_property
     def per_round_bound(self) -> Fraction:
-        """What no bidder who keeps the RoI in each auction could pass, under the learner's totals if any."""
+        """The value that no bidder who keeps each auction's RoI could pass, under the totals if any."""
         faced = {values: _history(own) for values, own in self.faced.items()}
         return per_round_bound(faced, self.rules, self._totals)
 
     @property
     def regret(self) -> Fraction:
-        """The benchmark's value less the learner's. It is negative if the learner did better."""
-        return self.best_fixed - self.value
+        """The benchmark's utility less the learner's. It is negative if the learner did better."""
+        return self.best_fixed - self.utility
 
     @property
     def expected_regret(self) -> float | None:
-        """The regret with each round's value averaged over the learner's lottery in that round."""
-        return None if self.expected_value is None else approximate(self.best_fixed) - self.expected_value
+        """The regret with each round's utility averaged over the learner's lottery in that round."""
+        if self.expected_utility is None:
+            return None
+        return approximate(self.best_fixed) - self.expected_utility
 
     @property
     def bound(self) -> float | None:
@@ -159,12 +212,26 @@ class Run(Tabular):
 
         α is the richness ratio of Section 5. Against feasible bids it is proven only with ties won and no
         tick or lots; otherwise the figure can exceed the bound. Without a known lottery, the realised value
-        is used.
+        is used. It refuses pay as bid and a cost of capital.
+
+        Parameters
+        ----------
+        rival : {"feasible", "safe"}
+            The richer class.
+        rival_pairs : int, optional
+            Its most pairs, m'. By default the learner's.
+
+        Returns
+        -------
+        float
+            The α-regret, in the user's currency.
         """
+        self.rules.require("the α-regret", pricing=UNIFORM_PRICE, cost_of_capital=False)
         pairs = self.learner.pairs
         rival_pairs = pairs if rival_pairs is None else rival_pairs
         limit = richness_limit(pairs, rival_pairs, rival=rival)
-        richer = self._worth(self.faced, self._best(self.faced, rival, rival_pairs))
+        oracle = best_in_class if rival == "safe" else _best_feasible_bid
+        richer = self._worth(self.faced, self._best(self.faced, oracle, rival_pairs))
         own = approximate(self.value) if self.expected_value is None else self.expected_value
         return approximate(richer / limit) - own
 
@@ -179,7 +246,18 @@ class Run(Tabular):
         return History((step.auction for step in self._recorded()), rules=self.rules, origin=self.origin)
 
     def regret_curve(self, points: int = 50) -> RegretCurve:
-        """The regret at up to `points` evenly spaced rounds, the last included."""
+        """The regret at evenly spaced rounds, the last included.
+
+        Parameters
+        ----------
+        points : int
+            The most rounds to measure at.
+
+        Returns
+        -------
+        RegretCurve
+            Those rounds, with the realised and the expected regret and the bound at each.
+        """
         steps = self._recorded()
         spaced = np.linspace(self.rounds, 1, min(count(points, "points"), self.rounds))
         marks = sorted(set(spaced.round().astype(int).tolist()))
@@ -188,15 +266,16 @@ class Run(Tabular):
         for start, end in zip([0, *marks], marks, strict=False):
             for step in steps[start:end]:
                 faced[step.values][step.auction] += 1
-            best.append(approximate(self._worth(faced, self._best(faced, "safe", self.learner.pairs))))
+            best.append(approximate(self._worth(faced, self._best(faced, best_in_class, self.learner.pairs))))
 
         def behind(won: list[float]) -> list[float]:
-            return [float(each) for each in best - np.cumsum(won)[np.array(marks) - 1]]
+            so_far = list(accumulate(won, initial=0.0))
+            return [fixed - so_far[mark] for fixed, mark in zip(best, marks, strict=True)]
 
         bounds = [self._bound_after(mark) for mark in marks]
         return RegretCurve(
             marks,
-            behind([approximate(step.outcome.value) for step in steps]),
+            behind([approximate(step.outcome.utility(self.rules)) for step in steps]),
             None if self.expected_value is None else behind([step.expected or 0.0 for step in steps]),
             None if None in bounds else [bound or 0.0 for bound in bounds],
         )
@@ -204,13 +283,18 @@ class Run(Tabular):
     def rows(self) -> Iterator[Row]:
         for position, step in enumerate(self.steps, 1):
             place: Row = {"round": step.auction.label or position, "bids": step.strategy}
-            yield place | next(step.outcome.rows()) | {"surplus": step.outcome.surplus(self.rules)}
+            row = place | next(step.outcome.rows()) | {"surplus": step.outcome.surplus(self.rules)}
+            if self.rules.cost_of_capital:
+                row["utility"] = step.outcome.utility(self.rules)
+            yield row
 
     def to_dict(self) -> dict[str, Any]:
-        amounts = ("value", "payment", "best_fixed", "regret")
+        """The totals as JSON."""
+        amounts = ("value", "payment", "utility", "best_fixed", "regret")
         figures = (
             "rounds",
             "units",
+            "benchmark",
             "share",
             "expected_regret",
             "bound",
@@ -225,13 +309,18 @@ class Run(Tabular):
 
     def _caption(self) -> str:
         bids = "" if self.origin == "given" else f" of {self.origin} bids"
+        won = f"utility {show(self.utility)}" if self.rules.cost_of_capital else f"value {show(self.value)}"
         return (
-            f"{type(self.learner).__name__} over {show(self.rounds)} rounds{bids}: value {show(self.value)}, "
-            f"{self.share:.1%} of the best fixed safe bid, {counted(self.violations, 'violation')}"
+            f"{type(self.learner).__name__} over {show(self.rounds)} rounds{bids}: {won}, "
+            f"{self.share:.1%} of the best fixed {self.benchmark}, {counted(self.violations, 'violation')}"
         )
 
     def __repr__(self) -> str:
         return f"<Run of {self._caption()}>"
+
+
+def _best_feasible_bid(values: Valuation, history: History, pairs: int, rules: Rules) -> Strategy:
+    return best_feasible(values, history, pairs, rules).strategy
 
 
 def _history(tally: Counter[Round]) -> History:

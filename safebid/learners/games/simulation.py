@@ -21,6 +21,7 @@ class _Player:
     """One learner's part in a simulation: it checks the bids, clears them and keeps the books."""
 
     def __init__(self, learner: Learner, rules: Rules, rounds: int, record: bool) -> None:
+        rules.require("a simulation")
         learner.join(rules, rounds)
         self._learner, self._rules, self._record = learner, rules, record
         self._account = learner.account()
@@ -28,7 +29,8 @@ class _Player:
         self._faced: dict[Valuation, Counter[Round]] = defaultdict(Counter)
         self._steps: list[Step] = []
         self._value = self._payment = Fraction(0)
-        self._expected: float | None = 0.0
+        self._expected_value: float | None = 0.0
+        self._expected_utility: float | None = 0.0
         self._rounds = self._violations = self._units = 0
 
     def bid(self) -> Strategy:
@@ -44,9 +46,7 @@ class _Player:
     def settle(self, strategy: Strategy, auction: Round) -> None:
         learner = self._learner
         outcome = clear(learner.values, auction, strategy, self._rules)
-        mixture = learner.mixture()
-        expected = None if mixture is None else mixture.expected_value(auction)
-        self._expected = None if expected is None or self._expected is None else self._expected + expected
+        expected = self._expect(auction)
         surplus = outcome.surplus(self._rules)
         self._account.add(surplus)
         if surplus < 0:
@@ -58,7 +58,20 @@ class _Player:
         self._faced[learner.values][auction] += 1
         if self._record:
             self._steps.append(Step(learner.values, auction, strategy, outcome, expected))
-        learner.observe(Feedback.allowed(learner.feedback, outcome, auction))
+        learner.observe(Feedback.allowed(learner.feedback, outcome, auction, self._rules))
+
+    def _expect(self, auction: Round) -> float | None:
+        """Add up what the learner's lottery wins on average, if that is known, and return its utility."""
+        mixture = self._learner.mixture()
+        if mixture is None:
+            self._expected_value = self._expected_utility = None
+            return None
+        value = mixture.expected_value(auction)
+        utility = mixture.expected_utility(auction) if self._rules.cost_of_capital else value
+        if self._expected_value is not None and self._expected_utility is not None:
+            self._expected_value += value
+            self._expected_utility += utility
+        return utility
 
     def run(self, origin: str, adaptive: bool, independent_contexts: bool = False) -> Run:
         return Run(
@@ -68,7 +81,8 @@ class _Player:
             rounds=self._rounds,
             value=self._value,
             payment=self._payment,
-            expected_value=self._expected,
+            expected_value=self._expected_value,
+            expected_utility=self._expected_utility,
             violations=self._violations,
             window_violations=self._account.deficits,
             faced=dict(self._faced),
@@ -196,7 +210,8 @@ def simulate_market(
     Parameters
     ----------
     learners : list of Learner
-        One object for each bidder.
+        One object for each bidder. Those that have rules must agree on the pricing rule and the reserve,
+        which then hold for the others too.
     supply : int
         The units sold in each auction.
     rounds : int
@@ -223,8 +238,9 @@ def simulate_market(
         require_type("learners", learner, Learner)
     if not learners or len(set(map(id, learners))) < len(learners):
         raise InputError("learners: found none or the same one twice, expected one object for each bidder")
+    shared = _rules_of_market(learners)
     players = [
-        _Player(learner, (learner.rules or Rules()).replace(ties="index", bidder=index), rounds, record)
+        _Player(learner, (learner.rules or shared).replace(ties="index", bidder=index), rounds, record)
         for index, learner in enumerate(learners)
     ]
     for _ in range(rounds):
@@ -234,3 +250,14 @@ def simulate_market(
         if progress:
             progress(1)
     return [player.run("synthetic", adaptive=True) for player in players]
+
+
+def _rules_of_market(learners: Sequence[Learner]) -> Rules:
+    """The pricing rule and the reserve, which are the seller's and so the same for all."""
+    stated = [learner.rules for learner in learners if learner.rules is not None]
+    shared = list(dict.fromkeys(Rules(pricing=rules.pricing, reserve=rules.reserve) for rules in stated))
+    if len(shared) > 1:
+        raise InputError(
+            f"learners: found {shared[0]} and {shared[1]}, expected one pricing rule and one reserve for all"
+        )
+    return shared[0] if shared else Rules()

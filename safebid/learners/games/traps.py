@@ -9,12 +9,14 @@ from uniform_price import History, Round, Rules, Strategy, Valuation, clear, lim
 from uniform_price.caps import SafeCap
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_type
+from uniform_price.rules import as_rules
 
 _REMEMBERED = 64
 
 
-def _traps(values: Valuation, rules: Rules) -> dict[Round, Fraction]:
+def _traps(values: Valuation, rules: Rules, user: str) -> dict[Round, Fraction]:
     """One auction for each safe price, and the value that this price wins in it. A lower one wins nothing."""
+    rules.require(user, cost_of_capital=False)
     demands = rules.demands(values.units)
     limits.DAG_NODES.check(values.units // rules.lot, "use a larger lot")
     cap = SafeCap(values, rules)
@@ -24,7 +26,7 @@ def _traps(values: Valuation, rules: Rules) -> dict[Round, Fraction]:
     for price, lower in zip(prices, [*prices[1:], Fraction(0)], strict=True):
         units = largest_demand[price]
         trap = Round([(2 * prices[0], supply - units, 0), ((price + lower) / 2, units, 0)], supply)
-        traps[trap] = values.total(units)
+        traps[trap] = values.total(units if price else 0)
     return traps
 
 
@@ -39,7 +41,7 @@ class AdaptiveRival(Adversary):
     values : Valuation or list of amounts
         The learner's valuation.
     rules : Rules, optional
-        The learner's rules.
+        The learner's rules. A cost of capital is refused.
 
     Examples
     --------
@@ -50,8 +52,8 @@ class AdaptiveRival(Adversary):
     """
 
     def __init__(self, values: ValuationLike, rules: Rules | None = None) -> None:
-        self._values, self._rules = as_valuation(values), rules or Rules()
-        self._traps = _traps(self._values, self._rules)
+        self._values, self._rules = as_valuation(values), as_rules(rules)
+        self._traps = _traps(self._values, self._rules, "AdaptiveRival")
         self._answers: dict[Strategy, Round] = {}
         self._last = Strategy()
 
@@ -101,13 +103,13 @@ def trap_for(learner: Learner, rounds: int) -> History:
     require_type("learner", learner, Learner)
     rounds, rules, copy = checked_rounds(rounds), learner.rules or Rules(), deepcopy(learner)
     copy.join(rules, rounds)
-    traps = _traps(copy.values, rules)
+    traps = _traps(copy.values, rules, "trap_for")
     most_first = sorted(traps, key=traps.__getitem__, reverse=True)
     held = []
     for _ in range(rounds):
         bid = copy.propose()
         outcomes = {trap: clear(copy.values, trap, bid, rules) for trap in most_first}
         worst = min(outcomes, key=lambda trap: outcomes[trap].value)
-        copy.observe(Feedback.allowed(copy.feedback, outcomes[worst], worst))
+        copy.observe(Feedback.allowed(copy.feedback, outcomes[worst], worst, rules))
         held.append(worst)
     return History(held, rules=rules, origin="synthetic")
