@@ -50,6 +50,8 @@ HEADLINES = {
     "5-learning-online": {
         r"Run of Hedge [^>]* 94\.4% [^>]* 0 violations": "94.4%",
         r"Run of AdaHedge [^>]* 98\.1% [^>]* 0 violations": "98.1%",
+        r"AdaHedge full True 98% .* CensoredBandit bandit False 98%": "98%",
+        r"'CensoredBandit': '10%'": "10%",
         r"expected regret is at least 2\.5": "2.5",
         r"windows in deficit: 1 .* 1\.5 -0\.5 3 0\.5x1 0 9 0 0 0": "0.5",
         r"sliding window of 8 9\.1% \d+ 17 False": "17",

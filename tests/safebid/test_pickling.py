@@ -25,12 +25,21 @@ def solved_case():
     return case
 
 
+def revealed_cells():
+    learner = sb.UnitBandit(VALUES, 2)
+    learner.propose()
+    return learner.revealed(sb.Feedback(0))
+
+
 MAKERS = {
     "AdaptiveRival": lambda: sb.AdaptiveRival(VALUES),
     "Advice": lambda: sb.advise(VALUES, HISTORY, 2),
     "Backtest": lambda: sb.backtest(VALUES, HISTORY, "5x2"),
+    "Bisection": sb.Bisection,
+    "Bisector": sb.Bisector,
     "Campaign": lambda: sb.Campaign(SAMPLES / "campaign-v1.json"),
     "Case": solved_case,
+    "Cells": revealed_cells,
     "ContextScenarios": lambda: sb.context_scenarios(2, 4, 2),
     "Feedback": lambda: sb.Feedback(1, 5.5),
     "Finding": lambda: sb.check_conjecture(lambda case: case.safe[2] < 5),

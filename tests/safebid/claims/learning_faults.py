@@ -65,6 +65,17 @@ def the_bound_for_cells_without_its_constant(call):
     return call() - 4 * call.units
 
 
+@fault("PricedNodes.weights", "regret-utility")
+def a_priced_dag_that_ignores_the_payment(call):
+    return call.self.value_weights(call.auction)
+
+
+@fault("Bisection.after", "bisection")
+def halves_that_share_their_end(call):
+    low, high = call.self.low, call.self.high
+    return sb.Bisection((low + high) / 2, high) if call.upper else sb.Bisection(low, (low + high) / 2)
+
+
 @fault("Feedback.allowed", "baselines")
 def a_price_learner_that_is_shown_the_bids(call):
     return call(setting="full") if call.setting == "price" else call()
