@@ -12,7 +12,6 @@ from uniform_price import InputError, Round, Valuation, limits
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.exact import count
 
-
 # Each round makes the exact prices half a digit longer.
 _BISECTIONS = limits.Limit(8_000, "rounds of a Bisector")
 

@@ -46,19 +46,20 @@ class _Player:
     def settle(self, strategy: Strategy, auction: Round) -> None:
         learner = self._learner
         outcome = clear(learner.values, auction, strategy, self._rules)
+        feedback = Feedback.allowed(learner.feedback, outcome, auction, self._rules)
         expected = self._expect(auction)
         surplus = outcome.surplus(self._rules)
         self._account.add(surplus)
         if surplus < 0:
             self._violations += 1
         self._value += outcome.value
-        self._payment += outcome.payment
+        self._payment += feedback.payment
         self._units += outcome.units
         self._rounds += 1
         self._faced[learner.values][auction] += 1
         if self._record:
             self._steps.append(Step(learner.values, auction, strategy, outcome, expected))
-        learner.observe(Feedback.allowed(learner.feedback, outcome, auction, self._rules))
+        learner.observe(feedback)
 
     def _expect(self, auction: Round) -> float | None:
         """Add up what the learner's lottery wins on average, if that is known, and return its utility."""
