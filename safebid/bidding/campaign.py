@@ -132,18 +132,30 @@ class Campaign:
         -------
         Strategy
         """
+        return self.with_pending_bid(date).pending or Strategy()
+
+    def with_pending_bid(self, date: dt.date | str | None = None) -> Ledger:
+        """Do what `next` does, and return the whole ledger, whose `pending` is that bid.
+
+        Parameters
+        ----------
+        date : date, datetime or str, optional
+            As for `next`.
+
+        Returns
+        -------
+        Ledger
+        """
         due = None if date is None else moment(date, "date")
         with self._editing() as ledger:
             due = due and market_time(ledger, due)
             if ledger.open_bid is None or ledger.withdrawn:
                 if due:
                     next_bid.require_in_order(due, ledger)
-                bid = next_bid.next_bid(ledger, due)
-                self._write(ledger.with_open_bid(bid))
-                return bid.strategy
+                return self._write(ledger.with_open_bid(next_bid.next_bid(ledger, due)))
             if due:
                 next_bid.require_made_for(due, ledger.open_bid, ledger)
-            return ledger.open_bid.strategy
+            return ledger
 
     def save_sheet(self, path: FilePath) -> Strategy:
         """Write the bid of `next` as a sheet.

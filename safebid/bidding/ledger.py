@@ -1,14 +1,14 @@
 """A campaign at one moment, and each step that changes it."""
 
 import datetime as dt
-import json
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 from safebid.bidding.entry import Entry, entry_from_json, entry_to_json
+from safebid.bidding.json_lists import Document, JsonList
 from safebid.bidding.margins import Margins
 from safebid.bidding.moments import moment_text
 from safebid.bidding.pace import most_used
@@ -20,10 +20,6 @@ from uniform_price.replay import realised_roi
 from uniform_price.support.display import Row, Tabular, counted
 
 VERSION = 3
-
-Document: TypeAlias = dict[str, Any]
-
-_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 
 
 @dataclass(frozen=True)
@@ -51,8 +47,8 @@ class Ledger(Tabular):
     origin: str = "given"
     learner: str = "tracker"
     version: int = VERSION
-    past_documents: tuple[Document, ...] = field(default=(), hash=False)
-    entry_documents: tuple[Document, ...] = field(default=(), hash=False)
+    past_list: JsonList = field(default_factory=JsonList)
+    entry_list: JsonList = field(default_factory=JsonList)
     tally: Tally = field(default_factory=Tally)
     open_bid: Entry | None = None
     withdrawn: bool = False
@@ -82,30 +78,30 @@ class Ledger(Tabular):
     @cached_property
     def past(self) -> History:
         """The auctions that it was started with, and those imported since."""
-        return History(map(decoded_round, self.past_documents), rules=self.rules, origin=self.origin)
+        return History(map(decoded_round, self.past_list.documents), rules=self.rules, origin=self.origin)
 
     @cached_property
     def entries(self) -> tuple[Entry, ...]:
-        return tuple(entry_from_json(document, self.version) for document in self.entry_documents)
+        return tuple(entry_from_json(document, self.version) for document in self.entry_list.documents)
 
     @property
     def last_entry(self) -> Entry:
-        return entry_from_json(self.entry_documents[-1], self.version)
+        return entry_from_json(self.entry_list.documents[-1], self.version)
 
     @property
     def past_lines(self) -> tuple[str, ...]:
         """The line that the file has for each round of the past."""
-        return tuple(map(_ENCODER.encode, self.past_documents))
+        return self.past_list.lines()
 
     @property
     def entry_lines(self) -> tuple[str, ...]:
         """The line that the file has for each entry."""
-        return tuple(map(_ENCODER.encode, self.entry_documents))
+        return self.entry_list.lines()
 
     @property
     def held(self) -> int:
         """The auctions that were recorded or skipped. They count towards the horizon."""
-        return len(self.entry_documents)
+        return len(self.entry_list.documents)
 
     @property
     def rounds(self) -> int:
@@ -140,18 +136,19 @@ class Ledger(Tabular):
         """With more auctions at the end of the past."""
         added = list(auctions)
         held = self.tally.past_rounds + sum(auction.repeat for auction in added)
-        documents = (*self.past_documents, *map(round_to_json, added))
-        return replace(self, past_documents=documents, tally=replace(self.tally, past_rounds=held))
+        longer = self.past_list.extended(map(round_to_json, added))
+        return replace(self, past_list=longer, tally=replace(self.tally, past_rounds=held))
 
     def with_entries(self, *entries: Entry) -> "Ledger":
         """With more entries, and no bid open."""
-        documents = (*self.entry_documents, *map(entry_to_json, entries))
-        return replace(self, entry_documents=documents, tally=self._tallied(entries, 1)).with_open_bid(None)
+        longer = self.entry_list.extended(map(entry_to_json, entries))
+        return replace(self, entry_list=longer, tally=self._tallied(entries, 1)).with_open_bid(None)
 
     def without_last_entry(self) -> "Ledger":
         """With the last entry taken back, and its bid open again."""
         last = self.last_entry
-        undone = replace(self, entry_documents=self.entry_documents[:-1], tally=self._tallied([last], -1))
+        shorter = JsonList(self.entry_list.documents[:-1])
+        undone = replace(self, entry_list=shorter, tally=self._tallied([last], -1))
         return undone.with_open_bid(last.reopened())
 
     def with_open_bid(self, bid: Entry | None) -> "Ledger":
@@ -182,7 +179,7 @@ class Ledger(Tabular):
         """The same campaign, with the same learner, in the form that can hold every feature."""
         if self.version > 1:  # its entries are valid as they stand
             return replace(self, version=VERSION)
-        empty = replace(self, version=VERSION, entry_documents=(), tally=Tally(self.tally.past_rounds))
+        empty = replace(self, version=VERSION, entry_list=JsonList(), tally=Tally(self.tally.past_rounds))
         filled = empty.with_entries(*map(empty.stamped, self.entries))
         return filled.with_open_bid(self.open_bid and empty.stamped(self.open_bid))
 
@@ -190,7 +187,7 @@ class Ledger(Tabular):
         """An entry with what the file keeps of its day, where it lacks that. Version 1 keeps none of it."""
         if self.version == 1:
             return replace(entry, values=None, date=None, as_of=None, reported=None)
-        reported = len(self.past_documents) if entry.reported is None else entry.reported
+        reported = len(self.past_list.documents) if entry.reported is None else entry.reported
         return replace(entry, values=self.values_of(entry), reported=reported)
 
     def _tallied(self, entries: Iterable[Entry], sign: int) -> Tally:
@@ -208,9 +205,9 @@ class Ledger(Tabular):
 
     def last_rows(self, most: int) -> Iterator[Row]:
         first = max(self.held - most, 0)
-        shows_advice = any("advised" in document for document in self.entry_documents[first:])
+        shows_advice = any("advised" in document for document in self.entry_list.documents[first:])
         for position in range(first, self.held):
-            entry = entry_from_json(self.entry_documents[position], self.version)
+            entry = entry_from_json(self.entry_list.documents[position], self.version)
             name = entry.label or (entry.date and moment_text(entry.date)) or position + 1
             row: Row = {"auction": name, "bids": entry.strategy, **next(self.outcome(entry).rows())}
             row |= {"price": entry.price, "skipped": entry.price is None}

@@ -5,13 +5,13 @@ shows that it is as safebid wrote it, with every entry checked already. Any othe
 """
 
 import hashlib
-import json
 import re
 from dataclasses import asdict, replace
 from typing import Any
 
 from oracles.search.totals import Totals
 from safebid.bidding.entry import Entry, bid_from_json, bid_to_json, entry_from_json, without_nulls
+from safebid.bidding.json_lists import JsonList, decoded_members
 from safebid.bidding.ledger import VERSION, Ledger, Tally
 from safebid.bidding.margins import Margins
 from safebid.bidding.reference import as_reference
@@ -40,17 +40,11 @@ _CHECKSUM = re.compile(rb'\{\n  "checksum": "([0-9a-f]{64})",')
 
 def write_ledger(ledger: Ledger, path: FilePath) -> None:
     head = json_text(_head_to_json(ledger)).removesuffix("\n}\n")
-    text = (
-        f'{head},\n  "entries": {_listed(ledger.entry_lines)},\n  "past": {_listed(ledger.past_lines)}\n}}\n'
-    )
+    text = f'{head},\n  "entries": {ledger.entry_list.text()},\n  "past": {ledger.past_list.text()}\n}}\n'
     rest = text.encode(errors="backslashreplace").removeprefix(b"{")
     checksum = "" if ledger.version == 1 else f'\n  "checksum": "{hashlib.sha256(rest).hexdigest()}",'
     with replacing(path) as temporary:
         temporary.write_bytes(b"{" + checksum.encode() + rest)
-
-
-def _listed(lines: tuple[str, ...]) -> str:
-    return "[\n    " + ",\n    ".join(lines) + "\n  ]" if lines else "[]"
 
 
 def read_ledger(path: FilePath) -> Ledger:
@@ -58,20 +52,21 @@ def read_ledger(path: FilePath) -> Ledger:
     where, data = path_name(path), read_bytes(path)
     stated = _CHECKSUM.match(data)
     if stated and hashlib.sha256(memoryview(data)[stated.end() :]).hexdigest() == stated[1].decode():
-        return _read_as_written(_document(json.loads(data), where), where)
+        members, texts = decoded_members(data.decode())
+        return _read_as_written(_document(members, where), texts, where)
     parsed = instance_file.parse_json(decode(data, where, TableOptions()), where)
     return _read_and_check(_document(parsed, where), where)
 
 
-def _read_as_written(document: dict[str, Any], where: str) -> Ledger:
+def _read_as_written(document: dict[str, Any], texts: dict[str, str], where: str) -> Ledger:
     ledger, _ = _head_from_json(document | {"past": []}, where)
     past_rounds, rounds, units, value, payment = (
         amount(document["tally"][name], name) for name in asdict(Tally())
     )
     ledger = replace(
         ledger,
-        entry_documents=tuple(document["entries"]),
-        past_documents=tuple(document["past"]),
+        entry_list=JsonList(tuple(document["entries"]), texts["entries"]),
+        past_list=JsonList(tuple(document["past"]), texts["past"]),
         tally=Tally(int(past_rounds), int(rounds), int(units), value, payment),
     )
     return _with_open_bid(ledger, document, where)

@@ -107,7 +107,7 @@ def entry_warnings(ledger: Ledger) -> Iterator[str]:
     if not ledger.held or ledger.last_entry.price is None:
         return
     entry = ledger.last_entry
-    labels = [document.get("label") for document in ledger.entry_documents[:-1]]
+    labels = [document.get("label") for document in ledger.entry_list.documents[:-1]]
     if entry.label and entry.label in labels:
         yield (
             f"Entry {labels.index(entry.label) + 1} has the label {quote(entry.label)} too. "
@@ -156,7 +156,7 @@ def warnings(ledger: Ledger) -> Iterator[str]:
     )
     yield from totals_warnings(ledger)
     reported = ledger.open_bid.reported if ledger.open_bid and not ledger.withdrawn else None
-    if reported is not None and reported < len(known.past_documents):
+    if reported is not None and reported < len(known.past_list.documents):
         yield (
             "This bid was made before the last import, and stays as it is. "
             "If you have not submitted it, withdraw it to get one that draws on the newer auctions."

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from safebid.bidding.best_reply import CURVES_KEPT
 from safebid.bidding.forecasts import MEMORY
-from safebid.bidding.ledger import Document, Ledger, decoded_round
+from safebid.bidding.json_lists import Document, JsonList
+from safebid.bidding.ledger import Ledger, decoded_round
 from safebid.bidding.moments import auction_times, elapsed, is_before, market_zone, on_market_clock
 from safebid.bidding.results import Result, has_true_bids
 from uniform_price import History, Round
@@ -44,9 +45,9 @@ class Seen(NamedTuple):
 
 def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     """The last auctions, oldest first. One that was recorded stands in for the same auction in a report."""
-    left_out = max(len(ledger.past_documents) - most, 0) if most else 0
-    reported = [_reported(document) for document in ledger.past_documents[left_out:]]
-    newest_first = filter(None, map(_recorded, reversed(ledger.entry_documents)))
+    left_out = max(len(ledger.past_list.documents) - most, 0) if most else 0
+    reported = [_reported(document) for document in ledger.past_list.documents[left_out:]]
+    newest_first = filter(None, map(_recorded, reversed(ledger.entry_list.documents)))
     recorded = list(islice(newest_first, most))[::-1]
     merged = reported + recorded if ledger.version == 1 else _merged(reported, recorded, left_out)
     written_out = (seen for seen in reversed(merged) for _ in range(seen.repeat))
@@ -55,13 +56,13 @@ def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
 
 def last_recorded_time(ledger: Ledger) -> dt.datetime | None:
     """The time of the last entry with a result, if it has one."""
-    last = next(filter(None, map(_recorded, reversed(ledger.entry_documents))), None)
+    last = next(filter(None, map(_recorded, reversed(ledger.entry_list.documents))), None)
     return last.time if last else None
 
 
 def market_time(ledger: Ledger, time: dt.datetime) -> dt.datetime:
     """A time in the zone of the campaign's reports, if they state one."""
-    times = (label_moment(document.get("label")) for document in ledger.past_documents[-MEMORY:])
+    times = (label_moment(document.get("label")) for document in ledger.past_list.documents[-MEMORY:])
     return on_market_clock(time, market_zone(times))
 
 
@@ -69,13 +70,13 @@ def reported_before(ledger: Ledger, date: dt.datetime | None) -> Ledger:
     """The ledger to bid from at a date: without the end of its reports, from that date on."""
     if date is None:
         return ledger
-    known = len(ledger.past_documents)
+    known = len(ledger.past_list.documents)
     while known:
-        time = label_moment(ledger.past_documents[known - 1].get("label"))
+        time = label_moment(ledger.past_list.documents[known - 1].get("label"))
         if time is None or is_before(time, date):
             break
         known -= 1
-    return replace(ledger, past_documents=ledger.past_documents[:known])
+    return replace(ledger, past_list=JsonList(ledger.past_list.documents[:known]))
 
 
 def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
@@ -172,14 +173,14 @@ def _is_at(seen: Seen, time: dt.datetime | None) -> bool:
 
 def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
     """The auctions of a report that come after the campaign's past."""
-    if not ledger.past_documents:
+    if not ledger.past_list.documents:
         return list(report.rounds)
-    last = label_moment(ledger.past_documents[-1].get("label"))
+    last = label_moment(ledger.past_list.documents[-1].get("label"))
     if last is None or report.times is None:
         return _after_overlap(list(ledger.past.rounds), list(report.rounds))
     since_last = [elapsed(last, time) for time in auction_times(report)]
     # Several auctions can share a date. Those of the last one that the past has are known by their prices.
-    known = [seen.price for seen in map(_reported, ledger.past_documents[-100:]) if _is_at(seen, last)]
+    known = [seen.price for seen in map(_reported, ledger.past_list.documents[-100:]) if _is_at(seen, last)]
     newer = []
     for position in sorted(range(len(since_last)), key=since_last.__getitem__):
         price = report.clearing_prices[position]

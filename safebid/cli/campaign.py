@@ -140,7 +140,8 @@ def next_bid(file: File, date: Date = None, out: Sheet = None, json: Json = Fals
 
     options.check_output(out, (".csv",), file)
     campaign = _open(file)
-    strategy, ledger = campaign.next(date), campaign.status()
+    ledger = campaign.with_pending_bid(date)
+    strategy = ledger.pending or Strategy()
     warnings = with_flags(campaign.warnings(ledger))
     number, reference = ledger.held + 1, ledger.terms.reference_at(ledger.bid_time)
     if ledger.origin != "given":
