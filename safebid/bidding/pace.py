@@ -1,4 +1,18 @@
-"""Cutting a bid down to its share of a total of units and a total budget."""
+"""Cutting a bid down to its share of a total of units and a total budget.
+
+A bid *keeps pace* if it expects to use no more than an even share of what is left of each total. That is a
+mean over the learner's forecast or, if it makes none, over the last twelve prices. Before the first price
+the bid's own lowest stands in, a price that was not shown counts as a loss, and past the horizon the share
+is all that is left. Each bid is cut in three steps:
+
+1. It asks for at most six rounds' share of the units, or one lot if that is more. A pair that is cut short
+   rises to its safe price.
+2. If it does not keep pace, it is cut to the demand that keeps pace and expects most value; of many lots,
+   about 25 demands are tried. If none keeps pace, it asks for one lot, but only while the rate of use so far
+   would keep within the totals.
+3. In exact arithmetic, it is held to what is left whatever the others bid. The budget is met by fewer units
+   or by lower prices, whichever expects more.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

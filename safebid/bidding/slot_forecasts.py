@@ -19,7 +19,7 @@ profile and by k(h / 0.7).
 
 With D days known, a chance of max(1 / D, 0.05) is taken from all these and given to a Cauchy distribution
 around the profile, with the scale 0.08. For an auction n days after the last, that scale and the errors are
-multiplied by the fourth root of n.
+multiplied by the fourth root of n, or by 3 if that is less.
 """
 
 import datetime as dt
@@ -38,6 +38,7 @@ _LASTING_PART = 0.7  # of a day's distance from its profile
 _ERRORS_NEARBY, _PRICES_NEARBY = 1.5, 0.7  # in hours
 _PAST_PRICES_SHARE, _LEAST_SURPRISE = 0.25, 0.05
 _SURPRISES = 0.08 * np.tan(np.pi * ((np.arange(41) + 0.5) / 41 - 0.5))
+_WIDEST = 3.0
 _FRIDAY = 4
 
 
@@ -106,7 +107,7 @@ class _DayTable:
         self._logs, self._held = self._tabulated(prices, days)
         self._day_weights = _profile_weights([*days, day])
         self._profiles = self._day_weights @ self._logs
-        self._widening = (day - days[-1]).days ** 0.25
+        self._widening = min((day - days[-1]).days ** 0.25, _WIDEST)
         # Row d of each guess is made from the days up to d, for the day after them.
         self._guesses = [self._logs, self._profiles, self._shifted_profiles()]
         last_references = {each.day: each.reference for each in prices}

@@ -21,6 +21,7 @@ from safebid.learners.algorithms.nodes import Nodes
 from uniform_price import InputError, Rules, Valuation
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.exact import Amount, count, exact_text, pair_count
+from uniform_price.formats import LAST_ACCEPTED
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Terms:
     day_ahead: bool = False
 
     def __post_init__(self) -> None:
+        self.rules.require("advice", pricing=[LAST_ACCEPTED], cost_of_capital=False)
         if isinstance(self.worth, Margins) and self.reference is None:
             raise InputError("reference: found none, expected the prices that the margins are added to")
         if self.totals and self.horizon is None:

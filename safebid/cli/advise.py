@@ -74,7 +74,7 @@ def advise(
         else:
             _print_bid(advice)
         output.say()
-        _print_record(advice.walk_forward, by_day=needs.margins is not None)
+        _print_record(advice.walk_forward, pairs, len(advice.values.steps))
     output.warn(advice.warnings)
 
 
@@ -154,18 +154,19 @@ def _estimate(estimate: "Estimate") -> str:
     return mean if mean == low else f"{mean}  (most likely {low})"
 
 
-def _print_record(record: "WalkForward", *, by_day: bool) -> None:
+def _print_record(record: "WalkForward", pairs: int, steps: int) -> None:
     from safebid.bidding.walk_forward import share_of
 
     known = "before its day" if record.day_ahead else "before it"
     auctions = counted(record.history.length, "auction")
     output.say(f"Walk forward over {auctions}: each bid uses only what was known {known}")
     output.say()
-    best = "best safe bid for each day's values" if by_day else "best fixed safe bid"
+    some = f"{pairs} of " if pairs < steps else ""
+    best = "best safe bid for each day's values" if record.judged_by == "surplus" else "best fixed safe bid"
     names = {
         "advice": "following this advice",
-        "own_steps": "average values at your own steps",
-        "true_values": "your true values",
+        "own_steps": f"average values at {some}your own steps",
+        "true_values": f"{some}your true values",
         "spread": "pairs spread evenly",
         "best_fixed": best + ("" if record.optimal else " found") + ", in hindsight",
     }

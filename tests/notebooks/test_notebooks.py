@@ -76,7 +76,7 @@ HEADLINES = {
         r"History of 1,344 auctions, synthetic bids": "",
         r"over 336 auctions, synthetic bids: [^>]* 0 violations": "",
         r"Tracker 110% \d+% 0": "110%",
-        r"88% of the best fixed bid, .* at a loss: 0": "88%",
+        r"105% of the best fixed bid, .* at a loss: 0": "105%",
     },
 }
 

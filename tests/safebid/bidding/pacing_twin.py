@@ -1,4 +1,4 @@
-"""How a bid is cut down to its share of the totals, as the manual states it, by trying every demand."""
+"""How a bid is cut down to its share of the totals, as `pace` states it, by trying every demand."""
 
 import math
 from collections.abc import Sequence

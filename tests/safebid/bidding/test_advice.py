@@ -210,3 +210,17 @@ def test_messages_in_python_name_arguments_and_not_flags():
     text = " ".join(advice.warnings + advice.notes)
     assert "--" not in text
     assert all(f"`{name}`" in text for name in ("total_units", "horizon", "reference", "date"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "name"),
+    [
+        ({"pricing": "pay-as-bid"}, "pricing"),
+        ({"cost_of_capital": 1}, "capital"),
+    ],
+)
+def test_a_rule_that_advice_does_not_cover_is_refused_by_name(tmp_path, rule, name):
+    with pytest.raises(sb.InputError, match=name):
+        sb.advise(VALUES, market(WALK), 2, sb.Rules(**rule))
+    with pytest.raises(sb.InputError, match=name):
+        sb.Campaign.start(tmp_path / "c.json", VALUES, 2, sb.Rules(**rule))

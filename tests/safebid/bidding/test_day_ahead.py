@@ -4,13 +4,16 @@ import datetime as dt
 import os
 import pickle
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 
 import safebid as sb
+from tests import generators
 
 VALUES, POWER = sb.Valuation("20x2,12x3,6x4,2x6"), "30x10000,15x20000,8x40000,4x80000"
 HOUR = dt.timedelta(hours=1)
@@ -130,3 +133,24 @@ def june():
 def test_it_wins_more_than_its_own_steps_on_jepx(half):
     record = sb.advise(POWER, june()[half]).walk_forward
     assert record.day_ahead and record.value > record.score("own_steps").value
+
+
+@settings(max_examples=25)
+@given(generators.instances(), st.none() | st.integers(0, 12))
+def test_every_slots_bid_is_safe_under_any_rules(instance, total_units):
+    values, history, rules = instance
+    times = (f"2024-06-{day:02} {hour:02}:00" for day in (1, 2, 5) for hour in (3, 15))
+    rounds = [
+        sb.Round(
+            auction.bids if auction.bidders is None else _with_bidders(auction), auction.supply, label=time
+        )
+        for time, auction in zip(times, cycle(history.rounds), strict=False)
+    ]
+    advice = sb.advise(values, rounds, 3, rules, day_ahead=True, total_units=total_units)
+    for bid in (*advice.walk_forward.bids, *(slot.strategy for slot in advice.slots)):
+        assert len(bid) <= 3 and sb.backtest(values, history, bid, rules).safe
+    assert total_units is None or advice.walk_forward.units <= total_units
+
+
+def _with_bidders(auction):
+    return [(*bid, bidder) for bid, bidder in zip(auction.bids, auction.bidders, strict=True)]
