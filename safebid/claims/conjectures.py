@@ -12,6 +12,7 @@ from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.check import Check
 from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.findings import Finding
+from safebid.claims.harness.solving import OutOfReach, trying_at_most
 from safebid.claims.harness.time_limit import until
 from safebid.claims.near_misses import climb_from_ladders, margin
 from uniform_price import InputError, Rules
@@ -20,6 +21,7 @@ from uniform_price.exact import Amount, count
 from uniform_price.support.deadline import Deadline, OutOfTime
 
 _USUAL_UNITS, _LADDER_PAIRS, _MOVES = 12, 3, 200
+_BRUTE_FORCE_BIDS = 100  # in one case, under a user's own format
 
 
 def check_conjecture(
@@ -43,7 +45,7 @@ def check_conjecture(
         A function of a `Case` that returns True or False.
     rules : Rules, optional
         The rules of every case. With a lot, the valuation, the supply and all bids are whole lots, as in
-        `search_ratio`.
+        `search_ratio`. A `Format` of your own is solved by brute force, and so only on the smaller cases.
     units : int or None, default 12
         The most units in a case. None includes the hard instances, of up to 10^68 units.
     seed : int, default 0
@@ -84,7 +86,7 @@ def check_conjecture(
     if units is not None:
         check.note(f"Cases of over {units:,} units are left out.")
 
-    with until(Deadline(time_limit)):
+    with until(Deadline(time_limit)), trying_at_most(_BRUTE_FORCE_BIDS * (20 if thorough else 1)):
         try:
             trial.search(lots)
         except OutOfTime as stopped:
@@ -93,6 +95,8 @@ def check_conjecture(
             small = shrink(refuted.case, lambda case: is_false_on(conjecture, trial.in_units(case)))
             problem = counterexample(conjecture, trial.in_units(small))
             return replace(guess.finding(check, "refuted", None), problem=problem, scope=scope)
+    if not check.tried:
+        raise InputError("conjecture: it asks for optima that are out of reach in every case")
     return replace(guess.finding(check, "holds", None), scope=scope)
 
 
@@ -130,19 +134,25 @@ class _Trial:
             for rounds in (units, 60 * units)
         ]
         moves = _MOVES * (20 if check.thorough else 1)
-        climb_from_ladders(
-            spaces, _LADDER_PAIRS, lambda case: margin(self._conjecture, self._try(case)), moves, check.rng
-        )
+        climb_from_ladders(spaces, _LADDER_PAIRS, self._margin, moves, check.rng)
+
+    def _margin(self, case: Case) -> float:
+        seen = self._try(case)
+        return 1.0 if seen is None else margin(self._conjecture, seen)
 
     def _usual_cases(self) -> Iterator[Case]:
         yield from self._check.cases.histories()
         for _ in range(5_000 if self._check.thorough else 200):
             yield case_sources.random_case(self._check.rng, units=_USUAL_UNITS, rounds=8)
 
-    def _try(self, case: Case) -> Case:
-        """The case as the conjecture saw it."""
+    def _try(self, case: Case) -> Case | None:
+        """The case as the conjecture saw it, or None if it is out of reach even with one pair."""
         seen = self.in_units(case)
-        is_true = truth_on(self._conjecture, seen)
+        try:
+            is_true = truth_on(self._conjecture, seen)
+        except OutOfReach:
+            self._check.note("Cases whose exact optima are out of reach get one pair, or are left out.")
+            return self._try(Case(case.values, case.history, 1)) if case.pairs > 1 else None
         self._check.consider(seen)
         if self._progress:
             self._progress(self._check.tried)

@@ -1,19 +1,20 @@
 """A `Case` that stands for every case of a size, to be handed to a user's conjecture."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from fractions import Fraction
 from typing import Any, NoReturn, Protocol, Self
 
-from safebid.claims.harness.case import Case
+from safebid.claims.harness.case import Case, changed_rules
 from safebid.proofs.terms import Real, Truth, all_of, any_of, equal, implies, total
 from safebid.proofs.unknowns import Explorer, Unknown
-from safebid.proofs.worlds import AllInstances, Size
-from uniform_price import Rules
+from safebid.proofs.worlds import AllInstances, Size, provable_rules
+from uniform_price import InputError, Rules
 from uniform_price.exact import count
 
 MAY_USE = (
-    "use safe, feasible, upper_bound, pairs, rules, history.length, and of the values units, total, average "
-    "or expand, with sums, constant multiples and comparisons; check_conjecture can try anything else"
+    "use safe, feasible, upper_bound, pairs, rules, under, history.length, and of the values units, total, "
+    "average or expand, with sums, constant multiples and comparisons; check_conjecture can try anything else"
 )
 
 
@@ -32,22 +33,36 @@ class Figures(Protocol):
 
     def upper_bound(self) -> Real: ...
 
+    def under(self, rules: Rules) -> "Figures": ...
+
 
 class UnknownFigures:
     """The figures of every case of a size."""
 
-    def __init__(self, world: AllInstances, pairs: Real, rounds: Real) -> None:
-        self.world, self.rules, self.size = world, world.rules, world.size
-        self.values, self.pairs, self.rounds = world.buyer.values, pairs, rounds
+    def __init__(self, world: AllInstances) -> None:
+        self._first = self._world = world
+        self.rules, self.size, self.values = world.rules, world.size, world.buyer.values
+        self.pairs, self.rounds = world.number("pairs"), world.number("rounds")
+
+    def under(self, rules: Rules) -> "UnknownFigures":
+        modelled, first = provable_rules(rules), self._first.rules
+        if modelled.ties == "index" and (first.ties, first.bidder) != ("index", modelled.bidder):
+            raise InputError(
+                "ties: found another index than that of the rules given to prove; "
+                "give it these ties, and change to win or lose with under"
+            )
+        other = copy(self)
+        other.rules, other._world = rules, self._first.under(modelled)
+        return other
 
     def safe(self, pairs: int) -> Real:
-        return self.world.safe(pairs)
+        return self._world.safe(pairs)
 
     def feasible(self, pairs: int) -> Real:
-        return self.world.feasible(pairs)
+        return self._world.feasible(pairs)
 
     def upper_bound(self) -> Real:
-        return self.world.upper_bound()
+        return self._world.upper_bound()
 
     @property
     def well_formed(self) -> Truth:
@@ -56,9 +71,9 @@ class UnknownFigures:
         whole = (any_of(equal(unknown, each) for each in range(1, most + 1)) for unknown, most in counts)
         absent = (
             implies(self.rounds < number, auction[0].price > self.values[0])
-            for number, auction in enumerate(self.world.auctions, 1)
+            for number, auction in enumerate(self._world.auctions, 1)
         )
-        return all_of([self.world.well_formed, *whole, *absent])
+        return all_of([self._world.well_formed, *whole, *absent])
 
 
 class KnownFigures:
@@ -78,6 +93,9 @@ class KnownFigures:
 
     def upper_bound(self) -> Real:
         return self._case.upper_bound
+
+    def under(self, rules: Rules) -> "KnownFigures":
+        return KnownFigures(self._case.under(rules), self.size)
 
 
 class _StandIn:
@@ -136,6 +154,13 @@ class AnyCase(_StandIn):
     def upper_bound(self) -> Unknown:
         return Unknown(self._explorer, self._figures.upper_bound())
 
+    def under(self, rules: Rules | None = None, **changes: Any) -> "AnyCase":
+        rules = changed_rules(self.rules if rules is None else rules, changes)
+        try:
+            return AnyCase(self._figures.under(rules), self._explorer)
+        except InputError as error:
+            self._explorer.refuse("rules that the model lacks", str(error))
+
 
 class _Optima(Sequence[Any]):
     def __init__(self, case: AnyCase, optimum: Callable[[int], Real]) -> None:
@@ -179,6 +204,11 @@ class _Solution(_StandIn):
 
     @property
     def value(self) -> Any:
+        if self._figures.rules.cost_of_capital:
+            self._explorer.refuse(
+                "a best bid's value under a cost of capital",
+                "use safe and feasible, which are then utilities",
+            )
         return self._optima[-1]
 
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
+from safebid.proofs.formats import FORMATS, Charge
 from safebid.proofs.terms import (
     Real,
     Truth,
@@ -18,6 +19,7 @@ from safebid.proofs.terms import (
     any_of,
     choose,
     equal,
+    greater,
     implies,
     lesser,
     negated,
@@ -41,6 +43,23 @@ Auction: TypeAlias = Sequence[Rival]
 def beats(price: Real, rival: Rival) -> Truth:
     """Whether our bid at this price is served before a competing one. A price of 0 is no bid."""
     return any_of([price > rival.price, all_of([price >= rival.price, price > 0, negated(rival.wins_tie)])])
+
+
+def no_harder_to_beat(rival: Rival, target: Rival) -> Truth:
+    """Whether every price that beats the target beats this rival too."""
+    same_tie = any_of([target.wins_tie, negated(rival.wins_tie), rival.price <= 0])
+    return any_of([rival.price < target.price, all_of([rival.price <= target.price, same_tie])])
+
+
+class LowestBid:
+    """The lowest bid with which each unit beats one competing bid, its target: that price, or just above."""
+
+    def __init__(self, targets: Sequence[Rival], *, in_a_sum: bool = False) -> None:
+        self.targets = targets
+        # A price of 0 has to be exceeded too, but only a sum of prices can leave no room for that.
+        self.prices = [
+            Charge(price, any_of([wins_tie, in_a_sum and price <= 0])) for price, wins_tie in targets
+        ]
 
 
 def pair_ends(bid: Bid) -> list[Truth]:
@@ -78,34 +97,58 @@ class Buyer:
 
     def __init__(self, values: Sequence[Real], rules: Rules, budget: Real | None) -> None:
         self.values, self.rules, self.budget = values, rules, budget
+        self.format = FORMATS[rules.format.name]
         self.units = len(values)
         self.totals: list[Real] = [0, *accumulate(values, lambda before, value: total([before, value]))]
 
-    def can_pay(self, price: Real, units: int, *, with_room: bool = False) -> Truth:
-        """Whether winning these units at this price keeps the rules, or even a slightly higher one would."""
-        payment = times(units, price)
+    def with_reserve(self, auction: Auction) -> Auction:
+        """A round as the buyer faces it. The reserve stands in for each lower bid, and loses its ties."""
+        reserve = self.rules.reserve
+        if not reserve:
+            return auction
+        return [
+            Rival(greater(price, reserve), all_of([wins_tie, price >= reserve]))
+            for price, wins_tie in auction
+        ]
+
+    def can_afford(self, payment: Real, units: int, *, with_room: bool = False) -> Truth:
+        """Whether this payment for these units keeps the rules, or even a slightly higher one would."""
         slacks = [self.totals[units] - times(1 + self.rules.roi, payment)]
         if self.budget is not None:
             slacks.append(self.budget - payment)
         return all_of(slack > 0 if with_room else slack >= 0 for slack in slacks)
 
+    def can_pay(self, charge: Charge, units: int) -> Truth:
+        affordable = self.can_afford(charge.amount, units)
+        if charge.exceeded is False:
+            return affordable
+        with_room = self.can_afford(charge.amount, units, with_room=True)
+        return all_of([affordable, implies(charge.exceeded, with_room)])
+
     def safe_price(self, units: int, shift: Real = 0) -> Real:
-        """The highest price that `can_pay` allows: w_Q, under the paper's rules."""
+        """The highest price that it can afford for each of these units: w_Q, under the paper's rules."""
         average = times(Fraction(1, units), self.totals[units]) + shift
         price = times(1 / (1 + self.rules.roi), average)
         return price if self.budget is None else lesser(price, times(Fraction(1, units), self.budget))
 
+    def utility(self, value: Real, payment: Real) -> Real:
+        return value - times(self.rules.cost_of_capital, payment)
+
 
 class Result:
-    """One bid in one round. Unit k is won if b_k beats β_k, and x units cost x · min(b_x, β_(x+1))."""
+    """One bid in one round. Unit k is won if b_k beats β_k, and the format says what x units cost."""
 
-    def __init__(self, buyer: Buyer, bid: Bid, auction: Auction) -> None:
-        self._buyer, self._bid, self._auction = buyer, bid, auction
+    def __init__(self, buyer: Buyer, bid: Bid | LowestBid, auction: Auction) -> None:
+        self._buyer, self._bid, self._auction = buyer, bid, buyer.with_reserve(auction)
+        self._prices = bid.prices if isinstance(bid, LowestBid) else [Charge(price) for price in bid]
+        self._counts = range(1, len(self._prices) + 1)
 
     @cached_property
     def won(self) -> list[Truth]:
-        """For each unit, whether it is won."""
-        return [beats(price, rival) for price, rival in zip(self._bid, self._auction, strict=False)]
+        """For each unit of the bid, whether it is won."""
+        if isinstance(self._bid, LowestBid):
+            return list(map(no_harder_to_beat, self._auction, self._bid.targets))
+        return list(map(beats, self._bid, self._auction))
 
     def wins_exactly(self, units: int) -> Truth:
         won = [True, *self.won, False]
@@ -115,26 +158,32 @@ class Result:
     def value(self) -> Real:
         return total(map(choose, self.won, self._buyer.values))
 
-    def price(self, units: int) -> Real:
-        """The clearing price, if it wins exactly these units."""
-        return lesser(self._bid[units - 1], self._auction[units].price)
+    def _charges(self, units: int) -> list[Charge]:
+        return self._buyer.format.charges(self._prices, [rival.price for rival in self._auction], units)
+
+    def payment_for(self, units: int) -> Real:
+        """The payment, if it wins exactly these units."""
+        return self._buyer.format.payment(self._charges(units))
 
     @cached_property
     def payment(self) -> Real:
-        every = range(1, self._buyer.units + 1)
-        return total(choose(self.wins_exactly(units), times(units, self.price(units))) for units in every)
+        return total(choose(self.wins_exactly(units), self.payment_for(units)) for units in self._counts)
 
     @property
     def surplus(self) -> Real:
         return self.value - times(1 + self._buyer.rules.roi, self.payment)
 
+    @property
+    def utility(self) -> Real:
+        """What the buyer maximises, which without a cost of capital is the value."""
+        return (
+            self._buyer.utility(self.value, self.payment) if self._buyer.rules.cost_of_capital else self.value
+        )
+
     @cached_property
     def keeps_rules(self) -> Truth:
-        """Whether the RoI and the budget hold. The price is the lesser of two, so either may fit."""
-        return all_of(
-            implies(
-                self.wins_exactly(units),
-                any_of(self._buyer.can_pay(price, units) for price in (own, self._auction[units].price)),
-            )
-            for units, own in enumerate(self._bid, 1)
-        )
+        """Whether the RoI and the budget hold."""
+        return all_of(implies(self.wins_exactly(units), self._can_pay_for(units)) for units in self._counts)
+
+    def _can_pay_for(self, units: int) -> Truth:
+        return self._buyer.format.can_pay([self._buyer.can_pay(each, units) for each in self._charges(units)])

@@ -68,7 +68,7 @@ class _Attempt:
         self._conjecture, self._size, self._rules, self._deadline = conjecture, size, rules, deadline
         self._world = world = AllInstances(size, rules)
         world.rounds_in_any_order()
-        self._figures = UnknownFigures(world, world.number("pairs"), world.number("rounds"))
+        self._figures = UnknownFigures(world)
         explorer = Explorer()
         any_case = AnyCase(self._figures, explorer)
         self._branches = list(

@@ -16,7 +16,7 @@ def in_whole_numbers(case: Case, still_counts: Callable[[Case], bool]) -> Case:
     amounts += (price for auction in case.history.rounds for price, _ in auction.bids)
     common = math.lcm(*(amount.denominator for amount in amounts))
     scale = Fraction(common, math.gcd(*(int(amount * common) for amount in amounts)))
-    if case.rules.budget or scale * max(amounts) > _LARGEST_SCALE:
+    if case.rules.budget or case.rules.reserve or scale * max(amounts) > _LARGEST_SCALE:
         return case
 
     def scaled(auction: Round) -> Round:

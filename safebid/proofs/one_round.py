@@ -22,6 +22,7 @@ from safebid.proofs.terms import (
 )
 from safebid.proofs.theorem import Part, one_round_theorem
 from safebid.proofs.worlds import World
+from uniform_price.formats import FIRST_REJECTED
 
 _A_LITTLE_MORE = Fraction(101, 100)
 
@@ -42,30 +43,38 @@ def _pairs_alone(world: World, bid: Bid) -> Iterator[tuple[Truth, Bid]]:
         yield ends, single_pair(price, demand, world.units)
 
 
+def _can_win(world: World, price: Real) -> Truth:
+    """A pair under the reserve is as good as no bid."""
+    return price >= world.rules.reserve if world.rules.reserve else True
+
+
 def no_overbid(world: World, bid: Bid, slack: Fraction = Fraction(1), shift: Real = 0) -> Truth:
     """That no pair's price is above `slack` × the safe price of its demand."""
     return all_of(
-        implies(ends, price <= times(slack, world.buyer.safe_price(demand, shift)))
+        implies(
+            all_of([ends, _can_win(world, price)]),
+            price <= times(slack, world.buyer.safe_price(demand, shift)),
+        )
         for demand, (price, ends) in enumerate(zip(bid, pair_ends(bid), strict=True), 1)
     )
 
 
 @one_round_theorem()
 def payments(world: World) -> Iterator[Part]:
-    """Sorting all bids and charging the last accepted one gives the units and the price of Lemma A.1: a pair
-    that is cut short pays its own price, and a filled one the lesser of that and the next competing bid."""
-    bid, auction = world.bid(), world.auctions[0]
-    result, filled = world.clear(bid, auction), pair_ends(bid)
+    """Sorting all bids gives the units of Lemma A.1, and each costs the last accepted bid: a pair that is cut
+    short pays its own price, and a filled one the lesser of that and the next competing bid."""
+    bid, auction = world.bid(), world.buyer.with_reserve(world.auctions[0])
+    result, filled = world.clear(bid, world.auctions[0]), pair_ends(bid)
     allocations = [_sorting_gives(units, bid, auction) for units in range(world.units + 1)]
-    yield Part(True, any_of(allocations), any_of(allocations[1:]))
+    yield Part(True, any_of(allocations), any_of(allocations[1:]), bid=bid)
     for units in range(1, world.units + 1):
-        price, own = result.price(units), bid[units - 1]
+        price, own = times(Fraction(1, units), result.payment_for(units)), bid[units - 1]
         accepted = [*bid[:units], *(rival.price for rival in auction[units:])]
         is_last_accepted = all_of(
             [*(price <= each for each in accepted), any_of(price >= each for each in accepted)]
         )
         lemma = [result.wins_exactly(units), is_last_accepted, any_of([filled[units - 1], equal(price, own)])]
-        yield Part(allocations[units], all_of(lemma), equal(price, own))
+        yield Part(allocations[units], all_of(lemma), equal(price, own), bid=bid)
 
 
 @one_round_theorem()
@@ -73,25 +82,39 @@ def monotone(world: World) -> Iterator[Part]:
     """Lowering the bid on any units never wins more units, and a bid that kept its RoI still keeps it."""
     high, low = world.bid("high"), world.bid("low")
     before, after = (world.clear(bid, world.auctions[0]) for bid in (high, low))
+    before_lowering = {"lowered from": high}
     lowered = all_of(lower <= higher for lower, higher in zip(low, high, strict=True))
-    yield Part(lowered, all_of(map(implies, after.won, before.won)), all_of(map(same, after.won, before.won)))
-    yield Part(all_of([lowered, before.keeps_rules]), after.keeps_rules, after.surplus >= before.surplus)
+    yield Part(
+        lowered,
+        all_of(map(implies, after.won, before.won)),
+        all_of(map(same, after.won, before.won)),
+        bid=low,
+        beside=before_lowering,
+    )
+    yield Part(
+        all_of([lowered, before.keeps_rules]),
+        after.keeps_rules,
+        after.surplus >= before.surplus,
+        bid=low,
+        beside=before_lowering,
+    )
 
 
 def _safe_exactly_without_overbids(world: World) -> Iterator[Part]:
     bid = world.bid()
     keeps_rules = world.clear(bid, world.auctions[0]).keeps_rules
-    yield Part(
-        no_overbid(world, bid, _A_LITTLE_MORE), implies(no_overbid(world, bid), keeps_rules), keeps_rules
-    )
+    nearly = no_overbid(world, bid, _A_LITTLE_MORE)
+    yield Part(nearly, implies(no_overbid(world, bid), keeps_rules), keeps_rules, bid=bid)
     broken_if_above, broken_if_at = [], []
     for demand, (price, ends) in enumerate(zip(bid, pair_ends(bid), strict=True), 1):
-        # Rivals leave just this pair's demand, so that it wins all of it and sets the price.
-        witness = [Rival(0)] * demand + [Rival(bid[0] + 1)] * (world.units + 1 - demand)
-        broken, limit = negated(world.clear(bid, witness).keeps_rules), world.buyer.safe_price(demand)
-        broken_if_above.append(implies(all_of([ends, price > limit]), broken))
-        broken_if_at.append(implies(all_of([ends, price >= limit]), broken))
-    yield Part(True, all_of(broken_if_above), all_of(broken_if_at))
+        # Rivals leave just this pair's demand, so that it wins all of it at a price above the limit.
+        limit, is_pair = world.buyer.safe_price(demand), all_of([ends, _can_win(world, price)])
+        beaten = times(Fraction(1, 2), price + limit) if world.buyer.format.charges_beaten_bids else 0
+        witness = [Rival(beaten)] * demand + [Rival(bid[0] + 1)] * (world.units + 1 - demand)
+        broken = negated(world.clear(bid, witness).keeps_rules)
+        broken_if_above.append(implies(all_of([is_pair, price > limit]), broken))
+        broken_if_at.append(implies(all_of([is_pair, price >= limit]), broken))
+    yield Part(True, all_of(broken_if_above), all_of(broken_if_at), bid=bid)
 
 
 @one_round_theorem()
@@ -106,39 +129,48 @@ def _raising_never_loses(world: World, name: str) -> Iterator[Part]:
     for demand, ends in reversed(list(enumerate(pair_ends(bid), 1))):
         raised.insert(0, choose(ends, world.buyer.safe_price(demand), raised[0]))
     before, after = (world.clear(each, world.auctions[0]) for each in (bid, raised[:-1]))
-    wins_no_less = all_of(map(implies, before.won, after.won))
-    yield Part(
-        no_overbid(world, bid), all_of([wins_no_less, after.keeps_rules]), equal(after.value, before.value)
-    )
+    no_worse = [*map(implies, before.won, after.won), after.keeps_rules]
+    if world.rules.cost_of_capital:
+        no_worse.append(after.utility >= before.utility)
+    yield Part(no_overbid(world, bid), all_of(no_worse), equal(after.value, before.value), bid=bid)
 
 
 @one_round_theorem(part="raising a bid never loses")
 def undominated(world: World) -> Iterator[Part]:
-    """Raising each price of a safe bid to w_Q keeps its RoI, and never wins fewer units."""
+    """Raising each price of a safe bid to w_Q keeps its RoI, and never wins less."""
     return _raising_never_loses(world, "b")
 
 
 def _value_is_a_sum(world: World, name: str) -> Iterator[Part]:
-    bid, auction = world.bid(name), world.auctions[0]
+    bid, auction = world.bid(name), world.buyer.with_reserve(world.auctions[0])
     by_units = total(
         choose(beats(price, rival), v)
         for price, rival, v in zip(bid, auction, world.buyer.values, strict=False)
     )
-    value = world.clear(bid, auction).value
+    result = world.clear(bid, world.auctions[0])
     for units in range(world.units + 1):
         worth = world.buyer.totals[units]
+        is_the_sum = [equal(by_units, worth), equal(result.value, worth)]
+        if world.rules.cost_of_capital:
+            is_the_sum.append(equal(result.utility, _utility_by_pairs(world, bid)))
         all_or_nothing = pair_ends(bid)[units - 1] if 0 < units < world.units else True
-        yield Part(
-            _sorting_gives(units, bid, auction),
-            all_of([equal(by_units, worth), equal(value, worth)]),
-            all_or_nothing,
-        )
+        yield Part(_sorting_gives(units, bid, auction), all_of(is_the_sum), all_or_nothing, bid=bid)
+
+
+def _utility_by_pairs(world: World, bid: Bid) -> Real:
+    """The weight of a bid's path in the priced DAG: each unit adds what it does at the end of one pair."""
+    added = []
+    for demand, price in enumerate(bid, 1):
+        longer, shorter = (single_pair(price, units, world.units) for units in (demand, demand - 1))
+        with_it, without = (world.clear(pair, world.auctions[0]).utility for pair in (longer, shorter))
+        added.append(with_it - without)
+    return total(added)
 
 
 @one_round_theorem()
 def decomposition(world: World) -> Iterator[Part]:
-    """The value that sorting gives a bid is a sum over its pairs: each wins those of its own units k for
-    which its price beats the k-th lowest winning competing bid."""
+    """What sorting gives a bid is a sum over its pairs: each wins those of its own units k for which its
+    price beats the k-th lowest winning competing bid."""
     return _value_is_a_sum(world, "b")
 
 
@@ -146,28 +178,36 @@ def decomposition(world: World) -> Iterator[Part]:
 def max_of_pairs(world: World) -> Iterator[Part]:
     """A bid wins a unit if and only if one of its pairs wins it alone.
 
-    So its value is the greatest of theirs.
+    So it wins as much as the best of them.
     """
     bid, auction = world.bid(), world.auctions[0]
-    won = world.clear(bid, auction).won
-    alone = [(ends, world.clear(pair, auction).won) for ends, pair in _pairs_alone(world, bid)]
-    by_some = [any_of(all_of([ends, wins[unit]]) for ends, wins in alone) for unit in range(world.units)]
-    by_each = all_of(implies(all_of([ends, won[0]]), wins[0]) for ends, wins in alone)
-    yield Part(True, all_of(map(same, won, by_some)), by_each)
+    result = world.clear(bid, auction)
+    alone = [(ends, world.clear(pair, auction)) for ends, pair in _pairs_alone(world, bid)]
+    by_some = [any_of(all_of([ends, pair.won[unit]]) for ends, pair in alone) for unit in range(world.units)]
+    as_its_pairs = list(map(same, result.won, by_some))
+    if world.rules.cost_of_capital:
+        as_its_pairs += (implies(ends, result.utility >= pair.utility) for ends, pair in alone)
+        as_one = (all_of([ends, equal(result.utility, pair.utility)]) for ends, pair in alone)
+        as_its_pairs.append(any_of([bid[0] <= 0, *as_one]))
+    by_each = all_of(implies(all_of([ends, result.won[0]]), pair.won[0]) for ends, pair in alone)
+    yield Part(True, all_of(as_its_pairs), by_each, bid=bid)
 
 
 @one_round_theorem()
 def upper_bound(world: World) -> Iterator[Part]:
-    """No bid that keeps its RoI wins more than the per-round bound, and M safe pairs attain it."""
-    auction, buyer = world.auctions[0], world.buyer
-    result, bound = world.clear(world.bid(), auction), world.upper_bound()
+    """No bid that keeps its RoI wins more than the per-round bound, and the M pairs at w_1, …, w_M keep it
+    and attain the bound."""
+    auction, buyer, bid = world.auctions[0], world.buyer, world.bid()
+    result, bound = world.clear(bid, auction), world.upper_bound()
     for units in range(1, world.units + 1):
         given = all_of([result.keeps_rules, result.wins_exactly(units)])
-        yield Part(given, buyer.totals[units] <= bound, buyer.totals[units] < bound)
+        won = buyer.utility(buyer.totals[units], result.payment_for(units))
+        yield Part(given, won <= bound, won < bound, bid=bid)
     every_pair = [buyer.safe_price(demand) for demand in range(1, world.units + 1)]
     last_pair = single_pair(every_pair[-1], world.units, world.units)
-    attained, by_one_pair = (equal(world.clear(bid, auction).value, bound) for bid in (every_pair, last_pair))
-    yield Part(True, attained, by_one_pair)
+    by_all, by_one = (world.clear(each, auction) for each in (every_pair, last_pair))
+    attained = all_of([by_all.keeps_rules, equal(by_all.utility, bound)])
+    yield Part(True, attained, equal(by_one.utility, bound), bid=every_pair)
 
 
 @one_round_theorem(any_ties=True, part="three offline results")
@@ -179,15 +219,27 @@ def ties(world: World) -> Iterator[Part]:
     yield from _value_is_a_sum(world, "any")
 
 
+def _feasible_exactly_if_each_pair_is(world: World, name: str) -> Iterator[Part]:
+    bid, auction = world.bid(name), world.auctions[0]
+    keeps_rules, is_safe = world.clear(bid, auction).keeps_rules, no_overbid(world, bid)
+    alone = [(ends, world.clear(pair, auction).keeps_rules) for ends, pair in _pairs_alone(world, bid)]
+    for ends, keeps in alone:
+        yield Part(all_of([keeps_rules, ends]), keeps, is_safe, bid=bid)
+    yield Part(all_of(implies(ends, keeps) for ends, keeps in alone), keeps_rules, is_safe, bid=bid)
+
+
 @one_round_theorem()
 def feasible_dag(world: World) -> Iterator[Part]:
     """A bid keeps its RoI in a round if and only if each of its pairs does when it is bid alone."""
-    bid, auction = world.bid(), world.auctions[0]
-    keeps_rules = world.clear(bid, auction).keeps_rules
-    alone = [(ends, world.clear(pair, auction).keeps_rules) for ends, pair in _pairs_alone(world, bid)]
-    for ends, keeps in alone:
-        yield Part(all_of([keeps_rules, ends]), keeps, no_overbid(world, bid))
-    yield Part(all_of(implies(ends, keeps) for ends, keeps in alone), keeps_rules, no_overbid(world, bid))
+    return _feasible_exactly_if_each_pair_is(world, "b")
+
+
+@one_round_theorem(units=8, pricing=FIRST_REJECTED)
+def first_rejected(world: World) -> Iterator[Part]:
+    """When winners pay the first rejected bid, a bid is safe if and only if no pair's price exceeds w_Q, and
+    keeps its RoI in a round if and only if each of its pairs does when it is bid alone."""
+    yield from _safe_exactly_without_overbids(world)
+    yield from _feasible_exactly_if_each_pair_is(world, "any")
 
 
 @one_round_theorem(any_budget=True)
@@ -199,7 +251,7 @@ def budget_cap(world: World) -> Iterator[Part]:
 
 @one_round_theorem(part="the step of its induction")
 def period_guarantee(world: World) -> Iterator[Part]:
-    """A bid for at most M units whose prices are raised by δ ≥ 0 loses at most M δ in a round.
+    """A bid for at most M units whose prices are at most w_Q + δ, for δ ≥ 0, loses at most M δ in a round.
 
     So with δ = the period's surplus ÷ M, that surplus stays at 0 or more, by induction over any number of
     rounds.
@@ -207,6 +259,12 @@ def period_guarantee(world: World) -> Iterator[Part]:
     bid, shift = world.bid(), world.number("delta")
     result = world.clear(bid, world.auctions[0])
     for units in range(1, world.units + 1):
-        loss = times(units * (1 + world.rules.roi), result.price(units)) - world.buyer.totals[units]
+        loss = times(1 + world.rules.roi, result.payment_for(units)) - world.buyer.totals[units]
         given = all_of([no_overbid(world, bid, shift=shift), result.wins_exactly(units)])
-        yield Part(given, loss <= times(units, shift), times(_A_LITTLE_MORE, loss) <= times(units, shift))
+        yield Part(
+            given,
+            loss <= times(units, shift),
+            times(_A_LITTLE_MORE, loss) <= times(units, shift),
+            bid=bid,
+            beside={"and δ =": shift},
+        )

@@ -1,41 +1,91 @@
 """The best values in hindsight, as terms over an unknown valuation and unknown rounds.
 
-A best bid may be taken to bid each pair's highest allowed price, and its value is a sum over its pairs. Those
-facts are the theorems `undominated`, `monotone`, `feasible-dag` and `decomposition`, which use none of this.
+Where the buyer maximises value under price caps, a best bid may be taken to bid each pair's highest allowed
+price, and its value is a sum over its pairs. Those facts are the theorems `undominated`, `monotone`,
+`feasible-dag` and `decomposition`, which use none of this. Elsewhere the bids worth trying are listed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import combinations, islice, pairwise, product
+from typing import TypeAlias
 
-from safebid.proofs.auction import Auction, Buyer, Rival
-from safebid.proofs.terms import Real, Truth, all_of, any_of, choose, implies, maximum, negated, total
+from safebid.proofs.auction import Auction, Buyer, LowestBid, Result, Rival, no_harder_to_beat
+from safebid.proofs.formats import FORMATS
+from safebid.proofs.terms import Real, Truth, all_of, choose, maximum, times, total
+from uniform_price import Rules
+from uniform_price.support.deadline import OutOfTime
+
+#: The best figure with at most this many pairs.
+Optimum: TypeAlias = Callable[[int], Real]
+
+_MOST_LISTED = 5_000
 
 
-class Optimum:
-    """The best value with at most m pairs.
+def lists_bids(rules: Rules) -> bool:
+    """Whether the optima under these rules are maxima over listed bids, which reach only small sizes."""
+    return bool(rules.cost_of_capital) or not FORMATS[rules.format.name].has_caps
 
-    `can_beat(Q, rival)` says whether a pair for Q units may outbid a rival.
-    """
 
-    def __init__(
-        self, buyer: Buyer, auctions: Sequence[Auction], can_beat: Callable[[int, Rival], Truth]
-    ) -> None:
+def safe_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
+    """A safe bid must be able to pay the most that all units up to the end of each pair can cost."""
+
+    def is_safe(bid: LowestBid, ends: Sequence[int]) -> Truth:
+        return all_of(buyer.can_pay(buyer.format.worst_charge(bid.prices, end), end) for end in ends)
+
+    return _optimum(buyer, auctions, is_safe)
+
+
+def feasible_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
+    """A feasible bid must keep the rules in these rounds."""
+
+    def is_feasible(bid: LowestBid, _: Sequence[int]) -> Truth:
+        return all_of(Result(buyer, bid, auction).keeps_rules for auction in auctions)
+
+    return _optimum(buyer, auctions, is_feasible)
+
+
+def per_round_bound(buyer: Buyer, auctions: Sequence[Auction]) -> Real:
+    """Appendix F.2: in each round, k units can be had if they can be paid for at the price β_k."""
+    return total(_best_in_round(buyer, buyer.with_reserve(auction)) for auction in auctions)
+
+
+def _best_in_round(buyer: Buyer, auction: Auction) -> Real:
+    counts = range(1, buyer.units + 1)
+    payments = [times(units, auction[units - 1].price) for units in counts]
+    affordable = [buyer.can_afford(payment, units) for units, payment in zip(counts, payments, strict=True)]
+    if not buyer.rules.cost_of_capital:
+        return total(map(choose, affordable, buyer.values))
+    utilities = map(buyer.utility, buyer.totals[1:], payments)
+    return maximum([0, *map(choose, affordable, utilities)])
+
+
+#: Whether a class has a bid whose pairs end at these demands.
+_Allows: TypeAlias = Callable[[LowestBid, Sequence[int]], Truth]
+
+
+def _optimum(buyer: Buyer, auctions: Sequence[Auction], allows: _Allows) -> Optimum:
+    best = (_ListedBids if lists_bids(buyer.rules) else _Paths)(buyer, auctions, allows)
+    with_pairs = cache(best.with_pairs)
+    return lambda pairs: with_pairs(min(pairs, buyer.units)) if pairs else 0
+
+
+class _Paths:
+    """The longest paths of Theorem 4.2. A pair wins a unit if the lowest price that wins it is allowed."""
+
+    def __init__(self, buyer: Buyer, auctions: Sequence[Auction], allows: _Allows) -> None:
         self._units = buyer.units
+        faced = [buyer.with_reserve(auction) for auction in auctions]
+
+        def gain(unit: int, demand: int) -> Real:
+            pairs = (LowestBid([auction[unit]] * demand) for auction in faced)
+            return total(choose(allows(pair, [demand]), buyer.values[unit]) for pair in pairs)
+
         # [Q][k]: what unit k + 1 wins over all rounds in a pair that brings the demand to Q.
-        self._gains = [
-            [
-                total(choose(can_beat(demand, auction[unit]), buyer.values[unit]) for auction in auctions)
-                for unit in range(demand)
-            ]
-            for demand in range(buyer.units + 1)
-        ]
+        self._gains = [[gain(unit, demand) for unit in range(demand)] for demand in range(buyer.units + 1)]
         self._ending_at = cache(self._best_ending_at)
-        self._with_pairs = cache(self._best)
 
-    def __call__(self, pairs: int) -> Real:
-        return self._with_pairs(min(pairs, self._units)) if pairs else 0
-
-    def _best(self, pairs: int) -> Real:
+    def with_pairs(self, pairs: int) -> Real:
         return maximum(self._ending_at(pairs, demand) for demand in range(1, self._units + 1))
 
     def _best_ending_at(self, pairs: int, demand: int) -> Real:
@@ -47,47 +97,42 @@ class Optimum:
         return maximum([alone, *after_others])
 
 
-def safe_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
-    """A safe pair must be able to pay its own price for all that it asks for."""
-    return Optimum(buyer, auctions, lambda demand, rival: _can_pay_to_beat(buyer, rival, demand))
+class _ListedBids:
+    """Every bid in which each pair just beats a competing bid that one of its own units meets.
 
+    Any other pair can be lowered until it does, or joins the next one, or else wins nothing and is dropped.
+    The bid then wins the same units and pays no more. Where a price has to be exceeded, no bid may attain
+    the best utility, and the figure is its supremum.
+    """
 
-def feasible_optimum(buyer: Buyer, auctions: Sequence[Auction]) -> Optimum:
-    """A feasible pair must keep the rules in these rounds. It beats a rival at the lowest price that does."""
+    def __init__(self, buyer: Buyer, auctions: Sequence[Auction], allows: _Allows) -> None:
+        self._buyer, self._auctions, self._allows = buyer, auctions, allows
+        self._faced = [buyer.with_reserve(auction) for auction in auctions]
+        self._best: list[Real] = [0]
 
-    def can_beat(demand: int, rival: Rival) -> Truth:
-        return all_of(_keeps_rules(buyer, rival, demand, auction) for auction in auctions)
+    def with_pairs(self, pairs: int) -> Real:
+        while len(self._best) <= pairs:
+            listed = list(islice(self._bids(len(self._best)), _MOST_LISTED + 1))
+            if len(listed) > _MOST_LISTED:
+                raise OutOfTime(f"the model would list over {_MOST_LISTED:,} bids; ask for a smaller size")
+            self._best.append(maximum([self._best[-1], *(self._utility(*each) for each in listed)]))
+        return self._best[pairs]
 
-    return Optimum(buyer, auctions, can_beat)
+    def _bids(self, pairs: int) -> Iterator[tuple[tuple[int, ...], tuple[Rival, ...]]]:
+        """The demand at which each pair ends, and the competing bid that it just beats."""
+        for ends in combinations(range(1, self._buyer.units + 1), pairs):
+            met = (
+                [rival for auction in self._faced for rival in auction[start:end]]
+                for start, end in pairwise([0, *ends])
+            )
+            yield from ((ends, targets) for targets in product(*met))
 
-
-def per_round_bound(buyer: Buyer, auctions: Sequence[Auction]) -> Real:
-    """Appendix F.2: in each round, unit k counts if k units can be paid for at the price β_k."""
-    return total(
-        choose(buyer.can_pay(auction[unit].price, unit + 1), value)
-        for auction in auctions
-        for unit, value in enumerate(buyer.values)
-    )
-
-
-def _can_pay_to_beat(buyer: Buyer, rival: Rival, units: int) -> Truth:
-    """Whether these units can be paid for at a rival's price or, if it wins ties, just above it."""
-    with_room = buyer.can_pay(rival.price, units, with_room=True)
-    return all_of([buyer.can_pay(rival.price, units), implies(rival.wins_tie, with_room)])
-
-
-def _keeps_rules(buyer: Buyer, target: Rival, demand: int, auction: Auction) -> Truth:
-    """Whether the lowest bid for `demand` units that beats `target` keeps the rules in a round."""
-
-    def also_beaten(rival: Rival) -> Truth:
-        no_harder = any_of([target.wins_tie, negated(rival.wins_tie), rival.price <= 0])
-        return any_of([rival.price < target.price, all_of([rival.price <= target.price, no_harder])])
-
-    won = [*map(also_beaten, auction[:demand]), False]
-    return all_of(
-        implies(
-            all_of([won[units - 1], negated(won[units])]),
-            any_of([_can_pay_to_beat(buyer, target, units), buyer.can_pay(auction[units].price, units)]),
+    def _utility(self, ends: tuple[int, ...], targets: tuple[Rival, ...]) -> Real:
+        """That of one bid, or 0 if it is not in the class or its prices rise."""
+        spans = zip(targets, pairwise([0, *ends]), strict=True)
+        bid = LowestBid(
+            [target for target, (start, end) in spans for _ in range(start, end)], in_a_sum=len(ends) > 1
         )
-        for units in range(1, demand + 1)
-    )
+        falls = (no_harder_to_beat(later, earlier) for earlier, later in pairwise(targets))
+        utility = total(Result(self._buyer, bid, auction).utility for auction in self._auctions)
+        return choose(all_of([*falls, self._allows(bid, ends)]), utility)

@@ -86,7 +86,8 @@ def prove(
     units, rounds, pairs : int, optional
         The most of each. A theorem has its own default size, and that of a conjecture is 3, 3 and 2.
     rules : Rules, optional
-        Any rules without a tick or a lot.
+        Any rules with a built-in format, and without a tick or a lot. A theorem that says nothing under them
+        is refused if it is named, and is otherwise listed as `not_provable`.
     time_limit : number or None, default 60
         Seconds for each statement, the building of its formula included.
     progress : callable, optional
@@ -115,24 +116,33 @@ def prove(
     named = list(dict.fromkeys([statement] if isinstance(statement, str) else statement))
     for name in named:
         require_choice("claim", name, {**THEOREMS, **CLAIMS})
-    sizes = {
-        name: THEOREMS[name].size.but(units, rounds, pairs) for name in named or THEOREMS if name in THEOREMS
-    }
-    for name, size in sizes.items():  # before any work
-        size.check(with_optima=not THEOREMS[name].one_round)
-
-    def attempt(name: str, deadline: Deadline) -> Proof:
+    others = {name: why_not_provable(name) for name in named or CLAIMS if name not in THEOREMS}
+    attempts: dict[str, Callable[[Deadline], Proof]] = {}
+    for name in named or THEOREMS:  # every refusal comes before any work
+        if name in others:
+            attempts[name] = partial(_not_provable, name)
+            continue
+        theorem = THEOREMS[name]
+        try:
+            own_rules = theorem.rules_for(checked)
+        except InputError as refusal:
+            if named:
+                raise
+            others[name] = str(refusal)
+            continue
+        size = theorem.size_for(checked).but(units, rounds, pairs)
+        size.check(with_optima=not theorem.one_round)
+        attempts[name] = partial(prove_theorem, theorem, size, own_rules)
+    proofs = []
+    for name, attempt in attempts.items():
         if progress:
             progress(name)
-        if name not in THEOREMS:
-            return Proof(
-                name, CLAIMS[name].statement, "unknown", None, None, None, reason=why_not_provable(name)
-            )
-        return prove_theorem(THEOREMS[name], sizes[name], checked, deadline)
+        proofs.append(_timed(attempt, time_limit))
+    return proofs[0] if isinstance(statement, str) else Proofs(tuple(proofs), others)
 
-    proofs = tuple(_timed(partial(attempt, name), time_limit) for name in named or THEOREMS)
-    others = {name: why_not_provable(name) for name in named or CLAIMS if name not in THEOREMS}
-    return proofs[0] if isinstance(statement, str) else Proofs(proofs, others)
+
+def _not_provable(name: str, _: Deadline) -> Proof:
+    return Proof(name, CLAIMS[name].statement, "unknown", None, None, None, reason=why_not_provable(name))
 
 
 def _timed(attempt: Callable[[Deadline], Proof], time_limit: Amount | None) -> Proof:

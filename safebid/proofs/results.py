@@ -126,6 +126,7 @@ class Proof(Tabular):
     def to_dict(self) -> dict[str, Any]:
         keys = ("id", "verdict", "units", "rounds", "pairs", "statement", "part", "reason", "seconds")
         problem = self.problem and {
+            "reason": self.problem.reason,
             "replay": self.problem.replay(f"{self.id}.json"),
             "instance": instance_to_json(self.problem.case),
         }

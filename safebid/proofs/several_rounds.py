@@ -8,12 +8,13 @@ from safebid.proofs.auction import at_most_pairs, pair_ends
 from safebid.proofs.terms import Real, Truth, all_of, equal, implies, maximum, times, total
 from safebid.proofs.theorem import Part, theorem
 from safebid.proofs.worlds import Size, World
+from uniform_price.formats import LAST_ACCEPTED, PAY_AS_BID
 
 _NOT_TIGHTNESS = "the upper bound"
 
 
 def feasible_rival(world: World, pairs: int) -> tuple[Truth, Real]:
-    """An unknown bid: that it has at most `pairs` pairs and keeps the rules in every round, and its value.
+    """An unknown bid: that it has at most `pairs` pairs and keeps the rules in every round, and its utility.
 
     The order of the rounds changes no optimum, so they are taken in order of what it wins. That spares the
     solver most of its work.
@@ -24,7 +25,7 @@ def feasible_rival(world: World, pairs: int) -> tuple[Truth, Real]:
     feasible = all_of(
         [at_most_pairs(bid, pairs), *(result.keeps_rules for result in results), *richest_first]
     )
-    return feasible, total(result.value for result in results)
+    return feasible, total(result.utility for result in results)
 
 
 def _at_most(given: Truth, richer: Real, factor: Fraction | int, own: Real, too_little: Fraction) -> Part:
@@ -71,6 +72,40 @@ def richness_feasible(world: World) -> Iterator[Part]:
         yield _at_most(
             *feasible_rival(world, many), Fraction(many, few), world.feasible(few), Fraction(13, 10)
         )
+
+
+@theorem(Size(5, 3, 2), sharp_at=Size(2, 2, 1))
+def feasible_within_double(world: World) -> Iterator[Part]:
+    """No RoI-feasible bid with m pairs wins more than the best safe bid with 2m."""
+    for pairs in _pair_counts(world):
+        feasible, won = feasible_rival(world, pairs)
+        yield Part(feasible, won <= world.safe(2 * pairs), won <= world.safe(2 * pairs - 1))
+
+
+@theorem(Size(3, 3, 2), sharp_at=Size(2, 2, 2), pricing=PAY_AS_BID)
+def pay_as_bid_safety_is_free(world: World) -> Iterator[Part]:
+    """Under pay as bid, the best RoI-feasible bid wins exactly as much as the best safe bid with as many
+    pairs."""
+    for pairs in _pair_counts(world):
+        feasible, won = feasible_rival(world, pairs)
+        yield Part(feasible, won <= world.safe(pairs), won <= world.safe(pairs - 1))
+    bid = world.bid()
+    is_safe = all_of(
+        implies(ends, world.buyer.can_afford(total(bid[:demand]), demand))
+        for demand, ends in enumerate(pair_ends(bid), 1)
+    )
+    result = world.clear(bid, world.auctions[0])
+    yield Part(is_safe, result.keeps_rules, result.surplus > 0, bid=bid)  # so a safe bid is feasible
+
+
+@theorem(Size(5, 3, 2), sharp_at=Size(2, 2, 2), pricing=PAY_AS_BID)
+def pay_as_bid_wins_less(world: World) -> Iterator[Part]:
+    """No bid that keeps its RoI under pay as bid wins more than the best safe bid with as many pairs wins
+    when all pay the last accepted bid."""
+    uniform = world.under(world.rules.replace(pricing=LAST_ACCEPTED))
+    for pairs in _pair_counts(world):
+        feasible, won = feasible_rival(world, pairs)
+        yield Part(feasible, won <= uniform.safe(pairs), won <= uniform.safe(pairs - 1))
 
 
 @theorem(Size(4, 3, 3), sharp_at=Size(3, 3, 3))
@@ -136,7 +171,7 @@ def _windows(world: World) -> Iterator[tuple[int, Truth, list[Real]]]:
             yield window, *_shifted_play(world, units, window)
 
 
-@theorem(Size(1, 3, 1), sharp_at=Size(1, 3, 1), erratum=True)
+@theorem(Size(1, 3, 1), sharp_at=Size(1, 3, 1), erratum=True, bids_at_caps=True)
 def sliding_window(world: World) -> Iterator[Part]:
     """Raising every price by the surplus of the last rounds ÷ M keeps the RoI over every sliding window."""
     for window, played, surpluses in _windows(world):
@@ -147,7 +182,7 @@ def sliding_window(world: World) -> Iterator[Part]:
         )
 
 
-@theorem(Size(2, 4, 2), sharp_at=Size(1, 2, 1))
+@theorem(Size(2, 4, 2), sharp_at=Size(1, 2, 1), bids_at_caps=True)
 def window_run(world: World) -> Iterator[Part]:
     """With a sliding window of any length, the run as a whole is never in deficit."""
     for _, played, surpluses in _windows(world):

@@ -117,6 +117,10 @@ def lesser(first: Real, second: Real) -> Real:
     return choose(first <= second, first, second)
 
 
+def greater(first: Real, second: Real) -> Real:
+    return choose(first >= second, first, second)
+
+
 def equal(first: Real, second: Real) -> Truth:
     return all_of([first <= second, second <= first])
 

@@ -12,14 +12,15 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from oracles import best_feasible, best_safe, upper_bound
+from oracles import upper_bound
+from safebid.claims.harness.case import Case
 from safebid.proofs import optima
 from safebid.proofs.auction import Auction, Bid, Buyer, Result, Rival, in_order
 from safebid.proofs.solver import Model
 from safebid.proofs.terms import Real, Truth, all_of, unknown_number, unknown_truth
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation, clear, limits
 from uniform_price.errors import require_type
-from uniform_price.exact import count
+from uniform_price.exact import count, show
 
 # Under index ties our bidder is number 1, between a rival who wins ties and one who loses them.
 _AHEAD, _OURS, _BEHIND = 0, 1, 2
@@ -41,6 +42,11 @@ class Size:
             self.pairs if pairs is None else count(pairs, "pairs"),
         )
 
+    def at_most(self, other: "Size") -> "Size":
+        return Size(
+            min(self.units, other.units), min(self.rounds, other.rounds), min(self.pairs, other.pairs)
+        )
+
     def check(self, *, with_optima: bool) -> None:
         """Refuse a size whose formula would take too long even to write down."""
         limits.PROOF_UNITS.check(self.units, "ask for fewer", "units")
@@ -53,6 +59,7 @@ def provable_rules(rules: Rules | None) -> Rules:
     """The rules as the model takes them. It has no whole numbers, and so no tick or lot."""
     rules = Rules() if rules is None else rules
     require_type("rules", rules, Rules)
+    rules.require("prove")
     if rules.tick or rules.lot > 1:
         raise InputError(
             "rules: found a tick or a lot, but proofs are about real prices and single units; "
@@ -121,16 +128,20 @@ class World(ABC):
     def _truth(self, name: str) -> Truth: ...
 
     @abstractmethod
+    def under(self, rules: Rules) -> "World":
+        """The same valuation and competing bids under other rules."""
+
+    @abstractmethod
     def clear(self, bid: Bid, auction: Auction) -> "Result | _Cleared":
         """What a bid wins and pays in a round."""
 
     @abstractmethod
     def safe(self, pairs: int) -> Real:
-        """The value of the best safe bid."""
+        """The utility of the best safe bid, which without a cost of capital is its value."""
 
     @abstractmethod
     def feasible(self, pairs: int) -> Real:
-        """The value of the best bid that keeps the rules in these rounds."""
+        """That of the best bid that keeps the rules in these rounds."""
 
     @abstractmethod
     def upper_bound(self) -> Real:
@@ -145,6 +156,16 @@ class AllInstances(World):
 
     def _truth(self, name: str) -> Truth:
         return unknown_truth(name)
+
+    def under(self, rules: Rules) -> "AllInstances":
+        """Unknowns with the same names are the same to the solver."""
+        if rules not in self._others:
+            self._others[rules] = AllInstances(self.size, rules)
+        return self._others[rules]
+
+    @cached_property
+    def _others(self) -> dict[Rules, "AllInstances"]:
+        return {self.rules: self}
 
     def clear(self, bid: Bid, auction: Auction) -> Result:
         return Result(self.buyer, bid, auction)
@@ -186,6 +207,9 @@ class OneInstance(World):
     def _truth(self, name: str) -> Truth:
         return bool(self._model.get(name, False))
 
+    def under(self, rules: Rules) -> "OneInstance":
+        return OneInstance(self._model, self.size, rules)
+
     def round(self, auction: Auction) -> Round:
         """A round as the library holds it."""
         prices = _constants([rival.price for rival in auction])
@@ -200,14 +224,22 @@ class OneInstance(World):
     def history(self) -> History:
         return History(map(self.round, self.auctions), rules=self.rules, origin="synthetic")
 
+    def strategy(self, bid: Bid) -> Strategy:
+        """A bid as the library holds it."""
+        return Strategy(_constants(bid))
+
+    def text(self, found: Bid | Real) -> str:
+        """A bid or a number, as a user would type it."""
+        return str(self.strategy(found)) if isinstance(found, Sequence) else show(*_constants([found]))
+
     def clear(self, bid: Bid, auction: Auction) -> "_Cleared":
-        return _Cleared(self, Strategy(_constants(bid)), self.round(auction))
+        return _Cleared(self, self.strategy(bid), self.round(auction))
 
     def safe(self, pairs: int) -> Real:
-        return best_safe(self.values, self.history, pairs).value if pairs else 0
+        return Case(self.values, self.history, pairs).safe[-1] if pairs else 0
 
     def feasible(self, pairs: int) -> Real:
-        return best_feasible(self.values, self.history, pairs).value if pairs else 0
+        return Case(self.values, self.history, pairs).feasible[-1] if pairs else 0
 
     def upper_bound(self) -> Real:
         return upper_bound(self.values, self.history)
@@ -220,13 +252,14 @@ class _Cleared:
         self._outcome = outcome = clear(world.values, auction, strategy, world.rules)
         self.won: list[Truth] = [unit < outcome.units for unit in range(world.units)]
         self.value, self.payment, self.surplus = outcome.value, outcome.payment, outcome.surplus(world.rules)
+        self.utility = outcome.utility(world.rules)
         self.keeps_rules = self.surplus >= 0 and not outcome.over_budget(world.rules)
 
     def wins_exactly(self, units: int) -> Truth:
         return self._outcome.units == units
 
-    def price(self, units: int) -> Real:
-        return self._outcome.price
+    def payment_for(self, units: int) -> Real:
+        return self.payment
 
 
 def _constants(numbers: Sequence[Any]) -> list[Fraction]:

@@ -1,6 +1,5 @@
 """One instance on which a statement is tried, and ways to make it smaller."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
@@ -9,13 +8,12 @@ from numbers import Integral
 from typing import Any
 
 from oracles import Solution, best_cumulative, best_feasible, best_safe, upper_bound
-from safebid.claims.harness.time_limit import current_deadline
+from safebid.claims.harness.solving import optimum_of, solved
 from safebid.claims.harness.watching import unwatched
-from uniform_price import History, InputError, Instance, Round, Rules, Valuation
+from uniform_price import History, Instance, Round, Rules, Valuation
 from uniform_price.errors import require_choice, require_type
 
 _MOST_TRIALS = 400
-_LEAST_SECONDS = 0.001
 
 
 class Optima(list[Fraction]):
@@ -38,7 +36,8 @@ class Case(Instance):
     """A valuation, a history and a number of pairs, with their optima at hand.
 
     `safe[m]`, `feasible[m]` and `cumulative[m]` are the best values with at most m pairs. They list m = 0, …,
-    `pairs`, and any larger m can be asked for too. `upper_bound` is the per-round bound.
+    `pairs`, and any larger m can be asked for too. `upper_bound` is the per-round bound. With a cost of
+    capital they are all utilities.
 
     Parameters
     ----------
@@ -64,46 +63,35 @@ class Case(Instance):
         return self.history.rules
 
     @cached_property
-    @unwatched()
     def best_safe(self) -> Solution:
-        return best_safe(self.values, self.history, self.pairs)
+        return solved(best_safe, self.values, self.history, self.pairs)
 
     @cached_property
-    @unwatched()
     def best_feasible(self) -> Solution:
-        return best_feasible(self.values, self.history, self.pairs)
+        return solved(best_feasible, self.values, self.history, self.pairs)
 
     @cached_property
-    @unwatched()
     def best_cumulative(self) -> Solution:
-        deadline = current_deadline()
-        seconds = None if deadline.left == math.inf else max(deadline.left, _LEAST_SECONDS)
-        solution = best_cumulative(self.values, self.history, self.pairs, time_limit=seconds)
-        deadline.check()
-        return solution
+        return solved(best_cumulative, self.values, self.history, self.pairs)
 
     @property
     def safe(self) -> Optima:
-        values = (solution.value for solution in self.best_safe.by_pairs)
-        return Optima([Fraction(0), *values], lambda pairs: self._with(pairs).best_safe.value)
+        listed = map(optimum_of, self.best_safe.by_pairs)
+        return Optima([Fraction(0), *listed], lambda pairs: optimum_of(self._with(pairs).best_safe))
 
     @property
     def feasible(self) -> Optima:
-        values = (solution.value for solution in self.best_feasible.by_pairs)
-        return Optima([Fraction(0), *values], lambda pairs: self._with(pairs).best_feasible.value)
+        listed = map(optimum_of, self.best_feasible.by_pairs)
+        return Optima([Fraction(0), *listed], lambda pairs: optimum_of(self._with(pairs).best_feasible))
 
     @cached_property
     def cumulative(self) -> Optima:
         """For bids that keep the RoI over all rounds together (Section 6.2). Each is an integer program."""
-        return Optima(
-            [Fraction(0), *map(self._proven_cumulative, range(1, self.pairs + 1))], self._proven_cumulative
-        )
 
-    def _proven_cumulative(self, pairs: int) -> Fraction:
-        solution = self._with(pairs).best_cumulative
-        if not solution.optimal:
-            raise InputError(f"cumulative optimum: it is not proven, since {solution.reason}")
-        return solution.value
+        def optimum(pairs: int) -> Fraction:
+            return optimum_of(self._with(pairs).best_cumulative)
+
+        return Optima([Fraction(0), *map(optimum, range(1, self.pairs + 1))], optimum)
 
     @cached_property
     @unwatched()
@@ -138,6 +126,7 @@ class Case(Instance):
         Returns
         -------
         Case
+            Its optima are those of the new rules, so one conjecture can compare formats.
         """
         rules = changed_rules(self.rules if rules is None else rules, changes)
         if rules == self.rules:

@@ -22,7 +22,7 @@ def pinned(values, history, rules):
     """The model at a size that may be larger than the instance, and equations that pin it to that."""
     world = AllInstances(Size(UNITS, ROUNDS, 2), rules)
     pins = list(map(equal, world.buyer.values, [*values.expand(), *[0] * UNITS]))
-    listed = [literal.unit_bids(auction, rules)[::-1] for auction in history.rounds]
+    listed = [literal.unit_bids(auction, rules.replace(reserve=0))[::-1] for auction in history.rounds]
     for auction, bids in zip(world.auctions, [*listed, [], []], strict=False):
         rising = [(price, bool(precedence) and price > 0) for price, precedence in bids]
         for rival, (price, ahead) in zip(auction, [*rising, *[VERY_HIGH] * (UNITS + 1)], strict=False):
@@ -39,13 +39,14 @@ def follows(world, pins, statement):
     return possible and Query(all_of([given, negated(statement)]), Deadline(None)).model() is None
 
 
-def modelled(instance):
-    values, history, rules = instance
-    return values, History(auction.repeated(1) for auction in history.rounds), rules.replace(tick=None, lot=1)
+@st.composite
+def instances(draw, rounds):
+    """In any format, with a reserve and a cost of capital. The model has no repeats, tick or lot."""
+    history = History(auction.repeated(1) for auction in draw(generators.histories(rounds)).rounds)
+    return draw(generators.valuations(UNITS)), history, draw(generators.any_rules()).replace(tick=None)
 
 
-@pytest.mark.slow
-@given(generators.instances(units=UNITS, most=1).map(modelled), st.lists(generators.prices, max_size=UNITS))
+@given(instances(1), st.lists(generators.prices, max_size=UNITS))
 def test_the_model_clears_a_round_as_clear_does(instance, prices):
     values, history, rules = instance
     world, pins = pinned(values, history, rules)
@@ -58,6 +59,7 @@ def test_the_model_clears_a_round_as_clear_does(instance, prices):
         result.wins_exactly(outcome.units),
         equal(result.value, outcome.value),
         equal(result.payment, outcome.payment),
+        equal(result.utility, outcome.utility(rules)),
         same(result.keeps_rules, keeps_rules),
         same(at_most_pairs(bid, 2), len(strategy) <= 2),
     ]
@@ -65,15 +67,15 @@ def test_the_model_clears_a_round_as_clear_does(instance, prices):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
-@given(generators.instances(units=UNITS, most=ROUNDS).map(modelled))
+@settings(max_examples=30)
+@given(instances(ROUNDS))
 def test_the_models_optima_are_the_oracles(instance):
     values, history, rules = instance
     world, pins = pinned(values, history, rules)
     expected = [equal(world.upper_bound(), upper_bound(values, history, rules))]
     for pairs in (1, 2):
-        expected.append(equal(world.safe(pairs), best_safe(values, history, pairs, rules).value))
-        expected.append(equal(world.feasible(pairs), best_feasible(values, history, pairs, rules).value))
+        expected.append(equal(world.safe(pairs), best_safe(values, history, pairs, rules).bound))
+        expected.append(equal(world.feasible(pairs), best_feasible(values, history, pairs, rules).bound))
     assert follows(world, pins, all_of(expected))
 
 

@@ -16,7 +16,8 @@ from safebid.proofs.theorem import Part
 ASKED_FOR = {
     *("payments", "monotone", "safe-class", "undominated", "decomposition", "max-of-pairs", "upper-bound"),
     *("ties", "richness-safety", "richness-pairs", "richness-both", "richness-feasible", "feasible-dag"),
-    *("concave", "budget-cap", "harmonic", "period-guarantee"),
+    *("concave", "budget-cap", "harmonic", "period-guarantee", "first-rejected"),
+    *("feasible-within-double", "pay-as-bid-safety-is-free", "pay-as-bid-wins-less"),
 }
 
 
