@@ -114,7 +114,7 @@ def test_the_report_shows_the_proofs_beside_the_checks(command, tmp_path):
 
 @pytest.mark.parametrize("sizes", [{"units": 65}, {"units": 30, "rounds": 30}, {"pairs": 99}, {"units": 0}])
 def test_sizes_past_the_limit_are_refused_before_any_proof(sizes, monkeypatch):
-    monkeypatch.delattr(prover, "prove_theorem")
+    monkeypatch.setattr(prover, "prove_theorem", lambda *_: pytest.fail("a proof was started"))
     with pytest.raises(sb.InputError):
         sb.prove(**sizes)
 
