@@ -27,14 +27,17 @@ from uniform_price.formats import FIRST_REJECTED
 _A_LITTLE_MORE = Fraction(101, 100)
 
 
-def _sorting_gives(units: int, bid: Bid, auction: Auction) -> Truth:
-    """The auction's definition: with these units ours, each accepted bid is ahead of each rejected one."""
-    return all_of(
-        [
-            *(beats(price, rival) for price in bid[:units] for rival in auction[:units]),
-            *(negated(beats(price, rival)) for price in bid[units:] for rival in auction[units:]),
-        ]
-    )
+def _allocations(bid: Bid, auction: Auction) -> list[Truth]:
+    """For each x, whether sorting gives us x units: each accepted bid is ahead of each rejected one."""
+    ahead = [[beats(price, rival) for rival in auction] for price in bid]
+    behind = [list(map(negated, row)) for row in ahead]
+
+    def sorting_gives(units: int) -> Truth:
+        accepted = (each for row in ahead[:units] for each in row[:units])
+        rejected = (each for row in behind[units:] for each in row[units:])
+        return all_of([*accepted, *rejected])
+
+    return [sorting_gives(units) for units in range(len(bid) + 1)]
 
 
 def _pairs_alone(world: World, bid: Bid) -> Iterator[tuple[Truth, Bid]]:
@@ -65,7 +68,7 @@ def payments(world: World) -> Iterator[Part]:
     short pays its own price, and a filled one the lesser of that and the next competing bid."""
     bid, auction = world.bid(), world.buyer.with_reserve(world.auctions[0])
     result, filled = world.clear(bid, world.auctions[0]), pair_ends(bid)
-    allocations = [_sorting_gives(units, bid, auction) for units in range(world.units + 1)]
+    allocations = _allocations(bid, auction)
     yield Part(True, any_of(allocations), any_of(allocations[1:]), bid=bid)
     for units in range(1, world.units + 1):
         price, own = times(Fraction(1, units), result.payment_for(units)), bid[units - 1]
@@ -148,13 +151,13 @@ def _value_is_a_sum(world: World, name: str) -> Iterator[Part]:
         for price, rival, v in zip(bid, auction, world.buyer.values, strict=False)
     )
     result = world.clear(bid, world.auctions[0])
-    for units in range(world.units + 1):
+    for units, allocated in enumerate(_allocations(bid, auction)):
         worth = world.buyer.totals[units]
         is_the_sum = [equal(by_units, worth), equal(result.value, worth)]
         if world.rules.cost_of_capital:
             is_the_sum.append(equal(result.utility, _utility_by_pairs(world, bid)))
         all_or_nothing = pair_ends(bid)[units - 1] if 0 < units < world.units else True
-        yield Part(_sorting_gives(units, bid, auction), all_of(is_the_sum), all_or_nothing, bid=bid)
+        yield Part(allocated, all_of(is_the_sum), all_or_nothing, bid=bid)
 
 
 def _utility_by_pairs(world: World, bid: Bid) -> Real:
