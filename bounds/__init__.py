@@ -1,8 +1,10 @@
 """Richness ratios, hard instances, the worst case for a curve, and regret bounds with their instances."""
 
 from bounds.distributions import RoundDistribution
+from bounds.families.anarchy import anarchy_market
 from bounds.families.bisection import Bisection
 from bounds.families.hard import HardInstance, hard_instance
+from bounds.families.pay_as_bid import pay_as_bid_loss
 from bounds.families.random_instances import random_instance
 from bounds.families.scenarios import (
     ContextScenarios,
@@ -11,6 +13,7 @@ from bounds.families.scenarios import (
     cumulative_trap,
     two_scenarios,
 )
+from bounds.found import FoundInstance
 from bounds.ratios import Richness, RichnessCurve, richness, richness_curve, richness_limit
 from bounds.regret import (
     adahedge_bound,
@@ -22,8 +25,8 @@ from bounds.regret import (
     unit_bandit_bound,
 )
 from bounds.restriction import restricted_class, sub_strategies
-from bounds.search.found import FoundInstance
 from bounds.search.regret_search import search_regret
+from bounds.search.suprema import WorstRatio, fewest_units, worst_ratio
 from bounds.search.worst import WorstCase, harmonic_bound, worst_case
 
 __all__ = [
@@ -36,15 +39,19 @@ __all__ = [
     "RoundDistribution",
     "TwoScenarios",
     "WorstCase",
+    "WorstRatio",
     "adahedge_bound",
     "adversarial_contexts_bound",
+    "anarchy_market",
     "bandit_bound",
     "context_scenarios",
     "cumulative_trap",
     "exp3p_bound",
+    "fewest_units",
     "hard_instance",
     "harmonic_bound",
     "hedge_bound",
+    "pay_as_bid_loss",
     "random_instance",
     "restricted_class",
     "richness",
@@ -56,4 +63,5 @@ __all__ = [
     "two_scenarios",
     "unit_bandit_bound",
     "worst_case",
+    "worst_ratio",
 ]

@@ -29,10 +29,30 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True, repr=False)
 class RoundDistribution(Tabular):
-    """Each of `horizon` rounds is drawn from `history`, with chances in proportion to the repeats.
+    """Rounds that are drawn independently, and the regret that this forces on every learner that bids
+    safely.
 
-    Every learner that bids safely with at most `pairs` pairs has an expected regret of at least `regret`.
-    Where that figure is estimated from a sample, `error` is its standard error. For a full sum it is 0.
+    Parameters
+    ----------
+    values : Valuation
+        The learner's values.
+    history : History
+        The rounds. Each is drawn with a chance in proportion to its repeats.
+    pairs : int
+        The learner's pairs, m.
+    horizon : int
+        The number of draws, T.
+    regret : float
+        A lower bound on its expected regret.
+    error : float
+        The standard error of that figure where it comes from a sample. For a full sum it is 0.
+
+    Examples
+    --------
+    >>> from uniform_price import Round
+    >>> history = History([Round([5.5], 1), Round([1, 1], 2)])
+    >>> RoundDistribution.measured(Valuation([6, 4]), history, 1, 1, np.random.default_rng(0))
+    <Distribution of 2 rounds that force a regret of 2 in 1 draw, with m = 1>
     """
 
     values: Valuation

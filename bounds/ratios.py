@@ -10,6 +10,7 @@ from uniform_price import InputError, Rules
 from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_valuation
 from uniform_price.errors import require_choice
 from uniform_price.exact import approximate, exact_text, pair_count, show
+from uniform_price.formats import PAY_AS_BID
 from uniform_price.support.display import Row, Tabular
 
 _ORACLES = {"safe": best_safe, "feasible": best_feasible}
@@ -18,6 +19,24 @@ _ORACLES = {"safe": best_safe, "feasible": best_feasible}
 def richness_limit(pairs: int, rival_pairs: int, kind: str = "safe", rival: str = "feasible") -> Fraction:
     """The most that Λ can be when ties are won (Theorems 5.3 to 5.5 and C.4).
 
+    Parameters
+    ----------
+    pairs : int
+        The bidder's pairs, m.
+    rival_pairs : int
+        The rival's pairs, m', which must be at least m.
+    kind : {"safe", "feasible"}
+        The bidder's class.
+    rival : {"safe", "feasible"}
+        The rival's class.
+
+    Returns
+    -------
+    Fraction
+        m' ÷ m, or twice that for safe bids against feasible ones.
+
+    Examples
+    --------
     >>> richness_limit(2, 3)
     Fraction(3, 1)
     """
@@ -30,12 +49,39 @@ def richness_limit(pairs: int, rival_pairs: int, kind: str = "safe", rival: str 
 
 def factor_two_holds(rules: Rules) -> bool:
     """Theorem 5.3 needs a bid of exactly w_Q, for any Q, to be allowed and to win its ties."""
-    return (rules.ties, rules.tick, rules.lot) == ("win", None, 1)
+    in_value = isinstance(rules.pricing, str) and not rules.cost_of_capital
+    return in_value and (rules.ties, rules.tick, rules.lot) == ("win", None, 1)
+
+
+def _proven_limit(pairs: int, rival_pairs: int, kind: str, rival: str, rules: Rules) -> Fraction | None:
+    """The most that Λ can be under these rules, where that is known."""
+    limit = richness_limit(pairs, rival_pairs, kind, rival)
+    if not isinstance(rules.pricing, str):
+        return None
+    if rules.pricing == PAY_AS_BID:  # with single units, its two classes have the same optima
+        return Fraction(rival_pairs, pairs) if rules.lot == 1 or kind == rival == "safe" else None
+    return limit if (kind, rival) != ("safe", "feasible") or factor_two_holds(rules) else None
 
 
 @dataclass(frozen=True, repr=False)
 class Richness(Tabular):
-    """Two optima on one instance. `limit` is None where the rules are outside the theorems."""
+    """Two optima on one instance, and their ratio.
+
+    Parameters
+    ----------
+    own : Solution
+        The bidder's best bid.
+    rival : Solution
+        The rival's.
+    limit : Fraction or None
+        The most that the ratio can be, or None where the rules are outside the theorems.
+
+    Examples
+    --------
+    >>> found = richness([6, 4], [[9, 6], [1, 1, 1]], pairs=1)
+    >>> print(found.own.value, found.rival.value, found.ratio, found.alpha)
+    12 16 4/3 3/4
+    """
 
     own: Solution
     rival: Solution
@@ -66,7 +112,11 @@ class Richness(Tabular):
 
     def __repr__(self) -> str:
         ratio = "∞" if self.ratio is None else show(self.ratio)
-        return f"<Richness Λ = {ratio}, limit {'none' if self.limit is None else show(self.limit)}>"
+        limit = "none" if self.limit is None else show(self.limit)
+        proven = (
+            "" if self.own.optimal and self.rival.optimal else ", between bids that are not proven optimal"
+        )
+        return f"<Richness Λ = {ratio}, limit {limit}{proven}>"
 
 
 def richness(
@@ -80,27 +130,75 @@ def richness(
     rival: str = "feasible",
     method: str = "fast",
 ) -> Richness:
-    """Compare the class `rival` with `rival_pairs` pairs against `kind` with `pairs` (safe or feasible)."""
+    """Compare the best bids of two classes on one instance (Definition 4).
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The bidder's pairs, m.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+    rival_pairs : int, optional
+        The rival's pairs, by default m too.
+    kind : {"safe", "feasible"}
+        The bidder's class.
+    rival : {"safe", "feasible"}
+        The rival's class.
+    method : str
+        The oracles' method.
+
+    Returns
+    -------
+    Richness
+        Both optima, their ratio Λ, and its limit.
+
+    Examples
+    --------
+    >>> richness([6, 4], [[9, 6], [1, 1, 1]], pairs=1)
+    <Richness Λ = 4/3, limit 2>
+    """
     values, history = as_valuation(values), as_history(history)
     rules = history.rules_or(rules)
     rival_pairs = pairs if rival_pairs is None else rival_pairs
-    limit = richness_limit(pairs, rival_pairs, kind, rival)
-    proven = (kind, rival) != ("safe", "feasible") or factor_two_holds(rules)
+    rules.require("richness", pricing=None, cost_of_capital=False)
+    limit = _proven_limit(pairs, rival_pairs, kind, rival, rules)
     return Richness(
         _ORACLES[kind](values, history, pairs, rules, method=method),
         _ORACLES[rival](values, history, rival_pairs, rules, method=method),
-        limit if proven else None,
+        limit,
     )
 
 
 @dataclass(frozen=True, repr=False)
 class RichnessCurve(Tabular):
-    """The safe and the feasible optimum with 1, 2, … pairs, and the per-round bound on both."""
+    """The safe and the feasible optimum with 1, 2, … pairs, and the per-round bound on both.
+
+    Parameters
+    ----------
+    safe, feasible : tuple of Fraction
+        The best values with 1, 2, … pairs.
+    upper_bound : Fraction
+        The per-round bound.
+    origin : str
+        Whether the competing bids were given, reconstructed or synthetic.
+    optimal : bool
+        Whether all are proven. Only a large instance under pay as bid leaves some unproven.
+
+    Examples
+    --------
+    >>> richness_curve([6, 4], [[9, 6], [1, 1, 1]], pairs=2).shares()["safe_over_feasible"]
+    [0.75, 1.0]
+    """
 
     safe: tuple[Fraction, ...]
     feasible: tuple[Fraction, ...]
     upper_bound: Fraction
     origin: str = "given"
+    optimal: bool = True
 
     def shares(self) -> dict[str, list[float]]:
         """The empirical richness ratios of Section 5.3, over m. Nothing ÷ nothing counts as 1."""
@@ -126,10 +224,12 @@ class RichnessCurve(Tabular):
             "safe": [exact_text(value) for value in self.safe],
             "feasible": [exact_text(value) for value in self.feasible],
             **self.shares(),
+            "optimal": self.optimal,
         }
 
     def _caption(self) -> str:
-        return f"Best values for up to {len(self.safe)} pairs; per-round upper bound {show(self.upper_bound)}"
+        best = "Best values" if self.optimal else "Best values found, not all proven,"
+        return f"{best} for up to {len(self.safe)} pairs; per-round upper bound {show(self.upper_bound)}"
 
     def __repr__(self) -> str:
         return f"<{self._caption()}>"
@@ -138,10 +238,36 @@ class RichnessCurve(Tabular):
 def richness_curve(
     values: ValuationLike, history: HistoryLike, pairs: int, rules: Rules | None = None
 ) -> RichnessCurve:
-    """Both optima for every number of pairs up to `pairs`, and the bound of Appendix F.2."""
+    """Find the safe and the feasible optimum for every number of pairs, and the bound of Appendix F.2.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    history : History or list
+        The auctions, or one row of competing bids for each.
+    pairs : int
+        The most pairs to solve for.
+    rules : Rules, optional
+        The rules, in place of the history's own.
+
+    Returns
+    -------
+    RichnessCurve
+        The optima with 1, 2, … pairs.
+
+    Examples
+    --------
+    >>> richness_curve([6, 4], [[9, 6], [1, 1, 1]], pairs=2)
+    <Best values for up to 2 pairs; per-round upper bound 16>
+    """
     values, history = as_valuation(values), as_history(history)
-    safe, feasible = (
-        tuple(each.value for each in oracle(values, history, pairs, rules).by_pairs)
-        for oracle in _ORACLES.values()
+    history.rules_or(rules).require("richness", cost_of_capital=False)
+    safe, feasible = (oracle(values, history, pairs, rules).by_pairs for oracle in _ORACLES.values())
+    return RichnessCurve(
+        tuple(each.value for each in safe),
+        tuple(each.value for each in feasible),
+        upper_bound(values, history, rules),
+        history.origin,
+        all(each.optimal for each in (*safe, *feasible)),
     )
-    return RichnessCurve(safe, feasible, upper_bound(values, history, rules), history.origin)

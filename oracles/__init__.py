@@ -4,24 +4,33 @@ from oracles.affordable import upper_bound
 from oracles.best import best_cumulative, best_feasible, best_safe, lp_bound
 from oracles.comparison import Ladder, ladder
 from oracles.frontier import Tradeoff, tradeoff
+from oracles.market.correlated import CorrelatedEquilibrium
+from oracles.market.equilibria import Equilibrium, Play, equilibrium
+from oracles.market.game import MarketGame, market_game
 from oracles.programs.duals import Duals
 from oracles.programs.modelling import IntegerProgram, integer_program, write_program
 from oracles.search.totals import best_within_totals
 from oracles.solution import Solution
 
 __all__ = [
+    "CorrelatedEquilibrium",
     "Duals",
+    "Equilibrium",
     "IntegerProgram",
     "Ladder",
+    "MarketGame",
+    "Play",
     "Solution",
     "Tradeoff",
     "best_cumulative",
     "best_feasible",
     "best_safe",
     "best_within_totals",
+    "equilibrium",
     "integer_program",
     "ladder",
     "lp_bound",
+    "market_game",
     "tradeoff",
     "upper_bound",
     "write_program",

@@ -113,7 +113,7 @@ class Rules:
         self,
         user: str,
         *,
-        pricing: Collection[str] = BUILT_IN,
+        pricing: Collection[str] | None = tuple(BUILT_IN),
         reserve: bool = True,
         cost_of_capital: bool = True,
     ) -> None:
@@ -123,14 +123,14 @@ class Rules:
         ----------
         user : str
             What that code is called in the message.
-        pricing : collection of str
-            The formats that it covers. The default is all that are built in.
+        pricing : collection of str, or None
+            The formats that it covers. The default is all that are built in, and None adds a user's own.
         reserve : bool
             Whether it covers a reserve price.
         cost_of_capital : bool
             Whether it covers a cost of capital.
         """
-        if not isinstance(self.pricing, str) or self.pricing not in pricing:
+        if pricing is not None and (not isinstance(self.pricing, str) or self.pricing not in pricing):
             raise InputError(
                 f"pricing: found {self.format.name!r}, but {user} covers only {', '.join(pricing)}"
             )

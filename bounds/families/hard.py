@@ -23,8 +23,32 @@ _PROHIBITIVE = 10
 class HardInstance(Instance):
     """A hard instance, with the closed forms of Lemmas D.1 to D.4 for comparison with the oracles.
 
-    `rival_strategy` is the lemmas' optimum of the richer class and `rival_value` its value. The best safe
-    single pair is `one_pair_strategy`, worth `one_pair_value`. `base` is the paper's N.
+    The best safe single pair is `one_pair_strategy`, worth `one_pair_value`.
+
+    Parameters
+    ----------
+    values : Valuation
+        The bidder's values.
+    history : History
+        The synthetic auctions.
+    kind : str
+        The family.
+    pairs, rival_pairs : int
+        The safe bid's pairs and the richer class's.
+    delta : Fraction
+        How close to the limit it is built to come.
+    base : int
+        The paper's N.
+    rival_strategy : Strategy
+        The lemmas' optimum of the richer class.
+    rival_value : Fraction
+        Its value.
+
+    Examples
+    --------
+    >>> hard = hard_instance("one-pair", units=4, delta="1/100")
+    >>> print(hard.ratio, hard.limit)
+    697/400 7/4
     """
 
     values: Valuation
@@ -115,14 +139,34 @@ def hard_instance(
     base: int | None = None,
     units: int | None = None,
 ) -> HardInstance:
-    """The instance on which a richer class beats `pairs` safe pairs by its limit less `delta`, or more.
+    """Build an instance on which a richer class beats safe bids by its theorem's limit less δ, or more.
 
-    `safety` pits as many feasible pairs against them, `pairs` more safe pairs, and `both` more feasible
-    pairs. `base` is N, by default the least that the paper allows.
+    They are the paper's (Section 5.4.1 and Appendix D), apart from `one-pair`, whose limit 2 − 1/M no
+    instance of M units exceeds. All are for the paper's rules.
 
-    `one-pair` is this project's own: one feasible pair against one safe pair, for any number of `units` M,
-    by default 4. Its limit is 2 − 1/M, which no instance of M units exceeds.
+    Parameters
+    ----------
+    kind : {"safety", "pairs", "both", "one-pair"}
+        The richer class: as many feasible pairs, more safe pairs, more feasible pairs, or one feasible
+        pair against one safe pair.
+    pairs : int
+        The safe bid's pairs, m.
+    rival_pairs : int, optional
+        The richer class's pairs, m'.
+    delta : number
+        How close to the limit to come, in (0, 1/2].
+    base : int, optional
+        The paper's N, by default the least that it allows.
+    units : int, optional
+        For `one-pair`: the number of units, by default 4.
 
+    Returns
+    -------
+    HardInstance
+        The instance, with its exact ratio and the lemmas' closed forms.
+
+    Examples
+    --------
     >>> hard = hard_instance("safety", 2, delta="1/2")
     >>> hard.values.units, hard.ratio, hard.limit
     (64, Fraction(8, 5), Fraction(2, 1))

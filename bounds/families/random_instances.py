@@ -14,8 +14,29 @@ def random_instance(
     """A synthetic instance of exactly these units and rounds, in whole numbers up to about 100.
 
     Competing prices are often at or next to an average value w_Q, where safe and feasible bids part ways.
-    Each round sells `supply` units, or else up to two lots more than are valued. Quantities are whole lots.
+    Each round sells `supply` units, or else up to two lots more than are valued. Quantities are whole
+    lots.
 
+    Parameters
+    ----------
+    units : int
+        The number of units, M.
+    rounds : int
+        The number of rounds, T.
+    supply : int, optional
+        The units sold in each round.
+    rules : Rules, optional
+        The rules. The default is the paper's model.
+    seed : int
+        Seed of the random numbers.
+
+    Returns
+    -------
+    Instance
+        The valuation and the history.
+
+    Examples
+    --------
     >>> random_instance(3, 2, seed=1) == random_instance(3, 2, seed=1)
     True
     """

@@ -18,8 +18,24 @@ from uniform_price.support.latex import latex_table
 class TwoScenarios(Tabular):
     """The instance of Theorem 4.5, for one pair. Each round is `dear` (♣) or `cheap` (♦), independently.
 
-    In scenario 1 a round is dear with chance 1/2 + δ and half the units are the best demand; in scenario 2
-    with chance 1/2 − δ, and all the units are.
+    In scenario 1 a round is dear with chance 1/2 + δ and half the units are the best demand; in scenario
+    2 with chance 1/2 − δ, and all the units are.
+
+    Parameters
+    ----------
+    values : Valuation
+        The learner's values.
+    dear, cheap : Round
+        The two rounds.
+    delta : Fraction
+        How far each scenario's chances are from 1/2.
+    horizon : int
+        The number of rounds, T.
+
+    Examples
+    --------
+    >>> two_scenarios(2, 100, delta="1/10").dear_chance(1)
+    Fraction(3, 5)
     """
 
     values: Valuation
@@ -119,9 +135,28 @@ def _binomial(successes: int, trials: int, chance: float) -> float:
 def two_scenarios(
     units: int, horizon: int, *, delta: Amount | None = None, scale: Amount = 1
 ) -> TwoScenarios:
-    """Theorem 4.5 for an even number of units, with all values and bids times `scale` (Corollary E.4).
+    """Build the instance of Theorem 4.5, on which every learner has a regret of order M √T.
 
-    δ defaults to the paper's 1 ÷ (4 √(2T)), to twelve digits.
+    Parameters
+    ----------
+    units : int
+        The number of units, M, which must be even.
+    horizon : int
+        The number of rounds, T.
+    delta : number, optional
+        By default the paper's 1 ÷ (4 √(2T)), to twelve digits.
+    scale : number
+        A factor on all values and bids (Corollary E.4).
+
+    Returns
+    -------
+    TwoScenarios
+        The two rounds and their chances.
+
+    Examples
+    --------
+    >>> round(two_scenarios(10, 1000).paper_bound, 2)
+    5.3
     """
     units, horizon = count(units, "units", least=2), count(horizon, "horizon")
     if units % 2:
@@ -138,7 +173,19 @@ def two_scenarios(
 
 @dataclass(frozen=True)
 class ContextScenarios(Tabular):
-    """The instance of Theorem E.3: one epoch for each context, with a scenario of its own."""
+    """The instance of Theorem E.3: one epoch for each context, with a scenario of its own.
+
+    Parameters
+    ----------
+    epochs : tuple of TwoScenarios
+        One for each context, in the order in which they are played.
+
+    Examples
+    --------
+    >>> instance = context_scenarios(2, 100, contexts=4)
+    >>> len(instance.epochs), instance.horizon
+    (4, 100)
+    """
 
     epochs: tuple[TwoScenarios, ...]
 
@@ -181,7 +228,27 @@ Distribution: TypeAlias = RoundDistribution | TwoScenarios | ContextScenarios
 
 
 def context_scenarios(units: int, horizon: int, contexts: int) -> ContextScenarios:
-    """Theorem E.3: epoch i of N has the instance of Theorem 4.5 scaled by i ÷ N."""
+    """Build the instance of Theorem E.3: epoch i of N has that of Theorem 4.5, scaled by i ÷ N.
+
+    Parameters
+    ----------
+    units : int
+        The number of units, M, which must be even.
+    horizon : int
+        The number of rounds, T.
+    contexts : int
+        The number of valuations, N, which must divide T.
+
+    Returns
+    -------
+    ContextScenarios
+        The epochs.
+
+    Examples
+    --------
+    >>> [str(epoch.values.average(1)) for epoch in context_scenarios(2, 100, contexts=2).epochs]
+    ['1/2', '1']
+    """
     contexts, horizon = count(contexts, "contexts"), count(horizon, "horizon")
     limits.SIMULATED_ROUNDS.check(horizon, "use a shorter horizon")
     if horizon % contexts:
@@ -193,6 +260,20 @@ def context_scenarios(units: int, horizon: int, contexts: int) -> ContextScenari
 def cumulative_trap(horizon: int, epsilon: Amount) -> Instance:
     """Theorem 6.5: a bid of 1 + ε wins all T rounds and breaks even; a safe start wins only the last εT.
 
+    Parameters
+    ----------
+    horizon : int
+        The number of rounds, T.
+    epsilon : number
+        ε, under 1/2 and such that εT is a whole number.
+
+    Returns
+    -------
+    Instance
+        One unit worth 1, and the rounds.
+
+    Examples
+    --------
     >>> [auction.repeat for auction in cumulative_trap(100, 0.1).history.rounds]
     [90, 10]
     """

@@ -20,6 +20,7 @@ from uniform_price.caps import SafeCap
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_type
 from uniform_price.exact import Amount, count, pair_count, show
+from uniform_price.formats import UNIFORM_PRICE
 from uniform_price.support.deadline import Deadline
 
 # For each demand that has a round, the chance that a round lets it be won.
@@ -41,11 +42,33 @@ def search_regret(
     seed: int = 0,
     time_limit: Amount | None = 60,
 ) -> RoundDistribution:
-    """A distribution on which every learner with `pairs` safe pairs has much regret in `rounds` rounds.
+    """Find a distribution of rounds on which every learner with safe bids has much regret.
 
-    The figure is a full sum where the distribution is small. Otherwise it is measured on draws that had no
-    part in the search. At the time limit, or on Ctrl-C, the best distribution so far is measured.
+    The figure is a full sum where the distribution is small. Otherwise it is measured on draws that had
+    no part in the search.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    pairs : int
+        The learner's pairs, m.
+    rounds : int
+        The rounds that it plays, T.
+    rules : Rules, optional
+        The rules. The default is the paper's model.
+    seed : int
+        Seed of the search and of the draws.
+    time_limit : number or None
+        Seconds for the call. Then, or on Ctrl-C, the best distribution so far is measured.
+
+    Returns
+    -------
+    RoundDistribution
+        The rounds with their chances, and the regret that they force.
+
+    Examples
+    --------
     >>> search_regret([6, 4], pairs=1, rounds=100).regret > 15
     True
     """
@@ -56,6 +79,8 @@ def search_regret(
         rules or Rules(),
     )
     require_type("rules", rules, Rules)
+    rules.require("the search for regret", pricing=UNIFORM_PRICE, cost_of_capital=False)
+    deadline = Deadline(time_limit)
     limits.SIMULATED_ROUNDS.check(horizon, "use a shorter horizon")
     if not _SMALLEST <= values.total(values.units) <= _LARGEST:
         raise InputError(
@@ -65,7 +90,7 @@ def search_regret(
     choosing, measuring = np.random.default_rng(count(seed, "seed", least=0)).spawn(2)
     search = _Search(values, pairs, horizon, rules, choosing)
     starts = sorted(search.starts(), key=search.promise, reverse=True)[:_STARTS]
-    deadline, found = Deadline(time_limit), list(starts)
+    found = list(starts)
     with suppress(KeyboardInterrupt):
         for number, start in enumerate(starts):
             for better in search.improvements(start, deadline):
@@ -106,7 +131,7 @@ class _Search:
         """Demands that fall from the top by a constant factor."""
         for size in range(min(self._pairs + 1, _MOST_ROUNDS), min(2 * self._pairs + 3, _MOST_ROUNDS) + 1):
             for factor in (1.1, 1.25, 1.5, 2, 3):
-                yield self._tied({self._demand(self._top / factor**rung) for rung in range(size)})
+                yield self._tied({self._demand(self._top / factor**step) for step in range(size)})
 
     def promise(self, tails: _Tails) -> float:
         """About the regret that they force, with normal noise in place of the multinomial counts."""

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
@@ -58,9 +59,18 @@ class Space:
     rules: Rules
     values: Valuation | None = None
 
+    @cached_property
+    def _unrounded(self) -> Rules:
+        """The rules whose safe prices place the competing ones: those that round nothing off."""
+        return self.rules.replace(tick=None, lot=1, reserve=0)
+
+    @property
+    def _minds_currency(self) -> bool:
+        return bool(self.rules.budget or self.rules.tick or self.rules.reserve)
+
     def instance(self, sketch: Sketch) -> Instance:
         values = self._valuation(sketch)
-        cap, rounds = SafeCap(values, self.rules.replace(tick=None, lot=1)), []
+        cap, rounds = SafeCap(values, self._unrounded), []
         for steps, repeat in sketch.rounds:
             bids = [(_price(step, values, cap), step.units, *self._bidder(step)) for step in steps]
             rounds.append(Round(bids, sum(step.units for step in steps), repeat))
@@ -76,7 +86,7 @@ class Space:
 
     def sketch_of(self, values: Valuation, history: History) -> Sketch:
         """A sketch that is close to an instance."""
-        cap, rounds = SafeCap(values, self.rules.replace(tick=None, lot=1)), []
+        cap, rounds = SafeCap(values, self._unrounded), []
         for auction in history.rounds:
             top = auction.top(auction.supply)
             bids = [*top.bids, (Fraction(0), top.supply - sum(top.quantities))]
@@ -90,41 +100,46 @@ class Space:
                 rounds.append(SketchedRound(tuple(steps), auction.repeat))
         first = values.steps[0][0]
         scaled = [(max(math.floor(_TOP * value / first), 1), units) for value, units in values.steps]
-        currency = first / _TOP if self.rules.budget or self.rules.tick else Fraction(1)
+        currency = first / _TOP if self._minds_currency else Fraction(1)
         return Sketch(tuple(scaled), tuple(rounds) or (SketchedRound((Step(1, 1),), 1),), currency)
 
-    def ladders(self, most_rungs: int) -> Iterator[Sketch]:
-        """The shape of the paper's instances at this size: rounds ever more frequent and ever smaller.
+    def cascades(self, most_sizes: int) -> Iterator[Sketch]:
+        """The shape of the paper's instances at this size: rounds that are ever smaller and more frequent.
 
-        On a rung, one unit more than is affordable lets a feasible bid for the others pay less than it bids.
+        Some of them sell one unit more than a safe bid can win. A feasible bid that leaves that unit to a
+        rival pays the rival's price, which is less than its own.
         """
         values = ((_TOP, 1), (_TOP - 1, self.units - 1))[: min(self.units, 2)]
-        currency = power_of_ten_below(
-            (self.rules.budget or _TOP * 10 * self.units) / Fraction(_TOP * self.units)
-        )
-        currency = currency if self.rules.budget else self.rules.tick or Fraction(1)
         smallest = self.values.steps[0][1] if self.values else 1
-        for rungs in range(1, min(most_rungs, self.units, self.rounds) + 1):
-            for top in sorted({self.units, min(self.units, self.rounds * smallest)}):
-                spread = (top / smallest) ** (1 / max(rungs - 1, 1))
-                demands = {smallest * round(spread**rung * 2**20) // 2**20 for rung in range(rungs - 1)} | {
-                    top
-                }
-                if rungs == top:
-                    demands = set(range(1, top + 1))
+        for sizes in range(1, min(most_sizes, self.units, self.rounds) + 1):
+            for largest in sorted({self.units, min(self.units, self.rounds * smallest)}):
+                factor = (largest / smallest) ** (1 / max(sizes - 1, 1))
+                demands = {smallest * round(factor**step * 2**20) // 2**20 for step in range(sizes - 1)}
+                demands = set(range(1, largest + 1)) if sizes == largest else demands | {largest}
                 for spare in ((1, 0), (1, 1), (0, 0)):
-                    rounds = self._rungs(sorted(demands, reverse=True), spare)
-                    yield Sketch(values, rounds, currency)
+                    yield Sketch(values, self._cascade(sorted(demands, reverse=True), spare), self._currency)
 
-    def _rungs(self, demands: list[int], spare: tuple[int, int]) -> tuple[SketchedRound, ...]:
+    @property
+    def _currency(self) -> Fraction:
+        """A unit of money at which no budget, tick or reserve gets in the way, as far as one exists."""
+        rules = self.rules
+        if rules.budget:
+            return power_of_ten_below(rules.budget / (_TOP * self.units))
+        return max(
+            rules.tick or Fraction(1), power_of_ten_below(rules.reserve) if rules.reserve else Fraction(0)
+        )
+
+    def _cascade(self, demands: list[int], spare: tuple[int, int]) -> tuple[SketchedRound, ...]:
         """Each demand can be won in a number of rounds that is inversely proportional to it."""
         rounds, held = [], 0
-        for rung, demand in enumerate(demands):
+        for place, demand in enumerate(demands):
             repeat = max(round(Fraction(self.rounds * demands[-1], demand)) - held, 1)
             if held + repeat <= self.rounds:
-                rounds.append(SketchedRound((Step(demand + spare[rung % 2], demand),), repeat))
+                rounds.append(SketchedRound((Step(demand + spare[place % 2], demand),), repeat))
                 held += repeat
         return tuple(rounds)
+
+    ladders = cascades
 
     def neighbour(self, sketch: Sketch, rng: Random) -> Sketch:
         """A sketch of this size that differs in one or two small ways."""
@@ -136,7 +151,7 @@ class Space:
         return sketch
 
     def _with_other_values(self, sketch: Sketch, rng: Random) -> Sketch:
-        if (self.rules.budget or self.rules.tick) and rng.random() < 0.3:
+        if self._minds_currency and rng.random() < 0.3:
             return replace(
                 sketch, currency=sketch.currency * Fraction(rng.choice(("2", "1/2", "10", "1/10")))
             )

@@ -1,4 +1,7 @@
-"""A market in which everyone bids in whole lots is one of single units, each of which stands for a lot."""
+"""Instances of the plain model, carried over to rules with a lot or with ties by index.
+
+A market in which everyone bids in whole lots is one of single units, each of which stands for a lot.
+"""
 
 from fractions import Fraction
 
@@ -35,3 +38,17 @@ def from_lots(values: Valuation, history: History, rules: Rules) -> tuple[Valuat
 
     enlarged_values = Valuation([(value, units * lot) for value, units in values.steps])
     return enlarged_values, History(map(enlarged, history.rounds), rules=rules, origin="synthetic")
+
+
+def with_ties_won(history: History, rules: Rules) -> History:
+    """Rounds without bidders, under these rules.
+
+    Index ties need a bidder, so each bid gets one behind ours.
+    """
+    rounds = history.rounds
+    if rules.ties == "index":
+        named = ([(*bid, rules.bidder + 1) for bid in auction.bids] for auction in rounds)
+        rounds = tuple(
+            Round(bids, each.supply, each.repeat) for bids, each in zip(named, rounds, strict=True)
+        )
+    return History(rounds, rules=rules, origin="synthetic")

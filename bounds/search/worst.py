@@ -1,4 +1,4 @@
-"""The history on which m safe pairs do worst against the per-round bound, for a given valuation.
+"""The history on which m safe pairs do worst against a richer class, for a given valuation.
 
 A *worst round* for demand r lets r units be won at exactly w_r and gives nothing to a larger pair. No round
 with the same bound is harder, so the adversary only has to weigh these.
@@ -14,12 +14,19 @@ from typing import Any
 
 import numpy as np
 
+from bounds.found import FoundInstance
+from bounds.rivals import Rival
+from bounds.search.demand_game import DemandGame
+from bounds.search.worst_demands import Contest
 from bounds.search.worst_game import solve_game, split_into_paths
+from bounds.search.worst_rounds import worst_rounds
 from oracles import best_safe, upper_bound
-from uniform_price import History, Instance, Round, Rules, Strategy, Valuation, limits
+from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, limits
 from uniform_price.arrays.prices import Array
-from uniform_price.convert import ValuationLike, as_valuation
-from uniform_price.exact import exact_text, pair_count
+from uniform_price.caps import SafeCap
+from uniform_price.convert import StrategyLike, ValuationLike, as_strategy, as_valuation
+from uniform_price.exact import Amount, exact_text, pair_count
+from uniform_price.support.deadline import Deadline
 from uniform_price.support.display import Row
 
 _RESOLUTION = 10**12
@@ -35,6 +42,21 @@ def harmonic_bound(values: ValuationLike) -> Fraction:
     """Σ v_q ÷ W_q: the most that the per-round bound can be, in multiples of the best single safe pair.
 
     It holds with ties won, and with no tick, lot or budget.
+
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+
+    Returns
+    -------
+    Fraction
+        The sum, which is at most 1 + ln M.
+
+    Examples
+    --------
+    >>> harmonic_bound([6, 4])
+    Fraction(7, 5)
     """
     values = as_valuation(values)
     limits.WORST_CASE_LOTS.check(values.units, "use fewer, larger units")
@@ -43,11 +65,36 @@ def harmonic_bound(values: ValuationLike) -> Fraction:
 
 @dataclass(frozen=True, repr=False)
 class WorstCase(Instance):
-    """A worst history. `ratio` is its per-round bound ÷ its best safe value, from the general oracles.
+    """The worst history for a valuation, with the proof that none is worse.
 
-    `certificate` is the dual solution: a lottery over safe strategies that wins, in expectation, at least
-    1 ÷ `bound` of the per-round bound in every round. So no history in whole lots exceeds `bound`, with ties
-    won and no tick or budget. Both figures are exact.
+    Parameters
+    ----------
+    values : Valuation
+        The bidder's values.
+    history : History
+        The synthetic auctions.
+    pairs : int
+        The safe bid's pairs, m.
+    ratio : Fraction
+        The rival's value ÷ the best safe bid's on this history, from the general oracles.
+    bound : Fraction
+        No history in whole lots has a higher ratio, with ties won and no tick or budget.
+    certificate : tuple of (Strategy, Fraction)
+        A lottery over safe bids. On average it wins at least 1 ÷ `bound` of the per-round bound in every
+        round. Against another class it does so for the worst rival bid, and `lottery_against` gives that
+        for any other.
+    rival : str
+        The richer class.
+    rival_pairs : int, optional
+        Its pairs, unless it is the per-round bound.
+
+    Examples
+    --------
+    >>> worst = worst_case([6, 4], pairs=1)
+    >>> print(worst.ratio, worst.bound)
+    7/5 7/5
+    >>> sorted((str(bid), str(chance)) for bid, chance in worst.certificate)
+    [('5x2', '2/7'), ('6x1', '5/7')]
     """
 
     values: Valuation
@@ -55,16 +102,48 @@ class WorstCase(Instance):
     ratio: Fraction
     bound: Fraction
     certificate: tuple[tuple[Strategy, Fraction], ...]
+    rival: str = "bound"
+    rival_pairs: int | None = None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the ratio and the bound are exactly equal."""
+        return self.ratio == self.bound
+
+    @property
+    def rival_name(self) -> str:
+        """The rival in words."""
+        return str(Rival(self.rival, self.rival_pairs or self.pairs))
+
+    def lottery_against(self, rival: StrategyLike) -> tuple[tuple[Strategy, Fraction], ...]:
+        """Give the best lottery against one safe bid, which need not be the worst rival.
+
+        Parameters
+        ----------
+        rival : Strategy, list or str
+            A safe bid. For a feasible one, take the safe bid at its demands and at the most that each of its
+            pairs wins when it is cut short.
+
+        Returns
+        -------
+        tuple of (Strategy, Fraction)
+            Safe bids of at most m pairs, with their chances. If the rival has no more pairs than this case's
+            class allows for, they win at least 1 ÷ `bound` of its value in every round, on average.
+        """
+        demands = as_strategy(rival).demands
+        first_worth = {self.values.scaled_total(demand): demand for demand in reversed(demands)}
+        return _lottery(self.values, sorted(first_worth.values()) or [1], self.pairs)
 
     def replay(self, file: str) -> str:
         """The command that works out the ratio from a saved copy."""
-        return f"safebid ratio {file} --pairs {self.pairs}"
+        return f"safebid ratio {file} --pairs {max(self.pairs, self.rival_pairs or 1)}"
 
     def rows(self) -> Iterator[Row]:
+        most_safe = SafeCap(self.values, self.history.rules)
         for auction in self.history.rounds:
             price, units = auction.bids[-1]
             yield {
-                "units to win": units,
+                "units to win": min(units, most_safe.largest_demand(*price.as_integer_ratio(), strict=False)),
                 "price": price,
                 "share of rounds": auction.repeat / self.history.length,
             }
@@ -74,6 +153,8 @@ class WorstCase(Instance):
             "ratio": exact_text(self.ratio),
             "bound": exact_text(self.bound),
             "pairs": self.pairs,
+            "rival": self.rival,
+            "rival_pairs": self.rival_pairs,
             "units": self.values.units,
             "rounds": self.history.length,
             "certificate": [
@@ -90,21 +171,91 @@ class WorstCase(Instance):
         return f"<{self._caption()}>"
 
 
-def worst_case(values: ValuationLike, pairs: int, *, lot: int = 1, solver: Any = None) -> WorstCase:
-    """The history that maximises the per-round bound ÷ the safe optimum, with ties won.
+def worst_case(
+    values: ValuationLike,
+    pairs: int,
+    rival: str = "bound",
+    rival_pairs: int | None = None,
+    *,
+    lot: int = 1,
+    solver: Any = None,
+    time_limit: Amount | None = 10,
+) -> WorstCase:
+    """Find the history on which the best safe bid loses most against a rival, for a given valuation.
 
-    With a `lot`, the supply and everyone's bids are whole lots. The bound covers every such history, but no
-    tick, budget or other tie rule.
+    The bound covers histories of any length, under either uniform price, with ties won and no tick or
+    budget.
 
+    Parameters
+    ----------
+    values : Valuation, list or str
+        What each further unit is worth, from highest to lowest.
+    pairs : int
+        The safe bid's pairs, m.
+    rival : {"feasible", "safe", "bound"}
+        The richer class: RoI-feasible bids, safe bids with other pairs, or the per-round bound.
+    rival_pairs : int, optional
+        Its pairs, m'. The default is m, or m + 1 for a safe rival.
+    lot : int
+        The supply and everyone's bids are multiples of this.
+    solver : pulp.LpSolver or str, optional
+        Against the per-round bound: a PuLP solver or its name, in place of HiGHS.
+    time_limit : number or None
+        Against the other rivals: seconds for the search over their demands.
+
+    Returns
+    -------
+    WorstCase
+        The history, its exact ratio, and a proven bound on every other.
+
+    Examples
+    --------
     >>> round(float(worst_case(Valuation([6, 4, 3, 1, 1]), pairs=2).ratio), 6)
     1.217857
+    >>> worst_case([6, 4, 3, 1, 1], pairs=1, rival="feasible").ratio  # 2 − W_1 ÷ W_5
+    Fraction(8, 5)
     """
-    values = as_valuation(values)
-    rules, pairs = Rules(lot=lot), pair_count(pairs)
-    every = rules.covering_demands(values.units)
-    limits.WORST_CASE_LOTS.check(rules.lots_for(values.units), "use a larger lot")
+    values, pairs, deadline = as_valuation(values), pair_count(pairs), Deadline(time_limit)
+    rules, against = Rules(lot=lot), Rival.of(rival, rival_pairs, pairs)
     # Pairs inside the flat start all bid v_1, so the last of them does whatever the others can.
-    demands = [0, *every[max(values.steps[0][1] // rules.lot - 1, 0) :]]
+    useful = rules.covering_demands(values.units)[max(values.steps[0][1] // rules.lot - 1, 0) :]
+    if rival == "bound":
+        limits.WORST_CASE_LOTS.check(rules.lots_for(values.units), "use a larger lot")
+        return _against_the_bound(values, pairs, rules, [0, *useful], solver)
+    if solver is not None:
+        raise InputError(f"rival: found {rival!r}, but a solver is used only against the per-round bound")
+    limits.SEARCH_UNITS.check(rules.lots_for(values.units), "use a larger lot", "lots")
+
+    def worth(place: int) -> int:
+        return values.scaled_total(useful[place - 1])
+
+    worst = Contest(len(useful), pairs, against.safe_pairs(len(useful)), worth).solved(deadline)
+    held = {useful[at - 1]: times for at, times in zip(worst.demands, worst.game.times_held, strict=True)}
+    demands = [demand for demand, times in held.items() if times]
+    times_held = [held[demand] for demand in demands]
+    rounds = worst_rounds(
+        demands, map(values.average, demands), times_held, cut_short=rival == "feasible", lot=rules.lot
+    )
+    history = History(rounds, rules=rules)
+    ratio = FoundInstance(values, history, pairs, rival, against.pairs, values.units, None).ratio
+    assert ratio is not None
+    certificate = _lottery(values, list(held), pairs)
+    return WorstCase(values, history, pairs, ratio, worst.bound, certificate, rival, against.pairs)
+
+
+def _lottery(values: Valuation, demands: list[int], pairs: int) -> tuple[tuple[Strategy, Fraction], ...]:
+    """The safe bids that do best against a safe rival with these demands, and their chances."""
+    game = DemandGame(tuple(map(values.scaled_total, demands)), pairs)
+    return tuple(
+        (Strategy.from_demands((values.average(demands[at]), demands[at]) for at in places), chance)
+        for places, chance in game.lottery.items()
+    )
+
+
+def _against_the_bound(
+    values: Valuation, pairs: int, rules: Rules, demands: list[int], solver: Any
+) -> WorstCase:
+    """Every demand has a round here, and exact weights would be too long. A solver's are rounded instead."""
     worth = [values.total(demand) / values.total(demands[1]) for demand in demands]
     tails, flows = solve_game(worth, min(pairs, len(demands) - 1), solver)
     # The weight of a demand's own round is what its tail has beyond the next one.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from safebid.claims.harness.case import Case
-from uniform_price import History, Round, Rules, Valuation
+from uniform_price import Round, Valuation
 
 _LARGEST_SCALE = 10**7
 
@@ -41,17 +41,3 @@ def with_repeats(case: Case) -> Case:
             auction = auction.repeated(auction.repeat + rounds.pop().repeat)
         rounds.append(auction)
     return case.changed(rounds)
-
-
-def with_ties_won(history: History, rules: Rules) -> History:
-    """Rounds without bidders, under these rules.
-
-    Index ties need a bidder, so each bid gets one behind ours.
-    """
-    rounds = history.rounds
-    if rules.ties == "index":
-        named = ([(*bid, rules.bidder + 1) for bid in auction.bids] for auction in rounds)
-        rounds = tuple(
-            Round(bids, each.supply, each.repeat) for bids, each in zip(named, rounds, strict=True)
-        )
-    return History(rounds, rules=rules, origin="synthetic")

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from bounds.search.sketches import Space
+from bounds.search.whole_lots import with_ties_won
 from safebid.claims.harness.case import Case
-from safebid.proofs.counterexamples import in_whole_numbers, with_repeats, with_ties_won
+from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
 from safebid.proofs.several_rounds import feasible_rival
 from safebid.proofs.solver import Query
 from safebid.proofs.terms import Real, Truth, all_of, times
 from safebid.proofs.worlds import AllInstances, OneInstance, Size, provable_rules
 from uniform_price import Instance
+from uniform_price.formats import LAST_ACCEPTED
 from uniform_price.support.deadline import Deadline
 
 # Past this, for units³ × rounds², the solver has not been seen to prove even a loose bound in a minute.
@@ -31,6 +33,8 @@ class RatioQuestion:
     def of(cls, space: Space, pairs: int, rival: str, rival_pairs: int) -> "RatioQuestion | None":
         """None where the size is past the solver's reach, or there is a tick, which the model lacks."""
         if space.rules.tick or space.units**3 * space.rounds**2 > _REACH or space.rounds > 24:
+            return None
+        if space.rules.pricing != LAST_ACCEPTED or space.rules.reserve:
             return None
         size = Size(space.units, space.rounds, pairs)
         world = AllInstances(

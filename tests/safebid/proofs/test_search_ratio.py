@@ -58,20 +58,21 @@ def test_lost_ties_make_the_ratio_unbounded():
 @pytest.mark.parametrize(
     ("kind", "pairs", "rival_pairs"), [("safety", 2, 2), ("pairs", 1, 3), ("both", 1, 2)]
 )
-def test_past_the_solvers_reach_it_does_as_well_as_the_paper_and_claims_no_bound(kind, pairs, rival_pairs):
+def test_past_the_solvers_reach_it_does_as_well_as_the_paper_and_stays_under_the_limit(
+    kind, pairs, rival_pairs
+):
     hard = sb.hard_instance(kind, pairs, rival_pairs, delta="1/2")
     sizes = hard.values.units, hard.history.length, pairs
     found = sb.search_ratio(*sizes, rival=hard.rival, rival_pairs=rival_pairs, time_limit=0.01)
-    assert found.ratio >= hard.ratio
-    assert (found.bound, found.stopped) == (None, "the time limit was reached")
+    assert hard.ratio <= found.ratio <= found.bound <= hard.limit
 
 
 @pytest.mark.slow
 def test_the_numerical_search_does_not_depend_on_the_jobs(monkeypatch):
-    from safebid.proofs import ratio_search
+    from bounds.search import instance_search
 
-    monkeypatch.setattr(ratio_search, "_MOVES", 20)
-    monkeypatch.setattr(ratio_search, "_PATIENCE", 2)
+    monkeypatch.setattr(instance_search, "_MOVES", 20)
+    monkeypatch.setattr(instance_search, "_PATIENCE", 2)
     one, two = (sb.search_ratio(30, 9, 2, time_limit=None, jobs=jobs) for jobs in (1, 2))
     assert one == two
 
@@ -81,9 +82,9 @@ def test_ctrl_c_returns_the_best_so_far():
         if found.bound:
             raise KeyboardInterrupt
 
-    found = sb.search_ratio(4, 4, progress=interrupt)
+    found = sb.search_ratio(4, 4, 2, progress=interrupt)
     assert found.stopped == "it was interrupted"
-    assert found.ratio > 1.7 and found.gap > 0.1
+    assert found.ratio > 1.24 and found.gap > 0.05
 
 
 @settings(max_examples=50)

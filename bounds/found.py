@@ -1,0 +1,188 @@
+"""An instance that a search found, and what the ordinary oracles say of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from bounds.listing import filled, round_rows, value_rows
+from bounds.rivals import UNIFORM, Rival
+from oracles import Solution, best_feasible, best_safe, upper_bound
+from oracles.affordable import most_units
+from uniform_price import Instance, Rules, Valuation, backtest
+from uniform_price.exact import exact_text, show
+from uniform_price.formats import LAST_ACCEPTED
+from uniform_price.support.display import Row, counted
+
+# A ratio this close to its bound leaves nothing worth searching for.
+CLOSE_ENOUGH = Fraction(1, 200)
+
+
+def show_ratio(ratio: Fraction) -> str:
+    """A ratio for people: 21/16 and not 1.3125, unless the fraction is long."""
+    return str(ratio) if ratio.denominator < 10**4 and ratio.denominator % 100 else show(ratio)
+
+
+@dataclass(frozen=True, repr=False)
+class FoundInstance(Instance):
+    """An instance on which safe bids do badly against a richer class, and what the ordinary oracles say of
+    it.
+
+    Parameters
+    ----------
+    values : Valuation
+        The bidder's values.
+    history : History
+        The synthetic auctions, with their rules.
+    pairs : int
+        The safe bid's pairs, m.
+    rival : str
+        The richer class.
+    rival_pairs : int
+        Its pairs, m'.
+    units : int
+        The most units that were allowed.
+    rounds : int or None
+        The most rounds that were allowed, or None for any number.
+    bound : Fraction, optional
+        It is proven that no instance in the `scope` of the search has a higher ratio.
+    stopped : str, optional
+        Why the search ended early.
+    fixed_values : bool
+        Whether the valuation was given.
+    supremum : Fraction, optional
+        The exact worst ratio with these units and any number of rounds, where that is proven.
+
+    Examples
+    --------
+    >>> from bounds import worst_ratio
+    >>> found = worst_ratio(2, pairs=1).instance(delta="1/10")
+    >>> found.values, found.history.rounds
+    (Valuation('5,4'), (Round('5x1', supply=1), Round('4x3', supply=3)))
+    >>> print(found.own.value, found.richer.value, found.ratio, found.supremum)
+    10 14 7/5 3/2
+    """
+
+    values: Valuation
+    pairs: int
+    rival: str
+    rival_pairs: int
+    units: int
+    rounds: int | None
+    bound: Fraction | None = None
+    stopped: str | None = None
+    fixed_values: bool = False
+    supremum: Fraction | None = None
+
+    @property
+    def scope(self) -> str:
+        """The instances that were searched, and that `bound` is about, in words."""
+        rules = self.history.rules
+        units = "these values and" if self.fixed_values else f"up to {counted(self.units, 'unit')} and"
+        rounds = "any number of rounds" if self.rounds is None else counted(self.rounds, "round")
+        rounds = f"up to {rounds}" if self.fixed_values and self.rounds else rounds
+        lots = ", with supply and bids in whole lots" if rules.lot > 1 else ""
+        under = "" if rules == Rules() else f", under {rules}"
+        return f"{units} {rounds}{lots}{under}"
+
+    @property
+    def rival_rules(self) -> Rules:
+        """The rules that the rival bids under."""
+        rules = self.history.rules
+        return rules.replace(pricing=LAST_ACCEPTED) if self.rival == UNIFORM else rules
+
+    @cached_property
+    def own(self) -> Solution:
+        """The best safe bid."""
+        return best_safe(self.values, self.history, self.pairs)
+
+    @cached_property
+    def richer(self) -> Solution | None:
+        """The rival's best bid. The per-round bound has none."""
+        if self.rival == "bound":
+            return None
+        oracle = best_feasible if self.rival == "feasible" else best_safe
+        return oracle(self.values, self.history, self.rival_pairs, self.rival_rules)
+
+    @property
+    def rival_value(self) -> Fraction:
+        """What the rival wins."""
+        return upper_bound(self.values, self.history) if self.richer is None else self.richer.value
+
+    @cached_property
+    def ratio(self) -> Fraction | None:
+        """The rival's value ÷ the safe one: 1 if neither wins anything, and None if only the rival does.
+
+        Where a safe optimum under pay as bid is not proven its bound counts, so the true ratio is no lower.
+        """
+        if not self.own.bound:
+            return None if self.rival_value else Fraction(1)
+        return self.rival_value / self.own.bound
+
+    @property
+    def held_back_by_rounds(self) -> bool:
+        """Whether an instance with as many units and more rounds is known to be harder."""
+        if self.rounds is None or self.supremum is None or self.ratio is None:
+            return False
+        return self.supremum > self.ratio + CLOSE_ENOUGH
+
+    @property
+    def gap(self) -> Fraction | None:
+        """How much harder another instance of this size could be, if that is known."""
+        return None if self.bound is None or self.ratio is None else self.bound - self.ratio
+
+    @property
+    def rival_name(self) -> str:
+        """The rival in words."""
+        return str(Rival(self.rival, self.rival_pairs))
+
+    def units_won(self) -> tuple[list[int], list[int]]:
+        """In each round, the units of the safe bid and of the rival."""
+
+        def of(solution: Solution) -> list[int]:
+            return [outcome.units for outcome in backtest(self.values, self.history, solution).outcomes]
+
+        if self.richer is None:
+            return of(self.own), most_units(self.values, self.history, self.history.rules)
+        return of(self.own), of(self.richer)
+
+    def replay(self, file: str) -> str:
+        """The command that works out both values from a saved copy."""
+        command = f"safebid ratio {file} --pairs {max(self.pairs, self.rival_pairs)}"
+        return f"{command} && {command} --pricing {LAST_ACCEPTED}" if self.rival == UNIFORM else command
+
+    def rows(self) -> Iterator[Row]:
+        rows = list(value_rows(self.values))
+        for number, (auction, own, rival) in enumerate(
+            zip(self.history.rounds, *self.units_won(), strict=True), 1
+        ):
+            about: Row = {"times held": auction.repeat, "safe bid wins": own, "rival wins": rival}
+            rows += round_rows(auction, f"round {number}", about)
+        return iter(filled(rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        amounts = {"ratio": self.ratio, "bound": self.bound, "gap": self.gap, "rival_value": self.rival_value}
+        amounts["supremum"] = self.supremum
+        return {
+            **{name: None if amount is None else exact_text(amount) for name, amount in amounts.items()},
+            **{
+                name: getattr(self, name)
+                for name in ("units", "rounds", "pairs", "rival", "rival_pairs", "scope", "stopped")
+            },
+            "held_back_by_rounds": self.held_back_by_rounds,
+            "values": str(self.values),
+            "own": self.own.to_dict(),
+            "richer": self.richer and self.richer.to_dict(),
+        }
+
+    def _caption(self) -> str:
+        ratio = "unbounded" if self.ratio is None else f"{float(self.ratio):.4f}"
+        bound = "no bound proved" if self.bound is None else f"at most {show_ratio(self.bound)} proved"
+        text = f"{self.rival_name} ÷ best safe bid, m = {self.pairs}: {ratio}; {bound} for {self.scope}"
+        if self.supremum is not None and self.held_back_by_rounds:
+            text += f"; with more rounds it tends to {show_ratio(self.supremum)}"
+        return text
+
+    def __repr__(self) -> str:
+        return f"<FoundInstance with {self._caption()}>"

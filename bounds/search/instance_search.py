@@ -1,0 +1,257 @@
+"""Searching for the instance of a size on which safe bids lose most.
+
+It starts from the worst games of `suprema`, from the paper's instances and from cascades of their shape, and
+goes on by annealing. A caller may hand it a `Question`, whose answers are harder instances or bounds.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+from typing import Protocol
+
+from bounds.families.hard import hard_instance
+from bounds.found import CLOSE_ENOUGH, FoundInstance
+from bounds.rivals import UNIFORM, Rival
+from bounds.search.sketches import Sketch, Space
+from bounds.search.suprema import hardest_within, reduction_covers
+from bounds.search.whole_lots import with_ties_won
+from bounds.search.worst_demands import Contest
+from uniform_price import InputError, Instance
+from uniform_price.support.deadline import Deadline, OutOfTime
+from uniform_price.support.processes import in_processes
+
+# The search gives up this much of the ratio for simpler numbers.
+_FOR_TIDINESS = 0.002
+# The numerical search runs in waves of chains, and ends after this many waves without a gain.
+_CHAINS, _MOVES, _PATIENCE = 4, 400, 8
+_MOST_SIZES = 40
+# Seconds for the starting points however little time there is, and at most for the proof of the supremum.
+_FOR_THE_START, _FOR_THE_SUPREMUM = 1, 5
+
+
+class Question(Protocol):
+    """Something that can decide whether any instance of the size is above a ratio."""
+
+    def instance_above(self, ratio: Fraction, deadline: Deadline) -> Instance | None: ...
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The safe pairs and their rival, and the most units and rounds."""
+
+    pairs: int
+    rival: Rival
+    units: int
+    rounds: int
+
+    def judged(self, instance: Instance) -> FoundInstance:
+        assert instance.values is not None
+        sizes = self.pairs, self.rival.kind, self.rival.pairs, self.units, self.rounds
+        return FoundInstance(instance.values, instance.history, *sizes)
+
+    def score(self, instance: Instance) -> float:
+        return float(_ratio(self.judged(instance)))
+
+
+def _ratio(found: FoundInstance) -> Fraction | float:
+    return math.inf if found.ratio is None else found.ratio
+
+
+@dataclass(frozen=True)
+class _Chain:
+    """One run of annealing, to be sent to another process. It keeps its number, as runs end in any order."""
+
+    goal: Goal
+    space: Space
+    moves: int
+    seed: str
+    seconds: float
+
+    def __call__(self, numbered: tuple[int, Sketch]) -> tuple[int, tuple[float, Sketch]]:
+        number, start = numbered
+        rng = Random(f"{self.seed} {number}")
+        return number, self.space.climb(self.goal.score, start, self.moves, rng, self.seconds)
+
+
+class Search:
+    """`best` is the instance to report, and `_peak` the sketch that the numerical search goes on from."""
+
+    def __init__(self, goal: Goal, space: Space, seed: int, jobs: int, deadline: Deadline) -> None:
+        self._goal, self._space, self._seed, self._jobs, self._deadline = goal, space, seed, jobs, deadline
+        sizes = min(2 * max(goal.pairs, goal.rival.pairs) + 10, _MOST_SIZES)
+        self._starts = list(dict.fromkeys(space.cascades(sizes)))
+        self._peak = goal.score(space.instance(self._starts[0])), self._starts[0]
+        self.best = goal.judged(space.instance(self._starts[0]))
+        self._waves = 0
+
+    def gains(self, ask: Callable[[], Question | None]) -> Iterator[FoundInstance]:
+        """Search, and give the best instance whenever it or its bound has improved."""
+        self._bound_by_supremum()
+        yield from self._try_known_instances()
+        yield from self._climb(patience=1, most_waves=1)
+        question = None if self._settled else ask()
+        if question:
+            with suppress(OutOfTime):
+                yield from self._bisect(question, self._deadline.share(0.7))
+        if not self._settled:
+            yield from self._climb(_PATIENCE, most_waves=math.inf)
+        if question and not self._settled:  # with the time that the numerical search has left
+            yield from self._bisect(question, self._deadline)
+
+    @property
+    def _settled(self) -> bool:
+        return self.best.ratio is None or (self.best.gap is not None and self.best.gap <= CLOSE_ENOUGH)
+
+    def _bound_by_supremum(self) -> None:
+        """The worst ratio for any number of rounds bounds that for few."""
+        goal, values = self._goal, self._space.values
+        if not reduction_covers(self._space.rules):
+            return
+        contest = Contest(goal.units, goal.pairs, goal.rival.safe_pairs(goal.units))
+        if values is not None:
+            flat = values.steps[0][1] - 1  # these demands do nothing that the next cannot
+            contest = replace(
+                contest, size=goal.units - flat, worth=lambda at: values.scaled_total(flat + at)
+            )
+        worst = contest.solved(Deadline(max(min(self._deadline.left / 4, _FOR_THE_SUPREMUM), 0.1)))
+        self.best = replace(self.best, bound=worst.bound, supremum=worst.bound if worst.optimal else None)
+
+    def _keep(self, found: FoundInstance) -> None:
+        self.best = replace(found, bound=self.best.bound, supremum=self.best.supremum)
+
+    def _offer(self, instance: Instance) -> Iterator[FoundInstance]:
+        if _ratio(found := self._goal.judged(instance)) > _ratio(self.best):
+            self._keep(found)
+            yield self.best
+
+    def _offer_sketch(self, score: float, sketch: Sketch) -> Iterator[FoundInstance]:
+        if score <= self._peak[0]:
+            return
+        self._peak, enough = (score, sketch), score - _FOR_TIDINESS
+
+        def is_enough(instance: Instance) -> bool:
+            return bool(self._deadline.left) and self._goal.score(instance) >= enough
+
+        if enough > _ratio(self.best) or score == math.inf:
+            yield from self._offer(self._space.instance(self._space.tidied(sketch, is_enough)))
+
+    def _try_known_instances(self) -> Iterator[FoundInstance]:
+        """The worst games and the paper's instances, however little time there is, and then the cascades."""
+        seconds = self._deadline.seconds
+        deadline = Deadline(None if seconds is None else max(seconds / 2, _FOR_THE_START))
+        for instance in _known_instances(self._goal, self._space, deadline):
+            list(self._offer(instance))
+        yield self.best
+        scored = []
+        for sketch in self._starts:
+            if self._settled or not self._deadline.left:
+                break
+            scored.append((self._goal.score(self._space.instance(sketch)), sketch))
+        if scored:
+            scored.sort(key=lambda each: -each[0])
+            self._starts = [sketch for _, sketch in scored]
+            yield from self._offer_sketch(*scored[0])
+
+    def _climb(self, patience: int, most_waves: float) -> Iterator[FoundInstance]:
+        idle, last_wave = 0, self._waves + most_waves
+        while idle < patience and self._waves < last_wave and not self._settled:
+            if not self._deadline.left:
+                raise OutOfTime
+            score, sketch = self._wave()
+            idle = 0 if score > self._peak[0] + _FOR_TIDINESS else idle + 1
+            self._waves += 1
+            yield from self._offer_sketch(score, sketch)
+
+    def _wave(self) -> tuple[float, Sketch]:
+        """The best that several chains reach. Half of them start from the peak, and half from cascades."""
+        others = (
+            self._starts[(self._waves * _CHAINS + at) % len(self._starts)] for at in range(_CHAINS // 2)
+        )
+        starts = [*[self._peak[1]] * (_CHAINS // 2), *others]
+        # Starting processes takes longer than the first wave does.
+        moves, jobs = (_MOVES, self._jobs) if self._waves else (_MOVES // 4, 1)
+        chain = _Chain(self._goal, self._space, moves, f"{self._seed} {self._waves}", self._seconds_each)
+        with closing(in_processes(chain, list(enumerate(starts)), jobs, "use fewer jobs")) as finished:
+            ends = dict(finished)
+        return max((ends[number] for number in sorted(ends)), key=lambda end: end[0])
+
+    @property
+    def _seconds_each(self) -> float:
+        """The time for one chain, so that a wave ends by the deadline.
+
+        The first leaves most for the solver.
+        """
+        return self._deadline.left * (min(self._jobs, _CHAINS) if self._waves else 0.25) / _CHAINS
+
+    def _bisect(self, question: Question, deadline: Deadline) -> Iterator[FoundInstance]:
+        """Each `sat` is a harder instance, and each `unsat` a bound.
+
+        A loose bound is quick, so one is proved first if there is none.
+        The best instance is often the hardest already, so the
+        tightest bound is tried next. If that takes too long, the gap is halved for as long as there is time.
+        """
+        while not self._settled and self.best.bound is None:
+            yield from self._ask(question, Fraction(1, 2), deadline)
+        with suppress(OutOfTime):
+            tight = deadline.share(0.6)
+            while not self._settled:
+                yield from self._ask(question, CLOSE_ENOUGH, tight)
+        while not self._settled:
+            yield from self._ask(question, max((self.best.gap or 0) / Fraction(2), CLOSE_ENOUGH), deadline)
+
+    def _ask(self, question: Question, step: Fraction, deadline: Deadline) -> Iterator[FoundInstance]:
+        """Whether any instance is harder than the best by this much."""
+        asked = Fraction(math.floor(1_000 * (Fraction(_ratio(self.best)) + step)), 1_000)
+        harder = question.instance_above(asked, deadline)
+        if harder is None:
+            self.best = replace(self.best, bound=asked)
+            yield self.best
+            return
+        if (ratio := _ratio(self._goal.judged(harder))) <= asked:
+            raise RuntimeError(f"the oracles do not confirm the solver's instance {harder}")
+        assert harder.values is not None
+        sketch = self._space.sketch_of(harder.values, harder.history)
+        try:
+            climbed = self._space.climb(self._goal.score, sketch, _MOVES, Random(self._seed), deadline.left)
+            yield from self._offer_sketch(*climbed)
+        finally:
+            kept = _ratio(self.best)
+            if kept < ratio - _FOR_TIDINESS or kept < asked:  # the sketch lost what made it hard
+                self._keep(self._goal.judged(harder))
+
+
+def _known_instances(goal: Goal, space: Space, deadline: Deadline) -> Iterator[Instance]:
+    """The worst game that fits the size, and the instances of Appendix D that do."""
+    if space.values is not None:
+        return
+    rival = Rival("safe", 2 * goal.rival.pairs) if goal.rival.kind == UNIFORM else goal.rival
+    game = hardest_within(space.units, space.rounds, goal.pairs, rival, space.rules, deadline)
+    yield Instance(game.values, with_ties_won(game.history, space.rules))
+    for instance in _papers_instances(goal, space):
+        yield instance
+        if not deadline.left:
+            return
+
+
+def _papers_instances(goal: Goal, space: Space) -> Iterator[Instance]:
+    """Each has the largest N that fits, and so the smallest δ."""
+    most = min(space.units, space.rounds)
+    most_rivals = (
+        most.bit_length() if goal.rival.kind == "bound" else min(goal.rival.pairs, most.bit_length())
+    )
+    for rivals in range(goal.pairs, most_rivals + 1):
+        for kind, top, base_times_delta in (
+            ("safety", 2 * rivals - 1, 2),
+            ("pairs", rivals - 1, rivals),
+            ("both", 2 * rivals - 1, 4 * rivals),
+        ):
+            base = round(most ** (1 / top)) if top else 0
+            base -= base**top > most
+            for even in {base, base - base % 2} - {0}:
+                with suppress(InputError):  # it does not exist at this size
+                    hard = hard_instance(kind, goal.pairs, rivals, delta=Fraction(base_times_delta, even))
+                    if hard.values.units <= space.units and hard.history.length <= space.rounds:
+                        yield Instance(hard.values, with_ties_won(hard.history, space.rules))

@@ -1,0 +1,77 @@
+"""The finite sets of safe bids among which the buyers of an explicit game choose."""
+
+from collections.abc import Iterator
+from itertools import combinations, islice, pairwise
+
+from uniform_price import InputError, Rules, Strategy, Valuation, limits
+from uniform_price.caps import SafeCap, bid_at, block_price, spending_limit
+
+UNDOMINATED, BLOCK_AVERAGES, ON_THE_TICK = "undominated", "block-averages", "all"
+BID_SETS = (UNDOMINATED, BLOCK_AVERAGES, ON_THE_TICK)
+
+
+def usual_bid_set(rules: tuple[Rules, ...]) -> str:
+    """A buyer who minds its payment may gain by a lower price, so with a tick it is given every one."""
+    if rules[0].tick and any(own.cost_of_capital for own in rules):
+        return ON_THE_TICK
+    return UNDOMINATED if rules[0].format.uniform else BLOCK_AVERAGES
+
+
+def safe_bids(values: Valuation, pairs: int, rules: Rules, kind: str, most: int) -> tuple[Strategy, ...]:
+    """A buyer's distinct bids of one kind, with few pairs first. If there are over `most`, only one more."""
+    if kind == UNDOMINATED and not rules.format.uniform:
+        raise InputError(f"bids: found {kind!r}, but under pay as bid those are not finitely many")
+    if kind == ON_THE_TICK:
+        if not rules.tick:
+            raise InputError(f"bids: found {kind!r}, which needs a tick")
+        return tuple(islice(_on_the_tick(values, pairs, rules), most + 1))
+    distinct: dict[Strategy, None] = {}
+    for tried, strategy in enumerate(_by_demands(values, pairs, rules, kind), 1):
+        distinct[strategy] = None
+        if len(distinct) > most:
+            break
+        limits.PROFILES.check(tried, "use a larger lot or fewer pairs", "one buyer's bids")
+    return tuple(distinct)
+
+
+def _by_demands(values: Valuation, pairs: int, rules: Rules, kind: str) -> Iterator[Strategy]:
+    """One bid for each choice of demands."""
+    limits.PROFILES.check(rules.lots_for(values.units), "use a larger lot", "one buyer's bids")
+    cap, demands = SafeCap(values, rules), rules.covering_demands(values.units)
+    for size in range(1, min(pairs, len(demands)) + 1):
+        for chosen in combinations(demands, size):
+            if kind == UNDOMINATED:
+                yield bid_at(cap, chosen)
+            else:
+                blocks = pairwise((0, *chosen))
+                yield Strategy(
+                    [(block_price(values, rules, start, end), end - start) for start, end in blocks]
+                )
+
+
+def _on_the_tick(values: Valuation, pairs: int, rules: Rules) -> Iterator[Strategy]:
+    """No bid at all, and then every safe bid whose prices can win."""
+    assert rules.tick
+    tick, demands = rules.tick, rules.covering_demands(values.units)
+    least_ticks = max(-(-rules.reserve // tick), 1)
+
+    def longer(bid: Strategy) -> Iterator[Strategy]:
+        before, spent = sum(bid.quantities), sum(price * quantity for price, quantity in bid.bids)
+        for demand in demands[before // rules.lot :]:
+            limit = spending_limit(values, rules, demand)
+            highest = limit / demand if rules.format.uniform else (limit - spent) / (demand - before)
+            most_ticks = min(highest, bid.prices[-1] - tick) // tick if bid else highest // tick
+            if most_ticks < least_ticks:
+                return
+            for ticks in range(least_ticks, most_ticks + 1):
+                yield Strategy([*bid.bids, (ticks * tick, demand - before)])
+
+    shorter = [Strategy()]
+    yield shorter[0]
+    for _ in range(pairs):
+        made = []
+        for bid in shorter:
+            for each in longer(bid):
+                made.append(each)
+                yield each
+        shorter = made
