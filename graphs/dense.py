@@ -12,13 +12,14 @@ from uniform_price.arrays.prices import Array
 
 
 @lru_cache(maxsize=4)
-def _is_edge(nodes: int) -> Array:
+def is_edge(nodes: int) -> Array:
+    """True at [i, j] where i < j."""
     return np.triu(np.ones((nodes, nodes), dtype=bool), 1)
 
 
 def forward_edges(weights: Array) -> Array:
     """The same weights, with −∞ wherever there is no edge."""
-    return np.where(_is_edge(weights.shape[-1]), weights, -np.inf)
+    return np.where(is_edge(weights.shape[-1]), weights, -np.inf)
 
 
 def arrivals(edges: Array, pairs: int, start: Array | None = None) -> list[Array]:
@@ -45,7 +46,11 @@ def heaviest_path(weights: Array, pairs: int) -> list[int]:
     [1, 2]
     """
     edges = forward_edges(weights)
-    arrive = arrivals(edges, pairs)
+    return trace_back(edges, arrivals(edges, pairs))
+
+
+def trace_back(edges: Array, arrive: list[Array]) -> list[int]:
+    """The path behind the heaviest of some `arrivals`."""
     layer, last = divmod(int(np.argmax(arrive)), len(edges))
     path = [last]
     for earlier in reversed(arrive[:layer]):

@@ -12,13 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphs.dense import is_edge
 from uniform_price.arrays.prices import Array
-
-
-@lru_cache(maxsize=4)
-def is_edge(nodes: int) -> Array:
-    """True at [j, j'] where j < j'. The array is shared, so leave it as it is."""
-    return np.triu(np.ones((nodes, nodes), dtype=bool), 1)
 
 
 @lru_cache(maxsize=4)

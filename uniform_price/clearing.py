@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from operator import itemgetter
 
 from uniform_price.convert import RoundLike, StrategyLike, ValuationLike, as_round, as_strategy, as_valuation
@@ -209,32 +209,25 @@ def clear_market(
             f"strategies: found {len(strategies)}, expected one for each of {len(values)} bidders"
         )
     supply, rules, bids = count(supply, "supply"), as_rules(rules), [as_strategy(own) for own in strategies]
-    won = allocate(bids, supply, rules.reserve)
-
-    @cache
-    def faced(bidder: int) -> Allocation:
-        return rival_bids(bids, supply, bidder).allocation(bids[bidder], won[bidder], rules)
-
-    def rival(bidder: int, unit: int) -> Fraction:
-        return faced(bidder).rival(unit)
-
-    outcomes: list[Outcome] = []
-    for bidder, own in enumerate(values):
-        # The price is the same for all, so a bidder's rivals are listed only if its format asks for them.
-        allocation = Allocation(bids[bidder], won[bidder], supply, partial(rival, bidder))
-        outcomes.append(settle(as_valuation(own), allocation, rules, outcomes[0].price if outcomes else None))
-    return outcomes
-
-
-def allocate(strategies: Sequence[Strategy], supply: int, reserve: Fraction) -> list[int]:
-    """The units that each of several bids wins. Of equal prices, the one listed first is served first."""
-    queue = [(price, bidder, units) for bidder, own in enumerate(strategies) for price, units in own.bids]
-    queue.sort(key=itemgetter(0), reverse=True)
-    won, left = [0] * len(strategies), supply
-    for price, bidder, units in queue:
-        if price < reserve or not left:
-            break
+    queue = [(price, bidder, units) for bidder, own in enumerate(bids) for price, units in own.bids]
+    queue.sort(key=itemgetter(0), reverse=True)  # of equal prices, the one listed first stays first
+    queue = [bid for bid in queue if bid[0] >= rules.reserve]
+    won, left = [0] * len(bids), supply
+    for _, bidder, units in queue:
         served = min(units, left)
         won[bidder] += served
         left -= served
-    return won
+
+    def rival(bidder: int, unit: int) -> Fraction:
+        ahead = supply - unit
+        for price, other, units in queue:
+            if other != bidder and (ahead := ahead - units) < 0:
+                return price
+        return rules.reserve
+
+    outcomes: list[Outcome] = []
+    for bidder, own in enumerate(values):
+        # The price is the same for all, so it is worked out once.
+        allocation = Allocation(bids[bidder], won[bidder], supply, partial(rival, bidder))
+        outcomes.append(settle(as_valuation(own), allocation, rules, outcomes[0].price if outcomes else None))
+    return outcomes

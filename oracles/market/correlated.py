@@ -92,7 +92,7 @@ class CorrelatedEquilibrium(Tabular):
 def best_lottery(
     payoffs: Sequence[Array], objective: Array, solver: Any
 ) -> tuple[dict[Profile, Fraction], dict[tuple[int, int], Fraction]]:
-    """The equilibrium with the highest objective, and the duals of its deviations. All arrays are integers."""
+    """The equilibrium with the highest objective, and the duals of its deviations. Arrays hold integers."""
     shape = objective.shape
     deviations = [(buyer, bid) for buyer, bids in enumerate(shape) for bid in range(bids)]
     limits.PROGRAM_TERMS.check(len(deviations) * objective.size, "use fewer pairs, units or buyers")

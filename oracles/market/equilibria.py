@@ -144,7 +144,7 @@ class Equilibrium(Play):
 
     @property
     def welfare_bound(self) -> Fraction | None:
-        """2 − 1/K, the most that the best welfare can be in multiples of this, or None if that is not proven."""
+        """2 − 1/K: the most that the best welfare is in multiples of this one. None if that is unproven."""
         return None if self._outside_the_bound() else 2 - Fraction(1, self.supply)
 
     def _outside_the_bound(self) -> list[str]:

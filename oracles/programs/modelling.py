@@ -18,6 +18,7 @@ from oracles.programs.formulations import (
     utility_terms,
 )
 from oracles.programs.linear import Program, expression, without_garbage_collection
+from oracles.programs.solvers import pulp_module
 from oracles.programs.staircase import Staircase, Sum, combined, count_terms
 from oracles.solution import Solution, bound_at_any_price
 from uniform_price import InputError, Rules, Strategy, limits
@@ -60,6 +61,16 @@ class IntegerProgram(Tabular):
         self._problem = problem
         self._formulation, self._staircase = _in_users_units(problem)
         self.model, self._variables = self._formulation.program.to_pulp()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A model of PuLP 4 cannot be pickled, but its dict can."""
+        return {"problem": self._problem, "model": self.model.toDict()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._problem = state["problem"]
+        self._formulation, self._staircase = _in_users_units(self._problem)
+        by_name, self.model = pulp_module().LpProblem.fromDict(state["model"])
+        self._variables = [by_name[name] for name, *_ in self._formulation.program.variables]
 
     def _expression(self, terms: Sum, denominator: int) -> Any:
         return expression(exact_terms(terms, denominator), self._variables)

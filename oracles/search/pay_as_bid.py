@@ -15,7 +15,7 @@ from graphs.priced import Cells, most_lots, strategy_of
 from graphs.single_pairs import SinglePairs
 from oracles.problem import Problem
 from oracles.search.block_averages import block_average_paths
-from oracles.search.slack import Choices, Incumbent, SlackSearch
+from oracles.search.slack import EXTENSION, Choices, Incumbent, SlackSearch
 from oracles.solution import OUT_OF_TIME, TOO_MANY_BIDS, Found
 from uniform_price import Strategy
 from uniform_price.caps import SafeCap
@@ -25,9 +25,8 @@ from uniform_price.support.deadline import Deadline, OutOfTime
 _MOST_DEMANDS, _FEW_DEMANDS = 1_000, 32
 # The most demands × prices at which the slack can still be rounded finely enough for a bound.
 _FINE_CELLS = 130_000
-# For a search: the entries of its optimistic table, the pairs that it may try, and what it costs beside
-# those to take a label to another demand.
-_ENTRIES, _WORK, _EXTENSION = 40_000_000, 300_000_000, 1_000
+# For a search: the entries of its optimistic table, and the pairs that it may try.
+_ENTRIES, _WORK = 40_000_000, 300_000_000
 # Integers beyond 64 bits are about this much slower.
 _LONG_INTEGER = 20
 _FIRST_LABELS, _MOST_LABELS = 16, 200_000
@@ -35,7 +34,7 @@ _FIRST_LABELS, _MOST_LABELS = 16, 200_000
 
 def best_safe_as_bid(problem: Problem, deadline: Deadline) -> list[Found]:
     """The best safe bid that is found with 1, 2, … pairs, each with its bound."""
-    values, rules, table = problem.values, problem.rules, _table(problem)
+    values, rules, table = problem.values, problem.rules, safe_pairs_table(problem)
     if table is None:
         return [Found(Strategy(), Fraction(0))] * problem.pairs
     pairs = min(problem.pairs, len(table.demands) - 1, len(table.prices))
@@ -69,11 +68,11 @@ def best_safe_as_bid(problem: Problem, deadline: Deadline) -> list[Found]:
 
 def block_average_bid(problem: Problem) -> Strategy:
     """The best bid of block averages, at the lowest prices that win the same."""
-    table = _table(problem)
+    table = safe_pairs_table(problem)
     return Strategy() if table is None else strategy_of(table, block_average_paths(table, problem.pairs)[-1])
 
 
-def _table(problem: Problem) -> SinglePairs | None:
+def safe_pairs_table(problem: Problem) -> SinglePairs | None:
     """The single pairs that may be part of a safe bid, if any. Of too many demands it has an even spread."""
     values, history, rules = problem.values, problem.history, problem.rules
     highest = SafeCap(values, rules)(rules.lot)
@@ -117,16 +116,18 @@ def _improve(
     """Search with ever more labels for each number of pairs, and lower any `bounds` to what that proves."""
     search = SlackSearch(choices, len(best), _ENTRIES, deadline)
     work = effort * _WORK / (_LONG_INTEGER if choices.alone.dtype == object else 1)
-    for pairs in reversed(range(1, len(best) + 1)):
+    for pairs in range(1, len(best) + 1):
+        if pairs < len(best) and search.work > work / 2:  # the rest is kept for the pairs that were asked for
+            continue
         share = 1 if pairs == len(best) else 1 / len(best)
-        one_label = (search.cells + _EXTENSION * len(choices.rows)) * pairs
+        one_label = (search.cells + EXTENSION * len(choices.rows) // 5) * pairs
         # More pairs than there are demands or prices add nothing, so the last bound covers any number.
         place = -1 if pairs == len(best) else pairs - 1
         for kept in _widths(min(max(int(work * share / one_label), 1), _MOST_LABELS)):
             bound = search.run(best[pairs - 1], pairs, kept)
             if bounds is not None:
                 bounds[place] = min(bounds[place], bound)
-            if bound == best[pairs - 1].utility:
+            if bound == best[pairs - 1].utility or search.work > work:
                 break
 
 

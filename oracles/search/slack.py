@@ -18,6 +18,8 @@ from uniform_price.arrays.prices import Array
 from uniform_price.caps import spending_limit
 from uniform_price.support.deadline import Deadline
 
+#: What it costs to take some labels to another demand, in pairs that could be tried instead.
+EXTENSION = 5_000
 _MOST_LEVELS = 1_000
 _FINEST_GAIN, _UNREACHABLE = 2**28, -(2**30)
 
@@ -92,6 +94,8 @@ class SlackSearch:
         )
         self._widths[0] = 0
         self.cells = int(self._widths.sum())
+        #: The pairs that have been tried so far, with what it cost to get to them.
+        self.work = 0
 
         # Spending is measured above that at the lowest price, in levels of one size.
         self._least_spent = self._prices[0] * self._demands
@@ -161,6 +165,7 @@ class SlackSearch:
         # A price that gains no more than the one under it could be lowered.
         columns = np.flatnonzero(np.diff(gains, prepend=0) > 0)
         spent = labels.spent[:, None] + self._prices[columns] * (self._demands[row] - self._demands[before])
+        self.work += spent.size + EXTENSION
         parents, places = np.nonzero((spent <= self._limits[row]) & (columns < labels.columns[:, -1:]))
         if not len(parents):
             return []

@@ -11,7 +11,7 @@ import safebid as sb
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 VALUES, HISTORY = sb.Valuation([6, 4, 3]), sb.History([[9, 5, 1], [4, 4, 2]])
-ABSTRACT = {"Adversary", "Learner", "PathLearner"}
+ABSTRACT = {"Adversary", "Format", "Learner", "PathLearner"}
 
 
 def played(learner, **options):
@@ -31,7 +31,17 @@ def revealed_cells():
     return learner.revealed(sb.Feedback(0))
 
 
+GAME = sb.market_game([[6, 2], [5]], 2, 1)
 MAKERS = {
+    "Allocation": lambda: sb.Allocation(sb.Strategy("5x2"), 1, 2, Fraction),
+    "CorrelatedEquilibrium": GAME.correlated,
+    "Duals": lambda: sb.integer_program(VALUES, HISTORY, 1).duals(),
+    "Equilibrium": sb.anarchy_market,
+    "IntegerProgram": lambda: sb.integer_program(VALUES, HISTORY, 1),
+    "MarketGame": lambda: GAME,
+    "Play": lambda: GAME.play((0, 0)),
+    "Tradeoff": lambda: sb.tradeoff(VALUES, HISTORY, 1),
+    "WorstRatio": lambda: sb.worst_ratio(4, 2),
     "AdaptiveRival": lambda: sb.AdaptiveRival(VALUES),
     "Advice": lambda: sb.advise(VALUES, HISTORY, 2),
     "Backtest": lambda: sb.backtest(VALUES, HISTORY, "5x2"),

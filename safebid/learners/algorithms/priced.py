@@ -11,7 +11,7 @@ import numpy as np
 
 from graphs.priced_pushing import PricedDistribution, heaviest_priced_path, path_score
 from graphs.single_pairs import SinglePairs
-from oracles.search.block_averages import _edge_columns
+from oracles.search.block_averages import block_columns
 from safebid.learners.algorithms.grid import Grid, plain_grid
 from safebid.learners.algorithms.nodes import Nodes
 from uniform_price import History, InputError, Round, Strategy
@@ -27,7 +27,7 @@ def tails_within_block_averages(table: SinglePairs) -> Array:
 
     Those are the first ones, since the average falls as the block starts later.
     """
-    highest, every_price = _edge_columns(table), np.arange(len(table.prices))
+    highest, every_price = block_columns(table), np.arange(len(table.prices))
     under = (np.searchsorted(np.sort(highest[:head, head]), every_price) for head in range(len(highest)))
     return np.array([head - too_low for head, too_low in enumerate(under)])
 

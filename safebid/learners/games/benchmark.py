@@ -4,7 +4,7 @@ from graphs.priced import strategy_of
 from graphs.priced_pushing import heaviest_priced_path
 from oracles import best_safe
 from oracles.problem import Problem
-from oracles.search.pay_as_bid import _table, block_average_bid
+from oracles.search.pay_as_bid import block_average_bid, safe_pairs_table
 from safebid.learners.algorithms.priced import tails_within_block_averages
 from uniform_price import History, Rules, Strategy, Valuation
 
@@ -26,7 +26,7 @@ def best_in_class(values: Valuation, history: History, pairs: int, rules: Rules)
     problem = Problem.of("safe", values, history, pairs, rules)
     if not rules.cost_of_capital:
         return block_average_bid(problem)
-    if (table := _table(problem)) is None:
+    if (table := safe_pairs_table(problem)) is None:
         return Strategy()
     utilities = (table.utility / table.utility_scale).astype(float)
     path = heaviest_priced_path(utilities, tails_within_block_averages(table), min(pairs, problem.lots))

@@ -99,16 +99,22 @@ def check_format(document: object, name: str, version: int, where: str) -> dict[
     return document
 
 
-def strict_object(document: object, keys: Collection[str], where: str) -> dict[str, Any]:
-    """The document, if it is an object with no keys but these. `parse_json` has refused repeated keys."""
+def strict_object(
+    document: object, keys: Collection[str], where: str, *, remarks: bool = False
+) -> dict[str, Any]:
+    """The document, if it is an object with no keys but these. `parse_json` has refused repeated keys.
+
+    With `remarks` it may have others, such as "author", unless one looks like a slip for a missing key.
+    """
     if not isinstance(document, dict):
         raise InputError(f"{where}: found {quote(document)}, expected an object")
     for key in document:
         if key not in keys:
             absent = [known for known in keys if known not in document]
             meant = get_close_matches(key[:40].strip().lower(), absent, n=1, cutoff=0.8)
-            expected = f'"{meant[0]}"' if meant else f"one of {', '.join(keys)}"
-            raise InputError(f"{where}: found the key {quote(key)}, expected {expected}")
+            if meant or not remarks:
+                expected = f'"{meant[0]}"' if meant else f"one of {', '.join(keys)}"
+                raise InputError(f"{where}: found the key {quote(key)}, expected {expected}")
     return document
 
 
@@ -122,9 +128,9 @@ def round_to_json(round: Round) -> dict[str, Any]:
     return {**label, "supply": _count(round.supply), "bids": bids, **repeat}
 
 
-def round_from_json(document: object, where: str) -> Round:
+def round_from_json(document: object, where: str, *, remarks: bool = False) -> Round:
     """The round that `round_to_json` wrote, or that somebody typed."""
-    entries = strict_object(document, ("supply", "bids", "repeat", "label"), where)
+    entries = strict_object(document, ("supply", "bids", "repeat", "label"), where, remarks=remarks)
     bids, supply = _list(_needed(entries, "bids", where), f"{where}, bids"), _needed(entries, "supply", where)
     repeat, label = _optional(entries, "repeat", 1), entries.get("label")
     if isinstance(label, bool | list | dict):
@@ -161,13 +167,15 @@ def instance_to_json(instance: Instance | History) -> dict[str, Any]:
     }
 
 
-def instance_from_json(document: object, where: str) -> Instance:
-    """The instance in a document. It may have no rounds."""
+def instance_from_json(document: object, where: str, *, remarks: bool = False) -> Instance:
+    """The instance in a document. It may have no rounds and, if people type it, `remarks` of their own."""
     keys = ("format", "version", "values", "rounds", "rules", "origin", "notes")
-    entries = strict_object(check_format(document, FORMAT, VERSION, where), keys, where)
+    entries = strict_object(check_format(document, FORMAT, VERSION, where), keys, where, remarks=remarks)
     listed = _list(_needed(entries, "rounds", where), f"{where}, rounds")
     limits.ROWS.check(len(listed), "split the file", where)
-    rounds = [round_from_json(entry, f"{where}, round {at}") for at, entry in enumerate(listed, 1)]
+    rounds = [
+        round_from_json(entry, f"{where}, round {at}", remarks=remarks) for at, entry in enumerate(listed, 1)
+    ]
     rules = strict_object(_optional(entries, "rules", {}), _RULES, f"{where}, rules")
     notes = _list(_optional(entries, "notes", []), f"{where}, notes")
     for note in notes:

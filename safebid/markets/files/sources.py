@@ -167,7 +167,7 @@ def _contents(data: bytes, name: str, search: Search, reading: Reading) -> Seque
         return assembly.workbook_tables(data, name, search, reading)
     data = as_utf8(data, name, reading)
     if _JSON.match(data):
-        return [instance_from_json(parse_json(data.decode(), name), name)]
+        return [instance_from_json(parse_json(data.decode(), name), name, remarks=True)]
     if _MARKUP.match(data):
         raise NotATable(f"{name}: found a web page or XML, expected a table; save it as .xlsx or CSV")
     return [assembly.text_table(data, name, search, reading)]

@@ -94,7 +94,7 @@ def test_simulate_takes_the_scenarios_and_repeats_with_the_learners_seed():
 
 
 @pytest.mark.parametrize(
-    "change", [{"kind": "other"}, {"horizon": 0}, {"regret": "much"}, {"rounds": []}, {"version": 2}]
+    "change", [{"kind": "other"}, {"horizon": 0}, {"regret": "much"}, {"rounds": []}, {"version": 3}]
 )
 def test_a_damaged_distribution_file_is_refused(change, found, tmp_path):
     sb.write_instance(found, path := tmp_path / "saved.json")

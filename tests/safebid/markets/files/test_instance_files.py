@@ -67,6 +67,10 @@ def test_a_newer_version_is_refused_by_name_before_anything_else(file):
     assert check_format({"format": "other", "version": 2}, "other", 3, "here")["version"] == 2
 
 
+def test_an_instance_file_may_have_remarks(file):
+    assert read_instance(file(document(more='"author": "me",'))).history.rounds == (Round([], 1),)
+
+
 def objects_in(entry):
     if isinstance(entry, dict):
         yield entry
@@ -86,8 +90,9 @@ def test_an_unknown_misspelt_or_repeated_key_is_refused_by_name_at_any_depth(fil
     for entries in list(objects_in(saved)):
         own = [key for key in entries if key not in ("format", "version")]
         entries["author"] = 1
-        with pytest.raises(InputError, match="found the key 'author'"):
-            read(file(json.dumps(saved), "t.json"))
+        if read is read_distribution or entries is saved.get("rules"):
+            with pytest.raises(InputError, match="found the key 'author'"):
+                read(file(json.dumps(saved), "t.json"))
         with pytest.raises(InputError, match=f"found the key '{own[0]}' twice"):
             read(file(json.dumps(saved).replace('"author"', f'"{own[0]}"'), "t.json"))
         del entries["author"]
