@@ -5,8 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from graphs.dense import is_edge
 from uniform_price import History, Rules, Valuation, limits
 from uniform_price.arrays.prices import INT64_SAFE, Array, integers
+from uniform_price.arrays.ranked import RankedBids
 from uniform_price.caps import Cap
 
 
@@ -27,17 +29,17 @@ def useful_nodes(values: Valuation, history: History, rules: Rules, cap: Cap) ->
     """
     ranked = history.ranked_under(rules)
     most = rules.covering_demands(values.units)[-1]
-    contested = np.zeros(2 * len(ranked.prices), dtype=bool)
-    contested[ranked.priorities(rules)[ranked.units_left_after < most]] = True
-    # For each priority, the highest one at or under it that some competing bid has, or 0.
-    beaten = np.maximum.accumulate(np.arange(len(contested)) * contested)
+    in_reach = np.zeros(2 * len(ranked.prices), dtype=bool)
+    in_reach[0] = in_reach[ranked.priorities(rules)[ranked.units_left_after < most]] = True
+    contested = np.flatnonzero(in_reach)  # the priorities of those competing bids, after 0 for none
 
     def node_at(demand: int) -> Node:
         price = cap(demand)
-        return Node(demand, price, int(beaten[ranked.priority(price)]))
+        beaten = int(contested.searchsorted(ranked.priority(price), side="right"))
+        return Node(demand, price, contested.item(beaten - 1))
 
     first, last = node_at(rules.lot), node_at(most)
-    size = min(most // rules.lot, int(contested[last.beats : first.beats + 1].sum()))
+    size = min(most // rules.lot, int(np.count_nonzero(in_reach[max(last.beats, 1) : first.beats + 1])))
     if rules.tick:
         size = min(size, (first.price - last.price) // rules.tick + 1)
     limits.DAG_NODES.check(size, "use a larger lot or a tick")
@@ -53,6 +55,20 @@ def useful_nodes(values: Valuation, history: History, rules: Rules, cap: Cap) ->
             nodes.append(node)
         demand = nodes[-1].demand + rules.lot
     return nodes
+
+
+def nodes_beating(ranked: RankedBids, rules: Rules, nodes: list[Node]) -> Array:
+    """For each competing bid, the number of nodes that beat it. Their prices fall, so those are the first."""
+    highest_beaten = [-1, *(node.beats for node in reversed(nodes)), 2 * len(ranked.prices)]
+    by_priority = np.repeat(np.arange(len(nodes), -1, -1), np.diff(highest_beaten))
+    return np.asarray(by_priority[ranked.priorities(rules)])
+
+
+def edge_weights(gains: Array, start: int, ceiling: int | float) -> Array:
+    """G_j(j) − G_j(i), from G_j(i) at [j − start, i]. Where i ≥ j the weight sinks any path."""
+    weights: Array = gains[:, start:].diagonal()[:, None] - gains
+    weights[:, start:][~is_edge(len(gains)).T] = -2 * ceiling
+    return weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +94,7 @@ class ArrayDag:
     @classmethod
     def of(cls, values: Valuation, history: History, rules: Rules, nodes: list[Node]) -> "ArrayDag":
         ranked = history.ranked_under(rules)
-        # Nodes come in order of falling price, so those that beat a competing bid are the first few.
-        falling = np.array([-node.beats for node in nodes])
-        beating = np.searchsorted(falling, -np.arange(2 * len(ranked.prices)), side="right")
-        last = beating[ranked.priorities(rules)]
+        last = nodes_beating(ranked, rules, nodes)
         first = np.roll(last, 1) + 1
         first[ranked.starts[:-1]] = 1
         groups = np.flatnonzero(first <= last)
@@ -103,6 +116,15 @@ class ArrayDag:
     def __len__(self) -> int:
         return len(self.worth)
 
+    @property
+    def kind(self) -> np.dtype[np.generic]:
+        return self.worth.dtype
+
+    @property
+    def terms(self) -> int:
+        """The most numbers that are added up for one weight."""
+        return len(self.first)
+
     def in_floats(self, rounds: int) -> "ArrayDag":
         """The same graph with weights as floats between 0 and 1."""
         return replace(
@@ -115,10 +137,7 @@ class ArrayDag:
 
     def weights(self, start: int, stop: int) -> Array:
         """weight(i → j) at [j − start, i], for start ≤ j < stop. Where i ≥ j it sinks any path."""
-        gains = self._gains(start, stop)
-        weights: Array = gains[:, start:].diagonal()[:, None] - gains
-        weights[:, start:][np.triu_indices(stop - start)] = -2 * self.ceiling
-        return weights
+        return edge_weights(self._gains(start, stop), start, self.ceiling)
 
     def _gains(self, start: int, stop: int) -> Array:
         """G_j(i) at [j − start, i]: W(Q_i) in each round that has Q_i units left, and less in the others.

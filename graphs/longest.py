@@ -1,13 +1,17 @@
 """Exact longest paths in the array DAG, for every number of pairs in one pass."""
 
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
 from graphs.arrays import ArrayDag, useful_nodes
+from graphs.by_units import UnitDag
 from uniform_price import History, Rules, Strategy, Valuation
 from uniform_price.arrays.prices import Array
 from uniform_price.caps import Cap, bid_at
+
+_Dag: TypeAlias = ArrayDag | UnitDag
 
 _BLOCK_CELLS = 2**17
 _FEW_NODES = 16
@@ -25,10 +29,11 @@ def best_paths(
     nodes = useful_nodes(values, history, rules, cap)
     if not nodes:
         return best * pairs
-    dag = ArrayDag.of(values, history, rules, nodes)
-    if dag.worth.dtype == object and len(nodes) > _FEW_NODES:
-        nodes = [nodes[j - 1] for j in _contenders(dag.in_floats(history.length), min(pairs, len(nodes)))]
-        dag = ArrayDag.of(values, history, rules, nodes)
+    dag: _Dag = (UnitDag if UnitDag.fits(history, nodes) else ArrayDag).of(values, history, rules, nodes)
+    if dag.kind.hasobject and len(nodes) > _FEW_NODES:
+        kept = _contenders(dag.in_floats(history.length), min(pairs, len(nodes)))
+        nodes = [nodes[j - 1] for j in kept]
+        dag = dag.only(kept) if isinstance(dag, UnitDag) else ArrayDag.of(values, history, rules, nodes)
     arrive, parent = _forward(dag, min(pairs, len(nodes)))
     for layer in range(1, len(arrive)):
         value = Fraction(int(arrive[layer].max()), values.denominator)
@@ -49,17 +54,17 @@ def _trace_back(parent: Array, layer: int, last: int) -> list[int]:
     return path[::-1]
 
 
-def _blocks(dag: ArrayDag) -> list[tuple[int, int]]:
+def _blocks(dag: _Dag) -> list[tuple[int, int]]:
     """Runs of nodes whose incoming weights fit in the processor's cache together."""
     rows = max(_BLOCK_CELLS // len(dag), 8)
     return [(start, min(start + rows, len(dag))) for start in range(1, len(dag), rows)]
 
 
-def _forward(dag: ArrayDag, layers: int) -> tuple[Array, Array]:
+def _forward(dag: _Dag, layers: int) -> tuple[Array, Array]:
     """[l, j]: the heaviest way to reach node j with at most l pairs, and the node before it."""
-    arrive = np.zeros((layers + 1, len(dag)), dtype=dag.worth.dtype)
+    arrive = np.zeros((layers + 1, len(dag)), dtype=dag.kind)
     parent = np.zeros(arrive.shape, dtype=np.int32)
-    exact = dag.worth.dtype != float
+    exact = dag.kind != np.float64
     for start, stop in _blocks(dag):
         weights = dag.weights(start, stop)
         arrive[1, start:stop] = weights[:, 0]
@@ -74,7 +79,7 @@ def _forward(dag: ArrayDag, layers: int) -> tuple[Array, Array]:
     return arrive, parent
 
 
-def _backward(dag: ArrayDag, layers: int) -> Array:
+def _backward(dag: _Dag, layers: int) -> Array:
     """[l, i]: the heaviest way on from node i with at most l more pairs."""
     onward = np.zeros((layers, len(dag)))
     for start, stop in reversed(_blocks(dag)):
@@ -85,14 +90,14 @@ def _backward(dag: ArrayDag, layers: int) -> Array:
     return onward
 
 
-def _contenders(dag: ArrayDag, layers: int) -> list[int]:
+def _contenders(dag: _Dag, layers: int) -> list[int]:
     """The nodes of every path that rounding error could separate from the best.
 
     Integers beyond 64 bits are slow, so floats rule out most nodes and integers decide among the rest.
     """
     arrive, _ = _forward(dag, layers)
     onward = _backward(dag, layers)
-    rounding = 32 * (layers + 1) * (len(dag) + len(dag.first)) * np.finfo(float).eps
+    rounding = 32 * (layers + 1) * (len(dag) + dag.terms) * np.finfo(float).eps
     kept = np.zeros(len(dag), dtype=bool)
     for pairs in range(1, layers + 1):
         through = (arrive[1 : pairs + 1] + onward[:pairs][::-1]).max(axis=0)

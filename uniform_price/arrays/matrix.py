@@ -29,6 +29,8 @@ def matrix_columns(matrix: Any, supply: int | None) -> "Columns":
         raise InputError(
             f"rounds, row {row + 1}, column {column + 1}: found NaN before a bid, expected it only at the end"
         )
+    if present.all():  # whole rows are much quicker to put in order than a flat list of bids
+        matrix = np.sort(matrix, axis=1)[:, ::-1]
     made = present & (matrix != 0)
     return Columns.of(matrix[made], 1, made.sum(axis=1), present.sum(axis=1) if supply is None else supply)
 

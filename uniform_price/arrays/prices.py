@@ -1,12 +1,10 @@
 """The distinct prices of a history in rising order, so that bids can be compared by rank."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,15 +97,9 @@ class PriceList:
     def __getitem__(self, rank: int) -> Fraction:
         return Fraction(*self.ratio(rank))
 
-    @cached_property
-    def _listed(self) -> list[Any]:
-        """Single entries are several times quicker to read from a list than from an array."""
-        listed: list[Any] = self.stored.tolist()
-        return listed
-
     def ratio(self, rank: int) -> tuple[int, int]:
         """The price of a rank as a numerator and a denominator, not reduced."""
-        price = self._listed[rank]
+        price = self.stored.item(rank)
         if isinstance(price, int):
             return price, self.denominator
         exact: Decimal | Fraction = Decimal(repr(price)) if isinstance(price, float) else price
@@ -124,13 +116,14 @@ class PriceList:
     def locate(self, price: Fraction) -> tuple[int, bool]:
         """The rank of the highest listed price that is at most this one, and whether the two are equal."""
         key: int | float | Fraction = price
-        if self.stored.dtype.kind == "i":
-            key = -(-price.numerator * self.denominator // price.denominator)  # rounded up
-        elif self.stored.dtype.kind == "f":
+        kind = self.stored.dtype.kind
+        if kind == "i":
+            key = min(-(-price.numerator * self.denominator // price.denominator), INT64_SAFE)  # rounded up
+        elif kind == "f":
             key = approximate(price)
         # Every rank before this one is below the price, and every later one is above it.
-        rank = bisect_left(self._listed, key)
-        if rank == len(self):
+        rank = int(self.stored.searchsorted(key))  # type: ignore[arg-type, call-overload, unused-ignore]
+        if rank == len(self.stored) or self.stored.item(rank) != key:
             return rank - 1, False
         numerator, denominator = self.ratio(rank)
         excess = price.numerator * denominator - numerator * price.denominator

@@ -93,9 +93,9 @@ def matrix_history(source: Any, name: str, reading: Reading) -> History:
     limits.EXPANDED.check(source.size, "pass a table of prices and quantities instead", name)
     array, missing = _frame_entries(source) if is_frame(source) else _array_entries(source)
     lengths = (~missing).sum(axis=1)
-    gaps = np.argwhere(missing & (np.arange(array.shape[1]) < lengths[:, None]))
-    if len(gaps):
-        row, position = gaps[0]
+    gaps = missing & (np.arange(array.shape[1]) < lengths[:, None])
+    if gaps.any():
+        row, position = np.argwhere(gaps)[0]
         raise InputError(
             f"{name}, row {row + 1}, column {position + 1}: found NaN before a bid, "
             "expected it only at the end"
@@ -108,6 +108,8 @@ def matrix_history(source: Any, name: str, reading: Reading) -> History:
     labels = _row_labels(source.index) if is_frame(source) else [None] * len(array)
     bids = array[~missing]
     if bids.dtype.kind in "iuf" and np.isfinite(bids).all() and (bids >= 0).all():
+        if not missing.any():  # whole rows are much quicker to put in order than a flat list of bids
+            bids = np.sort(array, axis=1)[:, ::-1].ravel()
         # Zeros stand for the bids that nobody made.
         return History.from_arrays(bids, (bids > 0).astype(int), lengths, supplies, labels=labels)
     prices, rounds = _exact_prices(bids, missing, name), []
