@@ -111,6 +111,19 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
         "m = 10",
         ("program", "safe", 45, 200, 10),
     ),
+    "build the window model, 150 lots": (
+        ("formats.window_model", False),
+        "copy to PuLP",
+        ("formats.window_model", True),
+    ),
+    "cost of capital 1, 600 lots": (
+        ("formats.best_bid", "last-accepted", 600, 1),
+        "cost 0",
+        ("formats.best_bid", "last-accepted", 600),
+    ),
+    **{
+        f"pay as bid, {lots} lots": (("formats.best_bid", "pay-as-bid", lots), "", None) for lots in (30, 600)
+    },
     "ILP feasible, M = 20, T = 50, m = 4": (("program", "feasible", 20, 50, 4), "", None),
     "ILP cumulative, the same": (("program", "cumulative", 20, 50, 4), "", None),
     "ILP window of 8, the same": (("program", "cumulative", 20, 50, 4, 8), "", None),

@@ -6,6 +6,7 @@ subtrees:
       - file: docs/paper-map
       - file: docs/integer-programs
       - file: docs/hard-instances
+      - file: docs/formats
       - file: docs/verification
       - file: docs/proofs
       - file: docs/learning

@@ -1,5 +1,6 @@
 """The duals of a PuLP model's relaxation, with the same sign whatever the solver."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from uniform_price.errors import quote
 from uniform_price.support.display import Row, Tabular
 
 _PROBE = "safebid_sign_probe"
+# Relative to a row's largest coefficient, and well above a solver's tolerance.
+_LOOSER = 1e-5
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,24 +61,44 @@ class Duals(Tabular):
 
 
 def relaxation_duals(model: Any, solver: Any, left_out: tuple[str, ...]) -> Duals:
-    """Solve a continuous copy of the model. Rows whose names begin as in `left_out` are not reported."""
-    pulp = solvers.pulp_module()
-    copied = model.toDict()
-    for variable in copied["variables"]:
-        variable["cat"] = pulp.LpContinuous
-    _, relaxed = pulp.LpProblem.fromDict(copied)
+    """Solve a continuous copy of the model. Rows whose names begin as in `left_out` are not reported.
+
+    Where a limit is just tight, one unit less can cost more than one unit more gains, and a solver may give
+    any figure between. So the duals are taken with each limit a little looser, if they still fit the optimum.
+    """
+    described = model.toDict()
+    for variable in described["variables"]:
+        variable["cat"] = solvers.pulp_module().LpContinuous
+    for number, row in enumerate(described["constraints"], 1):
+        row["name"] = row["name"] or f"_C{number}"
+    exact = _solved(described, solver, left_out)
+    loosened = {}
+    for row in described["constraints"]:
+        if row["name"] in exact.worth:
+            size = max((abs(term["value"]) for term in row["coefficients"]), default=0)
+            loosened[row["name"]] = -row["sense"] * _LOOSER * size  # the sense of ≤ is −1, and of ≥ it is 1
+            row["constant"] -= loosened[row["name"]]
+    looser = _solved(described, solver, left_out)
+    predicted = sum(looser.worth[name] * change for name, change in loosened.items())
+    fits = math.isclose(looser.objective - exact.objective, predicted, rel_tol=1e-3, abs_tol=1e-9)
+    objective = exact.objective + model.objective.constant
+    return Duals(objective, looser.worth if fits else exact.worth, exact.slack)
+
+
+def _solved(described: dict[str, Any], solver: Any, left_out: tuple[str, ...]) -> Duals:
+    """The duals of a model that is given as PuLP's dict. The objective is without its constant."""
+    _, model = solvers.pulp_module().LpProblem.fromDict(described)
     # Solvers disagree on the sign of a dual, so one row is added whose dual is known to be 1.
-    probe = relaxed.add_variable(_PROBE)
-    relaxed.setObjective(relaxed.objective + probe)
-    relaxed.addConstraint(probe == 0, _PROBE)
-    _, finished = solvers.run(relaxed, solver, None, {})
-    rows = {row.name or f"row_{number}": row for number, row in enumerate(relaxed.constraints())}
+    probe = model.add_variable(_PROBE)
+    model.setObjective(model.objective + probe)
+    model.addConstraint(probe == 0, _PROBE)
+    _, finished = solvers.run(model, solver, None, {})
+    rows = {row.name: row for row in model.constraints() if not row.name.startswith(left_out)}
     sign = rows.pop(_PROBE).pi
     if not finished or not sign:
         raise InputError("solver: it gave no duals for the relaxation; use HiGHS or CBC")
-    rows = {name: row for name, row in rows.items() if not name.startswith(left_out)}
     return Duals(
-        (relaxed.objective.value() or 0.0) + model.objective.constant - relaxed.objective.constant,
-        {name: (row.pi or 0.0) / sign + 0.0 for name, row in rows.items()},
+        (model.objective.value() or 0.0) - model.objective.constant,
+        {name: (row.pi or 0.0) / sign + 0.0 for name, row in rows.items()},  # adding 0 turns −0 into 0
         {name: abs(row.value()) for name, row in rows.items()},
     )

@@ -77,7 +77,10 @@ def run(model: Any, solver: Any, time_limit: float | None, guess: Mapping[str, f
         raise InputError(f"solver: {solver.name} could not solve this program ({cause})") from error
     solved, finished = _status(model, report)
     if not solved and not _met_a_limit(model, solver):
-        raise InputError(f"solver: {solver.name} did not solve this program, and reached no limit")
+        raise InputError(
+            f"solver: {solver.name} found no solution and reached no limit; it did not run, or a constraint "
+            "that was added cannot be met"
+        )
     return solved, finished
 
 
