@@ -164,6 +164,7 @@ from .plots import (
     plot_surplus as plot_surplus,
     plot_tightness as plot_tightness,
     plot_worst_case as plot_worst_case,
+    plot_worst_ratio as plot_worst_ratio,
     save_figure as save_figure,
 )
 from .proofs import (

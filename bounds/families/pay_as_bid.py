@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from bounds.found import FoundInstance
 from uniform_price import History, InputError, Round, Rules, Valuation, limits
-from uniform_price.exact import Amount, amount, count, show
+from uniform_price.exact import Amount, amount, count, exact_text, show
 from uniform_price.formats import PAY_AS_BID
 
 
@@ -22,6 +23,9 @@ class PayAsBidLoss(FoundInstance):
     def ratio(self) -> Fraction:
         """The ratio that the oracles prove, or the guarantee where that is more."""
         return max(self.rival_value / self.own.bound, self.guarantee)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "guarantee": exact_text(self.guarantee)}
 
 
 def pay_as_bid_loss(units: int = 16, *, delta: Amount = "1/10") -> PayAsBidLoss:

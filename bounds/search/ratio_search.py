@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 from bounds.found import CLOSE_ENOUGH, FoundInstance
 from bounds.rivals import Rival
@@ -11,7 +12,8 @@ from bounds.search.suprema import reduction_covers, worst_ratio
 from bounds.search.whole_lots import from_lots, in_lots
 from bounds.search.worst import worst_case
 from uniform_price import History, InputError, Rules, Valuation, limits
-from uniform_price.exact import count, pair_count
+from uniform_price.errors import quote
+from uniform_price.exact import Amount, amount, count, pair_count
 from uniform_price.support.deadline import Deadline, OutOfTime
 
 ANY = "any"
@@ -28,6 +30,7 @@ def hardest_instance(
     *,
     values: Valuation | None,
     rules: Rules,
+    delta: Amount | None,
     deadline: Deadline,
     seed: int,
     jobs: int,
@@ -47,8 +50,14 @@ def hardest_instance(
             return replace(found, values=values, units=values.units, fixed_values=True)
         return replace(found, values=valuation, units=lots * rules.lot)
 
+    if isinstance(rounds, str) and rounds != ANY and rounds.isalpha():
+        raise InputError(f"rounds: found {quote(rounds)}, expected a number or {ANY!r}")
     if rounds == ANY and reduction_covers(rules):
-        return in_units(_for_any_rounds(lots, pairs, against, lot_values, lot_rules, deadline))
+        within = CLOSE_ENOUGH if delta is None else amount(delta, "delta", positive=True)
+        return in_units(_for_any_rounds(lots, pairs, against, lot_values, lot_rules, within, deadline))
+    if delta is not None:
+        why = f"none is known under {rules}" if rounds == ANY else "that needs the rounds to be 'any'"
+        raise InputError(f"delta: it is a distance from the supremum, and {why}")
     if rounds == ANY:
         most_rounds = min(_MANY_ROUNDS_A_LOT * lots, limits.SEARCH_UNITS.most)
     else:
@@ -82,14 +91,20 @@ def _lots(units: int | None, values: Valuation | None, rules: Rules) -> int:
 
 
 def _for_any_rounds(
-    units: int, pairs: int, rival: Rival, values: Valuation | None, rules: Rules, deadline: Deadline
+    units: int,
+    pairs: int,
+    rival: Rival,
+    values: Valuation | None,
+    rules: Rules,
+    delta: Fraction,
+    deadline: Deadline,
 ) -> FoundInstance:
     """The instance of the exact reduction. A target RoI only scales all values, or all prices."""
     rival_pairs, markup = None if rival.kind == "bound" else rival.pairs, 1 + rules.roi
     seconds = None if deadline.seconds is None else max(0.8 * deadline.left, 1e-9)
     if values is None:
         worst = worst_ratio(units, pairs, rival.kind, rival_pairs, time_limit=seconds)
-        found = worst.instance(CLOSE_ENOUGH)
+        found = worst.instance(delta)
         values = Valuation([(value * markup, size) for value, size in found.values.steps])
         bound, optimal, history = worst.bound, worst.optimal, found.history
     else:

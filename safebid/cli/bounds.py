@@ -7,18 +7,19 @@ import typer
 
 from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, Tables, option
+from safebid.cli.search import Latex, RivalPairs, optima_of, print_listing, ratio_text
 from uniform_price import InputError
 from uniform_price.exact import show
 from uniform_price.support.display import counted
 from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
-    from bounds import HardInstance, WorstCase
+    from bounds import FoundInstance, HardInstance, WorstCase
 
 Out = Annotated[str | None, option("FILE", "Save the instance as .json or, if it is small, as .csv.")]
 
 
-def _save(instance: "HardInstance | WorstCase", out: str | None) -> None:
+def _save(instance: "FoundInstance | HardInstance | WorstCase", out: str | None) -> None:
     from safebid.markets import write_instance
 
     if out:
@@ -32,16 +33,18 @@ def _save(instance: "HardInstance | WorstCase", out: str | None) -> None:
 
 def hard(
     kind: Annotated[
-        str, typer.Argument(metavar="safety|pairs|both|one-pair", help="What the richer class gains.")
+        str,
+        typer.Argument(metavar="safety|pairs|both|one-pair|pay-as-bid", help="What the richer class gains."),
     ],
     pairs: Annotated[int, option("m", "The pairs of the safe bidder.")] = 1,
     rival_pairs: Annotated[int | None, option("m'", "The pairs of the richer class.")] = None,
     delta: Annotated[str, option("D", "How close to the limit to come, in (0, 1/2].")] = "1/10",
     base: Annotated[int | None, option("N", "The paper's N.  [default: the least allowed]")] = None,
-    units: Annotated[int | None, option("M", "For one-pair: the number of units, by default 4.")] = None,
+    units: Annotated[int | None, option("M", "The units of one-pair (4) or pay-as-bid (16).")] = None,
     out: Out = None,
     plot: Plot = None,
     plot_limit: Annotated[str | None, option("FILE", "Draw the ratio as δ falls.")] = None,
+    latex: Latex = False,
     json: Json = False,
 ) -> None:
     """Build and solve a hard instance: one of the paper's, or one-pair."""
@@ -50,8 +53,13 @@ def hard(
     options.check_output(out, (".json", ".csv"))
     for picture in (plot, plot_limit):
         options.check_output(picture, PICTURES)
-    if plot_limit and kind == "one-pair":
+    if plot_limit and kind in ("one-pair", "pay-as-bid"):
         raise InputError("--plot-limit: expected one of the paper's kinds, whose size grows as δ falls")
+    if kind == "pay-as-bid":
+        if (pairs, rival_pairs, base) != (1, None, None):
+            raise InputError("pay-as-bid: both sides have any pairs, so give only --units and --delta")
+        _pay_as_bid(16 if units is None else units, delta, out, plot, latex=latex, json=json)
+        return
     built = hard_instance(kind, pairs, rival_pairs, delta=delta, base=base, units=units)
     _save(built, out)
     output.draw(plot, "plot_hard_instance", built)
@@ -59,8 +67,12 @@ def hard(
     if json:
         output.print_json(built.to_dict())
         return
-    output.say(f"Hard instance '{kind}' with δ = {show(built.delta)} and N = {show(built.base)}")
-    output.say()
+    title = f"Hard instance '{kind}' with δ = {show(built.delta)} and N = {show(built.base)}"
+    if latex:
+        print_listing(title, built, latex)
+    else:
+        output.say(title)
+        output.say()
     output.print_facts(
         {
             "units": built.values.units,
@@ -73,13 +85,34 @@ def hard(
     )
 
 
+def _pay_as_bid(
+    units: int, delta: str, out: str | None, plot: str | None, *, latex: bool, json: bool
+) -> None:
+    from bounds import pay_as_bid_loss
+
+    loss = pay_as_bid_loss(units, delta=delta)
+    _save(loss, out)
+    output.draw(plot, "plot_found_instance", loss)
+    if json:
+        output.print_json(loss.to_dict(), loss.history)
+        return
+    print_listing(
+        f"Pay as bid against a uniform price, with {counted(units, 'unit')} (synthetic bids)", loss, latex
+    )
+    output.print_facts({**optima_of(loss), "with any pairs, at least": ratio_text(loss.guarantee)})
+
+
 def worst_case(
     values: Annotated[str, option("V", options.VALUES_HELP)],
     pairs: Pairs = 1,
+    rival: Annotated[str, option("bound|feasible|safe", "The class to lose against.")] = "bound",
+    rival_pairs: RivalPairs = None,
     lot: Annotated[int, option("L", "Everyone bids in multiples of L.")] = 1,
     solver: options.Solver = None,
+    time_limit: Annotated[float, option("SECONDS", "Stop the search over a rival's demands here.")] = 10,
     out: Out = None,
     plot: Plot = None,
+    latex: Latex = False,
     json: Json = False,
     *,
     tables: Tables,
@@ -89,21 +122,31 @@ def worst_case(
 
     options.check_output(out, (".json", ".csv"), values)
     options.check_output(plot, PICTURES)
-    worst = bounds.worst_case(tables.valuation(values), pairs, lot=lot, solver=solver)
+    valuation = tables.valuation(values)
+    worst = bounds.worst_case(
+        valuation, pairs, rival, rival_pairs, lot=lot, solver=solver, time_limit=time_limit
+    )
     _save(worst, out)
     output.draw(plot, "plot_worst_case", worst)
     if json:
         output.print_json(worst.to_dict())
         return
-    output.say(f"Worst history for at most {counted(pairs, 'safe pair')}")
-    output.say()
-    if len(worst.history.rounds) <= 20:
-        output.print_table(worst.rows())
+    title = f"Worst history for at most {counted(pairs, 'safe pair')}"
+    if latex or len(worst.history.rounds) <= 20:
+        print_listing(title, worst, latex)
+    else:
+        output.say(title)
         output.say()
+    # A solver's rounded weights leave a ratio and a bound whose long fractions say nothing.
+    ratio, bound = (
+        ratio_text(each) if worst.optimal else f"{float(each):.6f}" for each in (worst.ratio, worst.bound)
+    )
     output.print_facts(
         {
-            "per-round bound ÷ safe optimum": f"{float(worst.ratio):.6f}",
-            f"no history{' in whole lots' if lot > 1 else ''} exceeds": f"{float(worst.bound):.6f}",
-            "safe bids in the lottery that proves it": len(worst.certificate),
+            f"{worst.rival_name} ÷ safe optimum": ratio,
+            f"no history{' in whole lots' if lot > 1 else ''} exceeds": bound,
+            "safe bids in the lottery that proves it"
+            if rival == "bound"
+            else "safe bids in the lottery against that rival": len(worst.certificate),
         }
     )

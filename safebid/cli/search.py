@@ -2,45 +2,68 @@
 
 import shlex
 from collections.abc import Callable
-from typing import Annotated
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated
 
 from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, RuleOptions, Seed, Tables, flag, option
-from uniform_price import Rules
-from uniform_price.exact import exact_text, show
+from uniform_price import InputError, Rules
+from uniform_price.exact import show
 from uniform_price.support.display import Tabular, counted
 from uniform_price.support.files import PICTURES
 
+if TYPE_CHECKING:
+    from bounds import FoundInstance
+
 Out = Annotated[str | None, option("FILE.json", "Save the result, to be replayed.")]
 Latex = Annotated[bool, flag("--latex", "Print the table as LaTeX, in exact fractions.")]
+RivalPairs = Annotated[int | None, option("m'", "The rival's pairs.  [default: m, or m + 1 if safe]")]
 TimeLimit = Annotated[float, option("SECONDS", "Stop here, with the best so far. So does Ctrl-C.")]
 
 
 def ratio(
     *,
     units: Annotated[int | None, option("M", "The most units.  [default: 4]")] = None,
-    rounds: Annotated[int | None, option("T", "The most rounds.  [default: as many as units]")] = None,
+    rounds: Annotated[str | None, option("T|any", "The most rounds.  [default: as many as units]")] = None,
+    reach: Annotated[str | None, option("R", "Find the fewest units whose worst ratio is R or more.")] = None,
+    delta: Annotated[
+        str | None, option("D", "With any rounds: how close to the supremum to come.  [default: 1/200]")
+    ] = None,
     pairs: Pairs = 1,
-    rival: Annotated[str, option("feasible|safe|bound", "The class to lose against.")] = "feasible",
-    rival_pairs: Annotated[int | None, option("m'", "Its pairs.  [default: m, or m + 1 if safe]")] = None,
+    rival: Annotated[
+        str, option("CLASS", "What to lose against: feasible, safe, bound or, under pay as bid, uniform.")
+    ] = "feasible",
+    rival_pairs: RivalPairs = None,
     values: Annotated[str | None, option("V", "Fix the valuation. " + options.VALUES_HELP)] = None,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     jobs: Annotated[int, option("N", "Processes for the numerical search.")] = 1,
     out: Out = None,
     plot: Plot = None,
+    plot_limit: Annotated[str | None, option("FILE", "Draw the worst ratio of each size up to M.")] = None,
     latex: Latex = False,
     json: Json = False,
     rules: RuleOptions,
     tables: Tables,
 ) -> None:
     """Find the instance of a size on which safe bids lose most."""
+    from bounds import fewest_units
+    from bounds.search.ratio_search import ANY
     from safebid.markets import write_instance
     from safebid.markets.files.instance_file import instance_to_json
     from safebid.proofs import search_ratio
 
     options.check_output(out, (".json",), values)
-    options.check_output(plot, PICTURES)
+    for picture in (plot, plot_limit):
+        options.check_output(picture, PICTURES)
+    asked = rules.over(Rules())
+    if plot_limit:
+        _require_supremum("--plot-limit", asked, values)
+    if reach is not None:
+        _require_supremum("--reach", asked, values)
+        if units is not None or rounds not in (None, ANY):
+            raise InputError("--reach: it finds the units for any number of rounds, so give neither")
+        units, rounds = asked.lot * fewest_units(reach, pairs, rival, rival_pairs, time_limit=time_limit), ANY
     with output.progress("Searching") as update:
         found = search_ratio(
             units,
@@ -49,7 +72,8 @@ def ratio(
             rival=rival,
             rival_pairs=rival_pairs,
             values=None if values is None else tables.valuation(values),
-            rules=rules.over(Rules()),
+            rules=asked,
+            delta=delta,
             time_limit=time_limit,
             seed=seed,
             jobs=jobs,
@@ -58,30 +82,76 @@ def ratio(
     if out:
         write_instance(found, out)
     output.draw(plot, "plot_found_instance", found)
+    output.draw(plot_limit, "plot_worst_ratio", found.units // asked.lot, pairs, rival, rival_pairs)
     if found.stopped:
         output.note(f"The search stopped early, since {found.stopped}.")
+    if found.held_back_by_rounds:
+        output.note(_about_more_rounds(found))
     replay = out and found.replay(shlex.quote(out))
     if json:
         output.print_json(
             {**found.to_dict(), "instance": instance_to_json(found), "replay": replay}, found.history
         )
         return
-    _print_table(f"Hardest instance found with {found.scope} (synthetic bids)", found, latex)
-    own_bid = found.own.strategy or "nothing"
+    if reach is not None:
+        output.say(f"The fewest units whose worst ratio is at least {reach}: {show(found.units)}")
+        output.say()
+    print_listing(f"Hardest instance found with {found.scope} (synthetic bids)", found, latex)
+    output.print_facts({**optima_of(found), **_bounds_of(found), "replay": replay})
+
+
+def _require_supremum(name: str, rules: Rules, values: str | None) -> None:
+    """Refuse an option that rests on the worst ratio of every size, where that is not known."""
+    from bounds.search.suprema import reduction_covers
+
+    if values is not None:
+        raise InputError(f"{name}: it is about all valuations, so give no --values")
+    if not reduction_covers(rules):
+        raise InputError(
+            f"{name}: the worst ratio is known for uniform prices with ties won and no tick, budget, reserve "
+            f"or cost of capital, and not under {rules}"
+        )
+
+
+def _about_more_rounds(found: "FoundInstance") -> str:
+    """The limit on rounds is blamed only where a bound for it is proved."""
+    from bounds.found import show_ratio
+
+    assert found.supremum is not None
+    more = f"With more rounds the ratio tends to {show_ratio(found.supremum)}: use --rounds any."
+    if found.bound is not None and found.bound < found.supremum:
+        return f"The limit on rounds holds the ratio back. {more}"
+    return f"The limit on rounds may be what holds the ratio back. {more}"
+
+
+def optima_of(found: "FoundInstance") -> dict[str, object]:
+    """What each side wins and bids, and the ratio."""
+    own = show(found.own.value)
+    if not found.own.optimal:
+        own += f" (none wins over {show(found.own.bound)})"
     rival_bid = f", bidding {found.richer.strategy}" if found.richer else ""
-    output.print_facts(
-        {
-            f"best safe bid, m = {pairs}": f"{show(found.own.value)}, bidding {own_bid}",
-            found.rival_name: f"{show(found.rival_value)}{rival_bid}",
-            "ratio": "unbounded"
-            if found.ratio is None
-            else f"{float(found.ratio):.6f} = {exact_text(found.ratio)}",
-            "no such instance exceeds": "nothing proved"
-            if found.bound is None or found.gap is None
-            else f"{show(found.bound)}, proved (gap {float(found.gap):.4f})",
-            "replay": replay,
-        }
-    )
+    return {
+        f"best safe bid, m = {found.pairs}": f"{own}, bidding {found.own.strategy or 'nothing'}",
+        found.rival_name: f"{show(found.rival_value)}{rival_bid}",
+        "ratio": "unbounded" if found.ratio is None else ratio_text(found.ratio),
+    }
+
+
+def _bounds_of(found: "FoundInstance") -> dict[str, object]:
+    from bounds.found import show_ratio
+
+    facts: dict[str, object] = {"no such instance exceeds": "nothing proved"}
+    if found.bound is not None and found.gap is not None:
+        facts["no such instance exceeds"] = f"{show_ratio(found.bound)}, proved (gap {float(found.gap):.4f})"
+    if found.supremum is not None:
+        facts["supremum for any number of rounds"] = ratio_text(found.supremum)
+    return facts
+
+
+def ratio_text(ratio: Fraction) -> str:
+    """`1.312500 = 21/16`, or the decimals alone if the fraction would not fit on a line."""
+    decimals = f"{float(ratio):.6f}"
+    return f"{decimals} = {ratio}" if ratio.denominator < 10**25 else decimals
 
 
 def regret(
@@ -115,7 +185,7 @@ def regret(
     if json:
         output.print_json({**found.to_dict(), "replay": replay}, found.history)
         return
-    _print_table(f"Each of {counted(rounds, 'round')} is drawn from these (synthetic bids)", found, latex)
+    print_listing(f"Each of {counted(rounds, 'round')} is drawn from these (synthetic bids)", found, latex)
     error = f"{found.error:.2g}, on fresh draws" if found.error else "none: every outcome was summed"
     forced = f"expected regret of any learner with {counted(pairs, 'safe pair')}, at least"
     forced += " (an estimate)" if found.error else ""
@@ -124,7 +194,8 @@ def regret(
     output.print_facts({forced: found.regret, "standard error": shown_error, "replay": replay})
 
 
-def _print_table(title: str, table: Tabular, latex: bool) -> None:
+def print_listing(title: str, table: Tabular, latex: bool) -> None:
+    """A title, and a table as text or as LaTeX."""
     output.say(title)
     output.say()
     if latex:

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from bounds import FoundInstance, HardInstance, WorstCase, hard_instance
 from safebid.plots import layout, style
+from safebid.plots.contests import draw_contest
 from safebid.plots.searches import plot_found_instance
 from uniform_price import InputError, backtest
 from uniform_price.errors import require_type
@@ -24,6 +25,23 @@ def plot_hard_instance(hard: HardInstance | FoundInstance, *, ax: Axes | None = 
 
     Two panels under `ax` show why: the units that they win in a round, and the number of rounds. An
     instance from `search_ratio` has no partitions, and gets the picture of `plot_found_instance`.
+
+    Parameters
+    ----------
+    hard : HardInstance or FoundInstance
+        The instance.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The top panel.
+
+    Examples
+    --------
+    >>> plot_hard_instance(hard_instance("safety", pairs=2)).get_legend_handles_labels()[1]
+    ["best feasible bid, m' = 2", 'best safe bid, m = 2']
     """
     if isinstance(hard, FoundInstance):
         return plot_found_instance(hard, ax=ax)
@@ -76,7 +94,33 @@ def plot_tightness(
     units: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Solve a hard instance for each δ, and draw its ratio as it approaches the limit."""
+    """Solve a hard instance for each δ, and draw its ratio as it approaches the limit.
+
+    Parameters
+    ----------
+    kind : {"safety", "pairs", "both", "one-pair"}
+        The family, as in `hard_instance`.
+    pairs : int
+        The safe bid's pairs, m.
+    rival_pairs : int, optional
+        The pairs of the richer class, m'.
+    deltas : iterable of numbers
+        How close to the limit each instance is to come.
+    units : int, optional
+        For "one-pair", the number of units.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> plot_tightness("safety", pairs=2, deltas=["1/2", "1/10"]).get_legend_handles_labels()[1]
+    ['exact ratio', 'limit 2', 'limit − δ']
+    """
     instances = [hard_instance(kind, pairs, rival_pairs, delta=delta, units=units) for delta in deltas]
     if not instances:
         raise InputError("deltas: found none, expected at least one")
@@ -99,8 +143,34 @@ def plot_tightness(
 
 @style.styled
 def plot_worst_case(worst: WorstCase, *, ax: Axes | None = None) -> Axes:
-    """Draw how often the worst history offers each number of units."""
+    """Draw how often the worst history offers each number of units.
+
+    Against a feasible or a safe rival the history has few kinds of rounds, and gets the prices and both
+    bids, as in `plot_found_instance`.
+
+    Parameters
+    ----------
+    worst : WorstCase
+        The result of `worst_case`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, or the upper of two panels.
+
+    Examples
+    --------
+    >>> from bounds import worst_case
+    >>> len(plot_worst_case(worst_case([6, 4], pairs=1)).patches)
+    2
+    """
     require_type("worst", worst, WorstCase)
+    if worst.rival_pairs is not None:
+        sizes = worst.pairs, worst.rival, worst.rival_pairs, worst.values.units, None
+        heading = f"Worst history: ratio {float(worst.ratio):.4f}"
+        return draw_contest(style.axes(ax), FoundInstance(worst.values, worst.history, *sizes), heading)
     rounds, lot = worst.history.rounds, worst.history.rules.lot
     units = [style.drawable(auction.bids[-1][1]) for auction in rounds]
     shares = [float(Fraction(100 * auction.repeat, worst.history.length)) for auction in rounds]

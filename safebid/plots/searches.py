@@ -9,6 +9,7 @@ from bounds import ContextScenarios, FoundInstance, RoundDistribution, TwoScenar
 from bounds.families.scenarios import Distribution
 from oracles import best_safe
 from safebid.plots import layout, style
+from safebid.plots.contests import draw_contest
 from uniform_price import History, InputError, Strategy, Valuation, backtest
 from uniform_price.errors import quote, require_type
 
@@ -18,43 +19,36 @@ _MOST_BIDS, _POINTS = 4, 300
 
 @style.styled
 def plot_found_instance(found: FoundInstance, *, ax: Axes | None = None) -> Axes:
-    """Draw the units that the safe bid and its rival win, round after round.
+    """Draw the prices of an instance with both best bids, and under them the units that each bid wins.
 
-    The areas are nearly their values.
+    The prices are nearly equal, and only their order decides who wins, so they are evenly spaced in that
+    order. A bid wins the units of a round for which its line is not under the round's.
+
+    Parameters
+    ----------
+    found : FoundInstance
+        An instance of `search_ratio`, `worst_ratio` or `pay_as_bid_loss`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The upper of the two panels.
+
+    Examples
+    --------
+    >>> from bounds import worst_ratio
+    >>> plot_found_instance(worst_ratio(4, pairs=2).instance()).get_xlabel()
+    'units'
     """
     require_type("found", found, FoundInstance)
-    own, rival = found.units_won()
-    order = sorted(range(len(own)), key=lambda at: -rival[at])
-    edges = np.cumsum([0.0, *(style.drawable(found.history.repeats[at]) for at in order)])
-    ax = style.axes(ax)
-    own_bid = f"best safe bid, m = {found.pairs}"
-    for units, name, look in (
-        (
-            rival,
-            found.rival_name,
-            {"facecolor": style.tint(ax, style.colour(1)), "edgecolor": style.colour(1)},
-        ),
-        (own, own_bid, {"facecolor": "none", "edgecolor": style.colour(0), "hatch": "///"}),
-    ):
-        heights = [style.drawable(units[at]) for at in order]
-        ax.bar(edges[:-1], heights, np.diff(edges), align="edge", label=name, lw=1.2, **look)
-    # Past this, the rare large rounds and the frequent small ones cannot both be seen on plain axes.
-    logarithmic = max(*rival, *own) > 30 and edges[-1] > 30
-    if logarithmic:
-        ax.set(xscale="log", yscale="log", xlim=(edges[1] / 3, edges[-1]), ylim=(0.5, None))
-    else:
-        for axis in (ax.xaxis, ax.yaxis):
-            style.group_thousands(axis, whole=True)
-    scale = " (log scale)" if logarithmic else ""
-    layout.label(ax, f"rounds, from the richest down{scale}", f"units won in a round{scale}")
     ratio = (
         "only the rival wins"
         if found.ratio is None
-        else f"the rival wins {float(found.ratio):.3f} times as much"
+        else f"ratio {float(found.ratio):.3f}"
     )
-    layout.title(ax, f"Found instance: {ratio}", _MADE_UP)
-    layout.legend(ax)
-    return ax
+    return draw_contest(style.axes(ax), found, f"Found instance: {ratio}")
 
 
 @style.styled
@@ -62,6 +56,26 @@ def plot_distribution(distribution: Distribution, *, seed: int = 0, ax: Axes | N
     """Draw how far each rival bid is ahead along one random history.
 
     No learner can know which will end on top.
+
+    Parameters
+    ----------
+    distribution : RoundDistribution, TwoScenarios or ContextScenarios
+        A distribution that forces regret.
+    seed : int
+        The seed of the history that is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from bounds import two_scenarios
+    >>> plot_distribution(two_scenarios(units=4, horizon=100)).get_xlabel()
+    'rounds'
     """
     if not isinstance(distribution, RoundDistribution | TwoScenarios | ContextScenarios):
         raise InputError(

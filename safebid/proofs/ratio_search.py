@@ -23,6 +23,7 @@ def search_ratio(
     rival_pairs: int | None = None,
     values: ValuationLike | None = None,
     rules: Rules | None = None,
+    delta: Amount | None = None,
     time_limit: Amount | None = 60,
     seed: int = 0,
     jobs: int = 1,
@@ -52,6 +53,8 @@ def search_ratio(
         A valuation to keep fixed.
     rules : Rules, optional
         The rules. The default is the paper's model.
+    delta : number, optional
+        For any number of rounds: how far under the supremum the instance may be, by default 1/200.
     time_limit : number or None
         Seconds for the whole call.
     seed : int
@@ -81,6 +84,7 @@ def search_ratio(
         rival_pairs,
         values=None if values is None else as_valuation(values),
         rules=as_rules(rules),
+        delta=delta,
         deadline=Deadline(time_limit),
         seed=seed,
         jobs=jobs,
