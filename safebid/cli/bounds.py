@@ -9,6 +9,7 @@ from safebid.cli import options, output
 from safebid.cli.options import Json, Pairs, Plot, Tables, option
 from safebid.cli.search import Latex, RivalPairs, optima_of, print_listing, ratio_text
 from uniform_price import InputError
+from uniform_price.errors import require_choice
 from uniform_price.exact import show
 from uniform_price.support.display import counted
 from uniform_price.support.files import PICTURES
@@ -47,8 +48,8 @@ def hard(
     latex: Latex = False,
     json: Json = False,
 ) -> None:
-    """Build and solve a hard instance: one of the paper's, or one-pair."""
-    from bounds import hard_instance
+    """Build and solve a hard instance: one of the paper's, or one of this project's."""
+    from bounds.families.hard import KINDS, hard_instance
 
     options.check_output(out, (".json", ".csv"))
     for picture in (plot, plot_limit):
@@ -60,6 +61,7 @@ def hard(
             raise InputError("pay-as-bid: both sides have any pairs, so give only --units and --delta")
         _pay_as_bid(16 if units is None else units, delta, out, plot, latex=latex, json=json)
         return
+    require_choice("kind", kind, (*KINDS, "pay-as-bid"))
     built = hard_instance(kind, pairs, rival_pairs, delta=delta, base=base, units=units)
     _save(built, out)
     output.draw(plot, "plot_hard_instance", built)

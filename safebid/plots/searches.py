@@ -43,11 +43,7 @@ def plot_found_instance(found: FoundInstance, *, ax: Axes | None = None) -> Axes
     'units'
     """
     require_type("found", found, FoundInstance)
-    ratio = (
-        "only the rival wins"
-        if found.ratio is None
-        else f"ratio {float(found.ratio):.3f}"
-    )
+    ratio = "only the rival wins" if found.ratio is None else f"ratio {float(found.ratio):.3f}"
     return draw_contest(style.axes(ax), found, f"Found instance: {ratio}")
 
 

@@ -40,7 +40,10 @@ def test_pay_as_bid_replays_under_both_formats(command):
     as_bid, uniform = replayed(command, loss.err.split("Replay it with: ")[1].strip())
     # Values 2, 1, 1, 1: a uniform price wins 4 × 2 + 2 × 3 + 5, and pay as bid the first unit 7 times.
     assert (Fraction(uniform["safe"][-1]), Fraction(as_bid["safe"][-1])) == (19, 14)
-    assert (Fraction(loss.json["ratio"]), Fraction(loss.json["guarantee"])) == (Fraction(19, 14), Fraction(19, 16))
+    assert (Fraction(loss.json["ratio"]), Fraction(loss.json["guarantee"])) == (
+        Fraction(19, 14),
+        Fraction(19, 16),
+    )
 
 
 def test_the_worst_case_takes_a_rival(command):
