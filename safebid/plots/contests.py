@@ -90,7 +90,7 @@ def _draw_prices(ax: Axes, found: FoundInstance) -> None:
     marked = sorted({round(place) for place in np.linspace(0, len(levels) - 1, _MOST_LABELS).tolist()})
     name, labels = _price_labels([levels[place] for place in marked])
     ax.set_yticks(marked, labels)
-    layout.label(ax, "units" + " (log scale)" * logarithmic, f"{name} (in order, not to scale)")
+    layout.label(ax, "units (log scale)" if logarithmic else "units", f"{name} (in order, not to scale)")
 
 
 def _bid_steps(bid: Strategy) -> _Steps:
@@ -136,4 +136,4 @@ def _draw_wins(ax: Axes, found: FoundInstance) -> None:
         for axis in (ax.xaxis, ax.yaxis):
             style.group_thousands(axis, whole=True)
     scale = " (log scale)" if logarithmic else ""
-    layout.label(ax, f"rounds, richest first{scale}", "units won" + "\n(log scale)" * logarithmic)
+    layout.label(ax, f"rounds, richest first{scale}", f"units won\n{scale}".strip())

@@ -39,19 +39,24 @@ def feasible_within_double(check: Check) -> None:
     by the safe bid at its own demands and at the most that each of its pairs wins when cut short."""
 
     def statement(case: Case) -> None:
-        check.at_most("feasible optimum", case.feasible[case.pairs], case.safe[2 * case.pairs])
-        feasible = case.best_feasible.strategy
-        won, demands = _units_won(case, feasible), list(feasible.demands)
-        for before, demand in pairwise([0, *feasible.demands]):
-            demands.append(max((units for units in won if before < units < demand), default=0))
-        matched = _units_won(case, _safe_bid(case, _of_rising_value(case, demands)))
-        short = max(
-            case.values.total(units) - case.values.total(own) for units, own in zip(won, matched, strict=True)
-        )
-        check.at_most("the safe bid's shortfall in a round", short, 0)
-        check.informative(case.feasible[case.pairs] > case.safe[case.pairs])
+        for pairs in range(1, case.pairs + 1):
+            check.at_most("feasible optimum", case.feasible[pairs], case.safe[2 * pairs])
+            if case.feasible[pairs] > case.safe[pairs]:
+                _check_safe_match(check, Case(case.values, case.history, pairs))
+                check.informative(True)
 
     check.for_all(check.cases.histories(), statement, "ratio")
+
+
+def _check_safe_match(check: Check, case: Case) -> None:
+    """The safe bid of the proof, against the best feasible one in each round."""
+    feasible, total = case.best_feasible.strategy, case.values.total
+    won, demands = _units_won(case, feasible), list(feasible.demands)
+    for before, demand in pairwise([0, *feasible.demands]):
+        demands.append(max((units for units in won if before < units < demand), default=0))
+    matched = _units_won(case, _safe_bid(case, _of_rising_value(case, demands)))
+    shortfall = max(total(units) - total(own) for units, own in zip(won, matched, strict=True))
+    check.at_most("the safe bid's shortfall in a round", shortfall, 0)
 
 
 @claim(OWN, "exhaustive", informative_if="a richer class wins more than the best safe bid", least=100)
@@ -206,7 +211,7 @@ def pay_as_bid_loss(check: Check) -> None:
 
 
 def _best_listed_bid(case: Case) -> Fraction:
-    """The most that a bid wins which keeps its RoI in these rounds, with one of their prices for each unit."""
+    """The best value of a bid that keeps its RoI in these rounds, with one of their prices for each unit."""
     rounds, best = case.history.rounds, Fraction(0)
     prices = sorted({price for auction in rounds for price, _ in auction.bids}, reverse=True)
     for unit_bids in combinations_with_replacement([*prices, Fraction(0)], case.values.units):
