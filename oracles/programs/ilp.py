@@ -1,6 +1,7 @@
 """Solving the integer programs without taking the solver's word."""
 
 import math
+import time
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -25,18 +26,20 @@ _SHORT_SEARCH, _LONG_SEARCH = 10**7, 10**9
 class _Attempts:
     """The best bid that has passed an exact replay, and the least bound that exact arithmetic backs.
 
-    Each step does nothing once the optimum is proven, or once there has been too little time for one.
+    Each step does nothing once the optimum is proven, or if there is too little time for it.
     """
 
     def __init__(self, problem: Problem, start: Strategy, bound: Fraction, deadline: Deadline) -> None:
         self._problem, self._deadline = problem, deadline
         self.best, self.bound = problem.replay(start), bound
         self._least_gain, self._too_late = Fraction(0), False
+        began = time.monotonic()
         try:
             self._formulation = formulate(problem, deadline)
         except OutOfTime:
             self._too_late = True
             return
+        self._seconds_to_build = time.monotonic() - began  # the search's tables take no longer
         gains = self._formulation.program.objective.values()
         self.bound = min(bound, sum((gain for gain in gains if gain > 0), Fraction(0)))
         # Every bid's utility is a sum of these gains, and so a multiple of their greatest common divisor.
@@ -104,8 +107,8 @@ class _Attempts:
         return True
 
     def search(self, work: int) -> None:
-        """Rule out every better bid without a solver, or find one."""
-        if self.proven or self.out_of_time:
+        """Rule out every better bid without a solver, or find one. That needs little time to start."""
+        if self.proven or not self._least_gain or self._deadline.left <= self._seconds_to_build:
             return
 
         def to_beat_after(strategy: Strategy) -> Fraction:
@@ -155,7 +158,7 @@ def by_solver_and_search(problem: Problem, start: Found, solver: Any, deadline: 
     attempts.relax(None)
     if solver is None:  # the search usually ends well before HiGHS would
         attempts.search(_SHORT_SEARCH)
-    if not attempts.branch(solver):
+    if not attempts.branch(solver) and not attempts.out_of_time:
         return attempts.found("the solver stopped before it had finished")
     attempts.search(_LONG_SEARCH)
     return attempts.found("the solver found nothing better, but too many bids remain to rule out exactly")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from oracles.programs import solvers
 from uniform_price import InputError
@@ -17,11 +17,12 @@ from uniform_price.support.deadline import Deadline, OutOfTime
 from uniform_price.support.files import FilePath, replacing
 
 Terms: TypeAlias = Mapping[int, Fraction | int]
+_Item = TypeVar("_Item")
 
 # The largest objective coefficient as the solver sees it. Its tolerances are absolute, near 1e-7, so a
 # large scale lets it tell apart values that differ in the tenth digit.
 _OBJECTIVE_SIZE = 10**5
-_ROWS_BETWEEN_CHECKS = 2_000
+_BETWEEN_CHECKS = 2_000
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,10 @@ class Program:
             return Answer([0.0] * len(self.variables), True, [0.0] * len(self.rows))
         deadline, began = deadline or Deadline(None), time.monotonic()
         scale = _OBJECTIVE_SIZE / max(map(abs, self.objective.values()))
-        # PuLP takes about as long to hand a model over and to read it back as to build it, and cannot be
-        # stopped while it does.
-        model, variables = self.to_pulp(scale, relaxed=relaxed, deadline=deadline.share(1 / 3))
-        seconds = deadline.seconds and deadline.seconds - 2 * (time.monotonic() - began)
+        # PuLP takes up to three times as long to hand a model over and to read it back as to build it, and
+        # cannot be stopped while it does.
+        model, variables = self.to_pulp(scale, relaxed=relaxed, deadline=deadline.share(1 / 4))
+        seconds = deadline.seconds and deadline.seconds - 3 * (time.monotonic() - began)
         if seconds is not None and seconds <= 0:
             raise OutOfTime
         guess = {variables[variable].name: value for variable, value in (start or {}).items()}
@@ -128,19 +129,25 @@ class Program:
         variables = []
         try:
             with without_garbage_collection():
-                for name, low, high, integer in self.variables:
+                for name, low, high, integer in _in_time(self.variables, deadline):
                     kind = "Integer" if integer and not relaxed else "Continuous"
                     variables.append(model.add_variable(name, float(low), float(high), kind))
                 gains = {variable: gain * scale for variable, gain in self.objective.items()}
                 model.setObjective(expression(gains, variables))
-                for number, (terms, limit) in enumerate(self.rows):
-                    if deadline and number % _ROWS_BETWEEN_CHECKS == 0:
-                        deadline.check()
+                for number, (terms, limit) in enumerate(_in_time(self.rows, deadline)):
                     row = solvers.at_most(expression(terms, variables), float(limit))
                     model.addConstraint(row, self.row_names[number])
         except OverflowError:
             raise InputError("values: found amounts above 1e300, which no solver can hold") from None
         return model, variables
+
+
+def _in_time(items: Sequence[_Item], deadline: Deadline | None) -> Iterator[_Item]:
+    """The items, for as long as there is time."""
+    for start in range(0, len(items), _BETWEEN_CHECKS):
+        if deadline:
+            deadline.check()
+        yield from items[start : start + _BETWEEN_CHECKS]
 
 
 def expression(terms: Terms, variables: Sequence[Any]) -> Any:

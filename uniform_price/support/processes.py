@@ -11,7 +11,8 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
-from uniform_price import InputError, limits
+from uniform_price import limits
+from uniform_price.errors import InputError
 
 JOBS = limits.Limit(256, "jobs")
 
