@@ -10,9 +10,15 @@ AREAS = {
         *(f"uniform_price/{name}.py" for name in ("clearing", "arrays/ranked", "replay")),
         *(f"uniform_price/round.py:Round.{name}" for name in ("units_left", "highest", "step_at")),
     ],
+    "formats": [
+        f"uniform_price/formats/{name}.py"
+        for name in ("base", "last_accepted", "first_rejected", "pay_as_bid")
+    ],
     "caps": ["uniform_price/caps.py", "uniform_price/safety.py"],
-    "the DAG": [f"graphs/{name}.py" for name in ("arrays", "counting", "explicit", "longest")],
-    "weight pushing": ["graphs/pushing.py", "graphs/lotteries.py"],
+    "weight pushing": ["graphs/pushing.py", "graphs/priced_pushing.py", "graphs/lotteries.py"],
+    "equilibria": ["oracles/market/*.py", "graphs/improvement.py", "bounds/families/anarchy.py"],
+    "the DAGs": ["graphs/*.py"],
+    "worst ratios": [f"bounds/search/{name}.py" for name in ("demand_game", "worst_demands", "worst_rounds")],
     "oracles": ["oracles/*.py", "oracles/*/*.py"],
     "the Tracker and pacing": [
         f"safebid/bidding/{name}.py" for name in ("forecasts", "best_reply", "tracker", "pace", "pacing")
@@ -25,7 +31,7 @@ AREAS = {
     "regret bounds": ["bounds/regret.py", "bounds/families/scenarios.py"],
 }
 
-# What only shows or saves a result, is the business of the tests and not of the claims.
+# What only shows or saves a result is the business of the tests and not of the claims.
 _OUTPUT_FUNCTIONS = ["__repr__", "_caption", "rows", "to_dict", "to_latex", "_listed", "*notes", "write*"]
 
 
