@@ -163,6 +163,7 @@ from .plots import (
     plot_richness as plot_richness,
     plot_surplus as plot_surplus,
     plot_tightness as plot_tightness,
+    plot_tradeoff as plot_tradeoff,
     plot_worst_case as plot_worst_case,
     plot_worst_ratio as plot_worst_ratio,
     save_figure as save_figure,

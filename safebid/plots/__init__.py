@@ -10,6 +10,7 @@ from safebid.plots.regret import plot_regret
 from safebid.plots.saving import save_figure
 from safebid.plots.searches import plot_distribution, plot_found_instance
 from safebid.plots.surplus import plot_regret_and_surplus as plot_regret_and_surplus, plot_surplus
+from safebid.plots.tradeoff import plot_tradeoff
 from safebid.plots.worst_ratios import plot_worst_ratio
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "plot_richness",
     "plot_surplus",
     "plot_tightness",
+    "plot_tradeoff",
     "plot_worst_case",
     "plot_worst_ratio",
     "save_figure",

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from bounds import RichnessCurve
 from oracles import Ladder
 from safebid.plots import layout, style
+from safebid.plots.formats import in_format
 from uniform_price.errors import require_type
 from uniform_price.exact import show
 
@@ -52,8 +53,10 @@ def plot_ladder(ladder: Ladder, *, ax: Axes | None = None) -> Axes:
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=4)
     # The names of the rungs take a third of the width, so these lines are kept short.
-    layout.label(ax, x=f"value ÷ safe optimum\nof {show(unit)}" if ladder.safe.value else "value")
-    layout.title(ax, f"Best fixed bids, m = {ladder.safe.pairs}\n", [ladder.origin])
+    safe = "safe optimum" if ladder.safe.optimal else "best safe found"
+    setting = in_format(ladder.safe.problem.rules) if ladder.safe.problem else ""
+    layout.label(ax, x=f"value ÷ {safe}\nof {show(unit)}" if ladder.safe.value else "value")
+    layout.title(ax, f"Best fixed bids, m = {ladder.safe.pairs}{setting}\n", [ladder.origin])
     return ax
 
 
@@ -93,6 +96,7 @@ def plot_richness(curve: RichnessCurve, *, ax: Axes | None = None) -> Axes:
     style.group_thousands(ax.xaxis, whole=True)
     ax.ticklabel_format(axis="y", useOffset=False)
     layout.label(ax, "pairs m", "best value ÷ upper bound")
-    layout.title(ax, "What more pairs are worth", [curve.origin])
+    caveat = "" if curve.optimal else ": the best bids found, not all proven optimal"
+    layout.title(ax, f"What more pairs are worth{caveat}", [curve.origin])
     layout.legend(ax)
     return ax

@@ -1,9 +1,12 @@
 """A bid against the valuation that it comes from."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from safebid.plots import layout, style
+from safebid.plots.formats import draw_reserve, in_format, price_name
 from safebid.plots.outcomes import plot_prices
 from uniform_price import History, Rules, Strategy, Valuation
 from uniform_price.caps import SafeCap
@@ -15,6 +18,7 @@ from uniform_price.convert import (
     as_strategy,
     as_valuation,
 )
+from uniform_price.formats import PAY_AS_BID
 from uniform_price.support.display import counted
 
 _CURVE_POINTS, _MARKED_UNITS = 400, 30
@@ -31,6 +35,9 @@ def plot_bids(
 ) -> Axes:
     """Draw a bid, the marginal values and the highest safe price.
 
+    Under pay as bid no single price is capped, so the limit is drawn for the mean price of the units so far,
+    beside the bid's own mean. A format of your own gets no such curve.
+
     Parameters
     ----------
     values : Valuation, list or str
@@ -40,7 +47,8 @@ def plot_bids(
     history : History, optional
         Auctions whose clearing prices are drawn too, as their median and their middle half.
     rules : Rules, optional
-        The target RoI and the budget, which lower the safe price. By default, the history's own.
+        The format, the reserve, and the target RoI and the budget, which lower the safe price. By default,
+        the history's own.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, those of a new figure.
 
@@ -73,14 +81,16 @@ def plot_bids(
             prices, [left, *corners], baseline=None, color=style.colour(0), lw=2.2, zorder=3, label="bid"
         )
         ax.plot(corners, prices, "o", color=style.colour(0), zorder=4)
-    cap = SafeCap(values, rules.replace(tick=None))
-    safe = [float(cap(demand)) for demand in demands]
-    marker = "." if units <= _MARKED_UNITS else None
-    ax.plot(list(map(float, demands)), safe, color=style.colour(1), marker=marker, label="highest safe price")
+    if isinstance(rules.pricing, str):
+        _safe_prices(ax, values, rules, demands)
+    if rules.pricing == PAY_AS_BID and strategy:
+        _mean_prices(ax, strategy, rules, demands)
+        style.heighten(ax, 4.4)  # for the longer legend
     ends = [left, *map(float, values.ends)]
     ax.stairs(worth, ends, baseline=None, color=style.GREY, ls=":", lw=1.6, label="marginal value")
     if past.length:
-        _middle_prices(ax, past)
+        _middle_prices(ax, past.replace(rules=rules))
+    draw_reserve(ax, rules)
     if logarithmic:
         ax.set_xscale("log")
     else:
@@ -90,9 +100,34 @@ def plot_bids(
     ax.use_sticky_edges = False
     layout.label(ax, "units per auction" + " (log scale)" * logarithmic, "price per unit")
     subject = f"A bid with {counted(len(strategy), 'pair')}" if strategy else "Safe prices, with no bid"
-    layout.title(ax, subject, [past.origin])
+    layout.title(ax, subject + in_format(rules), [past.origin])
     layout.legend(ax)
     return ax
+
+
+def _safe_prices(ax: Axes, values: Valuation, rules: Rules, demands: list[int]) -> None:
+    """The curve ends at the reserve, under which a bid wins nothing."""
+    caps = map(SafeCap(values, rules.replace(tick=None, reserve=0)), demands)
+    safe = [float(cap) if cap >= rules.reserve else math.nan for cap in caps]
+    name = "highest safe price" if rules.format.uniform else "highest safe mean price"
+    marker = "." if demands[-1] <= _MARKED_UNITS else None
+    ax.plot(list(map(float, demands)), safe, color=style.colour(1), marker=marker, label=name)
+
+
+def _mean_prices(ax: Axes, strategy: Strategy, rules: Rules, demands: list[int]) -> None:
+    """What a unit costs on average under pay as bid, for each number that the bid can win."""
+    most = sum(quantity for price, quantity in strategy.bids if price >= rules.reserve)
+    won = [demand for demand in demands if demand <= most]
+    means = [float(rules.format.worst_payment(strategy, units) / units) for units in won]
+    ax.plot(
+        list(map(float, won)),
+        means,
+        color=style.colour(0),
+        lw=1.2,
+        ls="--",
+        zorder=3,
+        label="bid's mean price",
+    )
 
 
 def _sampled_demands(values: Valuation, strategy: Strategy, logarithmic: bool) -> list[int]:
@@ -106,7 +141,9 @@ def _middle_prices(ax: Axes, history: History) -> None:
     prices = [style.drawable(price) for price in history.clearing_prices]
     shares = [repeat / history.length for repeat in history.repeats]
     low, median, high = np.quantile(prices, [0.25, 0.5, 0.75], weights=shares, method="inverted_cdf")
-    ax.axhline(median, color=style.colour(2), lw=1, ls="--", label="median price")
+    ax.axhline(
+        median, color=style.colour(2), lw=1, ls="--", label=f"median {price_name(history.rules, 'price')}"
+    )
     ax.axhspan(low, high, color=style.colour(2), alpha=0.13, lw=0, label="middle half")
 
 

@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 
 from safebid.plots import layout, style
+from safebid.plots.formats import draw_reserve, in_format, price_name
 from safebid.plots.timeline import Timeline
 from uniform_price import Backtest, InputError, Rules, Strategy, backtest
 from uniform_price.convert import HistoryLike, StrategyLike, ValuationLike, as_history, as_strategy
@@ -17,10 +18,11 @@ _MOST_PRICE_LINES = 12
 def plot_prices(
     history: HistoryLike, strategy: StrategyLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the clearing price of each auction without your bid.
+    """Draw the clearing price of each auction without your bid, and any reserve.
 
     The axis shows dates where the history has them in order. More than 1,500 prices are drawn as the mean and
-    the range of each day or week, or of equal groups where there are no dates.
+    the range of each day or week, or of equal groups where there are no dates. Under pay as bid the price
+    is the lowest winning bid.
 
     Parameters
     ----------
@@ -46,11 +48,13 @@ def plot_prices(
     bid = Strategy() if strategy is None else as_strategy(strategy)
     timeline, prices = Timeline(history), [style.drawable(price) for price in history.clearing_prices]
     ax = style.axes(ax)
-    timeline.line(ax, prices, style.colour(2), "clearing price")
+    timeline.line(ax, prices, style.colour(2), price_name(history.rules))
     _bid_prices(ax, bid)
+    draw_reserve(ax, history.rules)
     timeline.label_axis(ax)
     layout.label(ax, y="price per unit")
-    layout.title(ax, f"Clearing prices of {counted(history.length, 'auction')}", [history.origin])
+    subject = f"{price_name(history.rules).capitalize()}s of {counted(history.length, 'auction')}"
+    layout.title(ax, subject + in_format(history.rules), [history.origin])
     if len(ax.get_legend_handles_labels()[0]) > 1:
         layout.legend(ax)
     return ax
@@ -118,12 +122,13 @@ def plot_backtest(
     overspent = [outcome.over_budget(replay.rules) for outcome in outcomes]
 
     ax, below = layout.panels(style.axes(ax), (2.9, 1.7))
-    timeline.line(ax, prices, style.colour(2), "price")
+    timeline.line(ax, prices, style.colour(2), price_name(replay.rules, "price"))
     _bid_prices(ax, replay.strategy)
+    draw_reserve(ax, replay.rules)
     timeline.marks(ax, prices, broken, "breaks the RoI", marker="x", color=style.RED)
     timeline.marks(ax, prices, overspent, "over budget", marker="s", mfc="none", color=style.ink())
     layout.label(ax, y="price per unit")
-    layout.title(ax, _verdict(replay), [replay.history.origin])
+    layout.title(ax, _verdict(replay) + in_format(replay.rules), [replay.history.origin])
 
     group = timeline.bars(below, units, style.colour(0))
     if any(broken):

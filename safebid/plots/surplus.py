@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from safebid.learners import Run
 from safebid.learners.games.windows import Window, windows
 from safebid.plots import layout, style
+from safebid.plots.formats import in_format
 from safebid.plots.regret import plot_regret
 from uniform_price.errors import require_type
 from uniform_price.support.display import counted
@@ -60,7 +61,7 @@ def plot_surplus(run: Run, *, ax: Axes | None = None) -> Axes:
     style.group_thousands(ax.yaxis)
     layout.label(ax, "round", "surplus")
     found = counted(len(deficits), noun) if deficits else f"No {noun}"
-    layout.title(ax, f"{found} ended in deficit", [run.origin])
+    layout.title(ax, f"{found} ended in deficit{in_format(run.rules)}", [run.origin])
     layout.legend(ax)
     return ax
 
