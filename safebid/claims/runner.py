@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import lru_cache, partial
 
-from safebid.claims import own, paper
+from safebid.claims import coverage, own, paper
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.cases import SharedCases
 from safebid.claims.harness.claim import Claim
@@ -64,7 +64,7 @@ def verify(
         Whether to use larger grids, more random cases and longer runs.
     instance : Instance, optional
         Your own valuation and history, in place of the built-in cases. Claims that cannot be checked on it
-        are skipped, each with the reason.
+        are skipped, each with the reason. So are those that do not speak of its format or cost of capital.
     pairs : int, default 3
         The most pairs in a bid on your `instance`.
     progress : callable, optional
@@ -94,14 +94,15 @@ def verify(
     JOBS.check(jobs := count(jobs, "jobs"), "ask for fewer", "jobs")
     given = None if instance is None else _own_case(instance, pairs)
     shared = SharedCases(count(seed, "seed", least=0), thorough, given)
+    cases = _cases_by_claim(chosen, shared)
     report = progress or (lambda name: None)
     results: dict[str, Finding | str] = {}
     if jobs == 1 or len(chosen) == 1:
         for name in chosen:
             report(name)
-            results[name] = _finding_or_excuse(name, shared)
+            results[name] = _finding_or_excuse(name, cases[name])
     else:
-        finished = in_processes(partial(_in_worker, shared), chosen, jobs, "use fewer jobs")
+        finished = in_processes(partial(_in_worker, cases), chosen, jobs, "use fewer jobs")
         with closing(finished):
             for name, result in finished:
                 report(name)
@@ -111,11 +112,23 @@ def verify(
     return Verification(findings, skipped, shared.seed, thorough, given._caption() if given else None)
 
 
+def _cases_by_claim(names: list[str], shared: SharedCases) -> dict[str, SharedCases]:
+    """A claim that is checked under the paper's rules gets the user's reserve as competing bids."""
+    in_papers_model = shared
+    if shared.given and shared.given.rules.reserve:
+        in_papers_model = SharedCases(
+            shared.seed, shared.thorough, coverage.with_reserve_as_bids(shared.given)
+        )
+    return {name: shared if coverage.takes_reserve(name) else in_papers_model for name in names}
+
+
 def _finding_or_excuse(name: str, shared: SharedCases) -> Finding | str:
     """The finding for a claim, or else why it cannot be checked on the user's instance."""
     if shared.given and not CLAIMS[name].general:
         return "it is about instances of its own"
     try:
+        if shared.given:
+            coverage.require_coverage(name, shared.given)
         return CLAIMS[name].run(shared)
     except InputError as error:
         return str(error)
@@ -125,7 +138,8 @@ def _finding_or_excuse(name: str, shared: SharedCases) -> Finding | str:
 _workers_cases = lru_cache(maxsize=1)(SharedCases)
 
 
-def _in_worker(shared: SharedCases, name: str) -> tuple[str, Finding | str]:
+def _in_worker(cases: dict[str, SharedCases], name: str) -> tuple[str, Finding | str]:
+    shared = cases[name]
     return name, _finding_or_excuse(
         name, shared if shared.given else _workers_cases(shared.seed, shared.thorough)
     )

@@ -40,6 +40,7 @@ def verify(
 ) -> None:
     """Check the claims of the paper, and this project's own."""
     from safebid.claims import runner
+    from safebid.claims.coverage import OUTLIVE_A_COST
 
     options.check_output(report, (".html", ".htm"))
     if not instance and (values or rules != RuleOptions() or reading != Reading(seed=reading.seed)):
@@ -63,9 +64,11 @@ def verify(
         output.note(f"Wrote {report}.")
     files = _save_counterexamples(result, out)
     if json:
-        output.print_json({**result.to_dict(), "counterexamples": files}, own.history if own else None)
+        more = {"counterexamples": files, "outlive_cost_of_capital": list(OUTLIVE_A_COST)}
+        output.print_json(result.to_dict() | more, own.history if own else None)
     else:
         _print(result, files)
+        _say_what_outlives_a_cost(result, own)
     if not result.passed:
         raise typer.Exit(1)
 
@@ -86,6 +89,19 @@ def _save_counterexamples(result: "Verification", folder: str) -> dict[str, str]
             raise
         output.note(f"The counterexamples were not saved, so choose a folder with --out: {error}")
         return {}
+
+
+def _say_what_outlives_a_cost(result: "Verification", own: Instance | None) -> None:
+    from safebid.claims.coverage import OUTLIVE_A_COST
+
+    is_asked = (
+        own.history.rules.cost_of_capital if own else any(each.id == "cost-of-capital" for each in result)
+    )
+    if is_asked:
+        output.say(
+            f"These statements outlive a cost of capital α > 0: {', '.join(OUTLIVE_A_COST)}. "
+            "Bidding at the cap (undominated) does not, and the others on optima are checked only at α = 0."
+        )
 
 
 def _print(result: "Verification", files: dict[str, str]) -> None:

@@ -11,6 +11,7 @@ from safebid.markets.eex.reconstruction import MILLIONTHS
 from uniform_price import History, InputError, Round
 from uniform_price.errors import require_type
 from uniform_price.exact import show
+from uniform_price.formats import LAST_ACCEPTED
 
 # The protocol keeps up to 99 units of an auction, and a simulation takes up to 299 auctions.
 UNITS = 100
@@ -33,19 +34,22 @@ def normalised(history: History) -> History:
     """The auctions of a history as the protocol needs them: 100 units each, at prices in (0, 1].
 
     Prices are min–max normalised over all bids. Each hundredth of the supply becomes one unit, at the price
-    bid for its middle. No price is under a millionth, so that whoever wins something pays something.
+    bid for its middle. No price is under a millionth, so that whoever wins something pays something. A
+    reserve takes the place of every lower bid, and of those that are missing.
 
     >>> normalised(History([Round("90x3000,70x1000,50x9000", supply=4000)])).rounds
     (Round('1x75,0.5x25', supply=100),)
     """
     require_type("pool", history, History)
+    history.rules.require("the paper's protocol", pricing=[LAST_ACCEPTED], cost_of_capital=False)
+    reserve = history.rules.reserve
     lowest, highest = _price_range(history)
 
     @cache
     def rescaled(position: int) -> Round:
         auction = history.rounds[position]
         middles = (auction.supply * (2 * unit + 1) // (2 * UNITS) + 1 for unit in range(UNITS))
-        prices = [auction.highest(middle) for middle in middles]
+        prices = [max(auction.highest(middle), reserve) for middle in middles]
         scaled = {price: round((price - lowest) / (highest - lowest) * MILLIONTHS) for price in set(prices)}
         return Round.scaled([max(scaled[price], 1) for price in prices], MILLIONTHS, [1] * UNITS, UNITS)
 
@@ -56,12 +60,14 @@ def normalised(history: History) -> History:
         f"normalised to [0, 1], and each supply was cut into {UNITS} units. The studies draw their own "
         "values, and use no tick or lot."
     )
+    if reserve:
+        note += f" The reserve of {show(reserve)} counts as a competing bid for every unit."
     return History(rounds, origin=history.origin, notes=(*history.notes, note))
 
 
 def _price_range(history: History) -> tuple[Fraction, Fraction]:
     extremes = {
-        Fraction(price, auction.denominator)
+        max(Fraction(price, auction.denominator), history.rules.reserve)
         for auction in history.rounds
         for price in auction.numerators[:1] + auction.numerators[-1:]
     }

@@ -54,7 +54,8 @@ def reproduce(
         Your own bids, in place of `statistics`. Their prices are min–max normalised over all bids, with a
         floor of one millionth. Each auction's supply is cut into 100 units, each at the price bid for its
         middle. Of more than 2,000 auctions, 2,000 evenly spaced ones are used. Your valuation, tick and lot
-        play no part. A pool with fewer auctions than a run needs shortens the run, and a note says so.
+        play no part. A pool with fewer auctions than a run needs shortens the run, and a note says so. A
+        reserve counts as competing bids. Another format than the paper's, or a cost of capital, is refused.
     out : str or path, optional
         A folder for the tables and figures, and for each simulation as it finishes. The same call later
         runs only those that are missing: a saved one is used if the study, seed, bids and safebid version

@@ -56,3 +56,17 @@ def test_a_short_pool_shortens_the_runs_and_says_so(name, bids):
     study = reproduce(name, pool=bids, simulations=1)
     assert study.records[0][0]["rounds"] == 12
     assert any(note.endswith(" to 12.") for note in study.notes)
+
+
+def test_a_reserve_takes_the_place_of_lower_and_missing_bids():
+    pool = normalised(History([Round([9, 7, 1], supply=4)], rules=Rules(reserve=5)))
+    assert pool.rounds[0].bids == ((1, 25), (Fraction(1, 2), 25), (Fraction(1, 10**6), 50))
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [(Rules(pricing="pay-as-bid"), "pay-as-bid"), (Rules(cost_of_capital=1), "cost of capital")],
+)
+def test_the_studies_stay_with_the_papers_format_and_buyer(rules, cause):
+    with pytest.raises(InputError, match=cause):
+        reproduce("richness", pool=History([[9, 5], [3, 2]], rules=rules))

@@ -1,0 +1,203 @@
+"""Our results on the first rejected bid and on pay as bid."""
+
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from oracles import best_safe
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check, ratio
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
+from safebid.claims.harness.format_cases import check_replay, check_solution, sample_bids, small_cases
+from safebid.claims.twins import trials
+from safebid.claims.twins.auction import safe_prices
+from safebid.claims.twins.listed_bids import ListedBids
+from safebid.claims.twins.sorted_bids import Sorting
+from uniform_price import Round, Strategy, Valuation, breaking_round, classify
+from uniform_price.caps import block_price
+from uniform_price.formats import FIRST_REJECTED, LAST_ACCEPTED, PAY_AS_BID
+
+_NO_TIME = 1e-9
+
+
+def _cases(check: Check, number: int, pricing: str, *named: Case) -> list[Case]:
+    """Cases in one format, for a buyer who maximises value. The `named` ones are informative at any seed."""
+    cases = [*check.cases.built_in(named), *small_cases(check, number)]
+    return [case.under(pricing=pricing, cost_of_capital=0) for case in cases]
+
+
+def _instance(values: list[int], rounds: list[list[int]], pairs: int) -> Case:
+    return Case(Valuation(values), trials.synthetic([Round(bids, len(bids)) for bids in rounds]), pairs)
+
+
+def _check_safety(check: Check, twin: Sorting, bid: Strategy, stated: bool) -> None:
+    """Sorting and `classify` must both say what is stated, and an unsafe bid must have a breaking round."""
+    values, rules = twin.case.values, twin.rules
+    check_replay(check, twin, bid)
+    check.require(twin.is_safe(bid) == stated, f"by sorting, {bid} is {'not ' * stated}safe")
+    check.require((classify(values, bid, rules) != "overbid") == stated, f"{bid} is classified wrongly")
+    witness = breaking_round(values, bid, rules)
+    is_broken = witness is not None and not twin.survives(bid, witness)
+    check.require(is_broken != stated, f"the breaking round of {bid} is wrong")
+
+
+@claim(
+    OWN, "exact", informative_if="a bid is feasible but not safe, or the format raises the optimum", least=5
+)
+def first_rejected(check: Check) -> None:
+    """If the first rejected bid sets the price, a bid is safe under exactly the same caps, and is
+    RoI-feasible if and only if each of its pairs is on its own. The feasible optimum is at least that under
+    the last accepted bid. With ties won and no tick, lot or budget, it is at most that of 2m safe pairs."""
+
+    def optima(case: Case) -> None:
+        twin, usual = Sorting(case), case.under(pricing=LAST_ACCEPTED)
+        check_solution(check, twin, case.best_safe, "safe")
+        check_solution(check, twin, case.best_feasible, "feasible")
+        check.equal("safe optimum, against last accepted,", case.best_safe.value, usual.best_safe.value)
+        gain = ratio(case.best_feasible.value, usual.best_feasible.value)
+        check.at_least("feasible optimum ÷ that of last accepted", gain, 1)
+        plain = case.under(ties="win", tick=None, lot=1, budget=None)
+        check.at_most(
+            "feasible ÷ 2m safe pairs", ratio(plain.best_feasible.value, plain.safe[2 * case.pairs]), 1
+        )
+        check.informative(gain > 1)
+
+    def bids(case: Case) -> None:
+        twin, caps = Sorting(case), safe_prices(case.values, case.rules)
+        for bid in sample_bids(check, case):
+            check.consider_bid(bid)
+            pairs = [(price, demand) for price, demand in bid.by_demand() if price >= case.rules.reserve]
+            safe = all(price <= caps[demand] for price, demand in pairs)
+            _check_safety(check, twin, bid, safe)
+            alone = all(twin.replay(Strategy([pair])).feasible for pair in pairs)
+            check.require(twin.replay(bid).feasible == alone, f"{bid} is not as feasible as its pairs")
+            check.informative(alone and not safe)
+
+    cases = _cases(check, 40, FIRST_REJECTED, _instance([6, 2], [[9, 6], [1, 1]], 1))
+    check.for_all(cases, optima, "solve --class feasible")
+    check.for_all(cases, bids)
+    check.feature("feasible ÷ 2m safe pairs")
+
+
+@claim(
+    OWN, "exact", informative_if="the bid is safe under a uniform price, and not under pay as bid", least=5
+)
+def pay_as_bid_safe(check: Check) -> None:
+    """Under pay as bid, a bid is safe if and only if Σ b_j q_j over the pairs up to l is at most W at Q_l,
+    for each pair l. A target RoI and a budget lower that limit, and pairs under the reserve do not count."""
+
+    def statement(case: Case) -> None:
+        twin, rules, marginal = Sorting(case), case.rules, case.values.expand()
+        caps = safe_prices(case.values, rules)
+        at_the_caps = [Strategy.from_demands((caps[end], end) for end in ends) for ends in pairwise(caps)]
+        for bid in [*sample_bids(check, case), *filter(None, at_the_caps)]:
+            check.consider_bid(bid)
+            spent = accumulate(price * quantity for price, quantity in bid.bids)
+            safe = all(
+                (1 + rules.roi) * paid <= sum(marginal[:demand]) and paid <= (rules.budget or paid)
+                for paid, (price, demand) in zip(spent, bid.by_demand(), strict=True)
+                if price >= rules.reserve
+            )
+            _check_safety(check, twin, bid, safe)
+            check.informative(not safe and all(price <= caps[demand] for price, demand in bid.by_demand()))
+
+    check.for_all(_cases(check, 40, PAY_AS_BID), statement)
+    check.feature("payment")
+
+
+@claim(OWN, "exact", informative_if="a feasible bid is not safe", least=20)
+def pay_as_bid_safety_is_free(check: Check) -> None:
+    """Under pay as bid with single units, ending each pair of an RoI-feasible bid at the most that it ever
+    won gives a safe bid that wins the same and pays no more. So the safe and the feasible optimum are equal.
+    With lots they can differ."""
+
+    def trimming(case: Case) -> None:
+        twin = Sorting(case)
+        for bid in sample_bids(check, case, 30):
+            if (replay := twin.replay(bid)).feasible:
+                check.consider_bid(bid)
+                trimmed = _trimmed(bid, replay.units)
+                check.require(twin.is_safe(trimmed), f"{trimmed} is not safe")
+                check.require(twin.replay(trimmed).units == replay.units, f"{trimmed} wins other units")
+                check.at_most("payment of the safe bid", twin.replay(trimmed).payment, replay.payment)
+                check.informative(not twin.is_safe(bid))
+
+    def optima(case: Case) -> None:
+        twin = Sorting(case)
+        if twin.all_bids:
+            check.equal("feasible optimum, against the safe one,", twin.best("feasible"), twin.best("safe"))
+            check_solution(check, twin, case.best_safe, "safe")
+            check_solution(check, twin, case.best_feasible, "feasible")
+
+    cases = [case.under(lot=1) for case in _cases(check, 20, PAY_AS_BID)]
+    check.for_all(cases, optima, "solve --class feasible")
+    check.for_all(cases, trimming)
+    for case in check.cases.built_in([_instance([3, 1], [[3]], 1).under(pricing=PAY_AS_BID, lot=2)]):
+        check.note("With the values 3 and 1 in one lot, a single unit sold at 3 goes only to an unsafe bid.")
+        check.consider(case, "solve --class feasible")
+        check_solution(check, twin := Sorting(case), case.best_feasible, "feasible")
+        check.equal("what safety costs with a lot of 2", case.best_feasible.value - twin.best("safe"), 3)
+    check.feature("feasible optimum, against the safe one,")
+
+
+def _trimmed(bid: Strategy, won: tuple[int, ...]) -> Strategy:
+    """Each pair ends at the most that the bid won within it. A pair that no round ends in is dropped."""
+    pairs = []
+    for price, (before, demand) in zip(bid.prices, pairwise((0, *bid.demands)), strict=True):
+        if within := [units for units in won if before < units <= demand]:
+            pairs.append((price, max(within)))
+    return Strategy.from_demands(pairs)
+
+
+# A uniform price lets the bid 6x1,4x1 win everything. Paid as bid it would cost 10, for a value of 8.
+_DEARER = _instance([6, 2], [[9, 6], [4, 4]], 2)
+
+
+@claim(OWN, "exact", informative_if="the uniform price wins more", least=1)
+def pay_as_bid_wins_less(check: Check) -> None:
+    """A bid wins the same units in each format, and pays most under pay as bid and least under the first
+    rejected bid. So with as many pairs, pay as bid never wins more, in the safe or the feasible class."""
+
+    def statement(case: Case) -> None:
+        twins = [Sorting(case.under(pricing=each)) for each in (PAY_AS_BID, LAST_ACCEPTED, FIRST_REJECTED)]
+        for bid in sample_bids(check, case, 6):
+            for dearer, cheaper in pairwise(twin.replay(bid) for twin in twins):
+                check.require(dearer.units == cheaper.units, f"{bid} wins other units in another format")
+                check.at_most("payment, against the dearer format,", cheaper.payment, dearer.payment)
+        twin, uniform = twins[0], twins[1].case
+        check_solution(check, twin, case.best_safe, "safe")
+        share = ratio(case.best_safe.value, uniform.best_safe.value)
+        check.at_most("safe optimum ÷ that of the uniform price", share, 1)
+        if twin.all_bids:
+            feasible_share = ratio(twin.best("feasible"), uniform.best_feasible.value)
+            check.at_most("feasible optimum ÷ that of the uniform price", feasible_share, 1)
+        check.informative(share < 1)
+
+    check.for_all(_cases(check, 60, PAY_AS_BID, _DEARER), statement)
+    check.feature("safe optimum ÷ that of the uniform price")
+
+
+@claim(OWN, "exact", informative_if="the search wins more than the best block averages", least=1)
+def block_averages(check: Check) -> None:
+    """A bid whose every pair offers the mean value of its own units is safe under pay as bid. The search's
+    bid is safe and wins at least as much as any of them. No safe bid passes its bound, even with no time."""
+
+    def statement(case: Case) -> None:
+        twin, listed = Sorting(case), ListedBids(case.values, case.pairs, case.rules)
+        for nodes, bid in zip(listed.paths, listed.bids, strict=True):
+            demands = [node * case.rules.lot for node in nodes]
+            prices = [block_price(case.values, case.rules, *block) for block in pairwise([0, *demands])]
+            check.require(
+                Strategy.from_demands(zip(prices, demands, strict=True)) == bid, f"{bid} is mispriced"
+            )
+            check.require(twin.is_safe(bid), f"the block averages {bid} are not safe")
+        most = max((twin.replay(bid).value for bid in listed.bids), default=Fraction(0))
+        for best in (case.best_safe, best_safe(case.values, case.history, case.pairs, time_limit=_NO_TIME)):
+            check_solution(check, twin, best, "safe")
+            check.at_least("the search's value ÷ that of block averages", ratio(best.value, most), 1)
+        check.informative(case.best_safe.value > most)
+
+    # The bid 5x1,3x1 wins all three units. Block averages offer 6 and 2, or 4 for both.
+    low_first_price = _instance([6, 2], [[9, 5], [3, 3]], 2)
+    check.for_all(_cases(check, 60, PAY_AS_BID, low_first_price, _DEARER), statement)
+    check.feature("the search's value ÷ that of block averages")

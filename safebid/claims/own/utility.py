@@ -1,0 +1,125 @@
+"""Our results on buyers who maximise value − α × payment."""
+
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from graphs import heaviest_paths, longest_path, path_to_strategy, path_value
+from graphs.explicit import priced_dag as explicit_priced_dag
+from graphs.literal_weights import priced_edge
+from safebid.claims.harness.case import Case
+from safebid.claims.harness.check import Check, ratio
+from safebid.claims.harness.claim import claim
+from safebid.claims.harness.findings import OWN
+from safebid.claims.harness.format_cases import check_replay, check_solution, sample_bids, small_cases
+from safebid.claims.twins import trials
+from safebid.claims.twins.auction import safe_prices
+from safebid.claims.twins.sorted_bids import Sorting
+from uniform_price import Round, Strategy, Valuation
+from uniform_price.formats import BUILT_IN
+
+_PATHS = 10
+
+# Bidding for the second unit raises the price of the first, and costs more than it is worth at α = 1.
+_DEMAND_REDUCTION = Case(Valuation([6, 4]), trials.synthetic([Round([3, 1], 2), Round([9, 2], 2)]), 2)
+
+
+def _in_each_format(check: Check, number: int) -> list[Case]:
+    """The built-in cases in all three formats. The user's keeps its own."""
+    cases = small_cases(check, number)
+    built_in = check.cases.built_in([_DEMAND_REDUCTION, *cases])
+    return [case.under(pricing=pricing) for case in built_in for pricing in BUILT_IN] or cases
+
+
+@claim(OWN, "exact", informative_if="a bid of several pairs pays something", least=30)
+def priced_dag(check: Check) -> None:
+    """In each format, let the edge from demand Q' to the pair (p, Q) weigh what that pair adds to Q' units
+    bid at a price above all others. The weights of a path add up to its bid's value, and to its payment. So
+    the longest path has the most utility of the bids under the caps: with a uniform price, the safe ones."""
+
+    def sums(case: Case) -> None:
+        twin = Sorting(case)
+        for bid in sample_bids(check, case, 6):
+            check.consider_bid(bid)
+            steps = zip((0, *bid.demands), bid.prices, bid.demands, strict=False)
+            edges = [priced_edge(case.values, case.history, case.rules, *step) for step in steps]
+            check.equal("Σ of the edges' values", sum(value for value, _ in edges), twin.replay(bid).value)
+            check.equal("Σ of the edges' payments", sum(paid for _, paid in edges), twin.replay(bid).payment)
+            check.informative(len(bid) > 1 and twin.replay(bid).payment > 0)
+
+    def longest(case: Case) -> None:
+        twin = Sorting(case)
+        check_solution(check, twin, case.best_safe, "safe")
+        if twin.all_bids:
+            _check_graph(check, twin)
+
+    cases = [
+        case.under(cost_of_capital=case.rules.cost_of_capital or check.rng.choice(("1/3", "1")))
+        for case in _in_each_format(check, 12)
+    ]
+    check.for_all(cases, sums)
+    check.for_all(cases, longest)
+    check.feature("Σ of the edges' payments")
+
+
+def _check_graph(check: Check, twin: Sorting) -> None:
+    case = twin.case
+    caps = safe_prices(case.values, case.rules)
+    dag = explicit_priced_dag(case.values, case.history, case.pairs, case.rules, caps)
+    for path in heaviest_paths(dag, _PATHS):
+        replay = twin.replay(path_to_strategy(dag, path))
+        for weight, total in (
+            ("weight", replay.utility),
+            ("value", replay.value),
+            ("payment", replay.payment),
+        ):
+            check.equal(f"a path's {weight}", path_value(dag, path, weight=weight), total)
+    capped = (bid for bid in twin.all_bids if all(price <= caps[end] for price, end in bid.by_demand()))
+    most = max((twin.replay(bid).utility for bid in capped), default=Fraction(0))
+    check.equal("longest path", max(path_value(dag, longest_path(dag)), Fraction(0)), max(most, Fraction(0)))
+
+
+@claim(OWN, "exact", informative_if="the best bid gives up value, or beats every bid at the caps", least=3)
+def cost_of_capital(check: Check) -> None:
+    """As the cost of capital α rises, the value and the payment of the best safe bid never rise. With α > 0,
+    bidding at the caps is no longer best, and the per-round bound still bounds a feasible bid's utility."""
+
+    def statement(case: Case) -> None:
+        proven = []
+        for cost in sorted({Fraction(0), Fraction(1, 2), Fraction(1), case.rules.cost_of_capital}):
+            minding = case.under(cost_of_capital=cost)
+            twin, best = Sorting(minding), minding.best_safe
+            check_solution(check, twin, best, "safe")
+            check_replay(check, twin, best.strategy)
+            most = twin.best("feasible") if twin.all_bids else best.utility
+            check.at_most("utility ÷ per-round bound", ratio(most, minding.upper_bound), 1)
+            if best.optimal:
+                proven.append(twin.replay(best.strategy))
+            if best.optimal and case.rules.format.uniform:
+                check.at_least("utility, against bids at the caps,", best.utility, _best_at_the_caps(twin))
+                check.informative(best.utility > _best_at_the_caps(twin))
+        for cheaper, dearer in pairwise(proven):
+            check.at_most("value at a higher cost", dearer.value, cheaper.value)
+            check.at_most("payment at a higher cost", dearer.payment, cheaper.payment)
+            check.informative(dearer.value < cheaper.value)
+
+    check.for_all(_in_each_format(check, 9), statement)
+    for case in check.cases.built_in([Case(Valuation([6]), trials.synthetic([Round([1], 1)]), 1)]):
+        check.note(
+            "For one unit worth 6 against a bid of 1, the cap leaves no utility at α = 1, and 1 leaves 5."
+        )
+        check.consider(minding := case.under(cost_of_capital=1))
+        check.equal(
+            "what bidding at the cap loses",
+            minding.best_safe.utility - _best_at_the_caps(Sorting(minding)),
+            5,
+        )
+    check.feature("utility ÷ per-round bound")
+
+
+def _best_at_the_caps(twin: Sorting) -> Fraction:
+    """The most utility of the bids that are undominated when α = 0."""
+    caps = safe_prices(twin.case.values, twin.rules)
+    chosen = (ends for size in range(twin.case.pairs + 1) for ends in combinations(caps, size))
+    return max(
+        twin.replay(Strategy.from_demands((caps[end], end) for end in ends)).utility for ends in chosen
+    )
