@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+import threading
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from uniform_price.replay import realised_roi
 from uniform_price.support.display import Row, cell_text, counted, origin_note
 
 _PRICE_DIGITS = 8
+_SECONDS_BETWEEN_LINES = 10.0
 _BOLD_YELLOW, _PLAIN = "\x1b[1;33m", "\x1b[0m"
 
 _held: list[str] = []
@@ -139,7 +141,8 @@ def print_sheet(
 ) -> None:
     """The bid as it would be submitted, with any columns `beside` it."""
     if not strategy:
-        reason = "the totals leave no room for one" if paced else "no allowed price would win anything"
+        gain = "any utility" if rules.cost_of_capital else "anything"
+        reason = "the totals leave no room for one" if paced else f"no allowed price would win {gain}"
         say(f"No bid: {reason}.")
         return
     rows: list[Row] = []
@@ -180,32 +183,71 @@ def about(history: History) -> str:
     return counted(history.length, "auction") + origin_note(history.origin)
 
 
+def under(rules: Rules) -> str:
+    """`, under pay-as-bid pricing and a reserve of 2`: how the auction and the buyer differ from the paper's.
+
+    >>> under(Rules(roi=1)), under(Rules(pricing="first-rejected", cost_of_capital=0.5))
+    ('', ', under first-rejected pricing and a cost of capital of 0.5')
+    """
+    named = []
+    if rules.pricing != Rules().pricing:
+        named.append(f"{rules.format.name} pricing")
+    if rules.reserve:
+        named.append(f"a reserve of {show(rules.reserve)}")
+    if rules.cost_of_capital:
+        named.append(f"a cost of capital of {show(rules.cost_of_capital)}")
+    if not named:
+        return ""
+    return ", under " + " and ".join(filter(None, (", ".join(named[:-1]), named[-1])))
+
+
 @contextmanager
 def progress(title: str, total: int | None = None) -> Iterator[Callable[..., None]]:
-    """A bar on a terminal, and a line every ten seconds elsewhere. Yields a function like rich's `update`."""
+    """A spinner on a terminal, and a line every ten seconds elsewhere, whether or not the work reports.
+
+    Yields a function like rich's `update`. Once there is a total, the spinner has a bar beside it.
+    """
     if not sys.stderr.isatty():
-        yield _Lines(title, total).update
+        with _Lines(title, total) as lines:
+            yield lines.update
         return
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
+    columns = SpinnerColumn("line"), *Progress.get_default_columns(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=total)
         yield lambda **changes: bar.update(task, **changes)
 
 
 class _Lines:
+    """Reports from a thread of its own, since a solver may not call back for minutes."""
+
     def __init__(self, title: str, total: int | None) -> None:
         self._state: dict[str, Any] = {"description": title, "total": total, "completed": 0}
-        self._due = time.monotonic() + 10
+        self._began = time.monotonic()
+        # Waiting on a bare lock makes no objects, so it starts no collection of a busy solver's garbage.
+        self._working = threading.Lock()
+        self._reporter = threading.Thread(target=self._report, daemon=True)
+
+    def __enter__(self) -> "_Lines":
+        self._working.acquire()
+        self._reporter.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._working.release()
+        self._reporter.join()
 
     def update(self, advance: int = 0, **changes: Any) -> None:
         self._state.update(changes)
         self._state["completed"] += advance
-        if time.monotonic() > self._due:
-            so_far = ": {completed:,} of {total:,}" if self._state["total"] else ""
-            note(("{description}" + so_far).format(**self._state))
-            self._due = time.monotonic() + 10
+
+    def _report(self) -> None:
+        state = self._state
+        while not self._working.acquire(timeout=_SECONDS_BETWEEN_LINES):
+            so_far = f": {state['completed']:,} of {state['total']:,}" if state["total"] else ""
+            _to_stderr(_plain(f"{state['description']}{so_far} ({time.monotonic() - self._began:.0f} s)"))
 
 
 def draw(path: str | None, plot: str, *arguments: Any) -> None:

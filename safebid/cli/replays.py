@@ -5,8 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from safebid.cli import output
-from uniform_price import Backtest, History
+from uniform_price import Backtest, History, Rules
 from uniform_price.exact import exact_text, show
+from uniform_price.formats import FIRST_REJECTED, PAY_AS_BID
+from uniform_price.support.display import Row
 
 
 def days_covered(history: History) -> tuple[dt.date, dt.date] | None:
@@ -21,16 +23,16 @@ def per_auction(replay: Backtest) -> dict[str, Fraction]:
 
 
 def facts(replay: Backtest) -> dict[str, object]:
-    """The dates, and each total with its mean beside it."""
+    """The dates, and each total with its mean beside it. Utility is shown where it is not just the value."""
     days = days_covered(replay.history)
     dates = days and " to ".join(dict.fromkeys(map(str, days)))
-    known = {
-        "dates": dates,
-        **output.totals(replay.value, replay.payment, replay.rules),
-        "units won": show(replay.units),
-    }
+    means = dict(zip(("value", "payment", "units won"), per_auction(replay).values(), strict=True))
+    known: dict[str, object] = {"dates": dates}
+    if replay.rules.cost_of_capital:
+        known["utility"] = output.money(replay.utility)
+        means["utility"] = replay.utility / (replay.history.length or 1)
+    known |= {**output.totals(replay.value, replay.payment, replay.rules), "units won": show(replay.units)}
     if replay.history.length > 1:
-        means = dict(zip(("value", "payment", "units won"), per_auction(replay).values(), strict=True))
         width = max(len(str(known[name])) for name in means)
         known |= {
             name: f"{known[name]!s:{width}}  ({_rounded(mean)} per auction)" for name, mean in means.items()
@@ -38,10 +40,28 @@ def facts(replay: Backtest) -> dict[str, object]:
     return known
 
 
+def rows(replay: Backtest) -> list[Row]:
+    """Each round's outcome, with its utility where there is a cost of capital."""
+    if not replay.rules.cost_of_capital:
+        return list(replay.rows())
+    played = zip(replay.rows(), replay.outcomes, strict=True)
+    return [row | {"utility": outcome.utility(replay.rules)} for row, outcome in played]
+
+
+def explain(rules: Rules) -> None:
+    """Say what the figures mean under rules other than the paper's."""
+    if rules.pricing == FIRST_REJECTED:
+        output.say("Each unit costs the highest bid that loses, which may be one of yours.")
+    if rules.pricing == PAY_AS_BID:
+        output.say("Each unit costs what you bid for it. An auction's price is only its lowest winning bid.")
+    if rules.cost_of_capital:
+        output.say(f"Utility is value − {show(rules.cost_of_capital)} × payment. The best bid has the most.")
+
+
 def _rounded(mean: Fraction) -> str:
-    if not Fraction(1, 1000) < mean < 10**15:
+    if not Fraction(1, 1000) < abs(mean) < 10**15:
         return show(mean)
-    return f"{float(mean):,.0f}" if mean >= 1000 else f"{float(mean):,.4g}"
+    return f"{float(mean):,.0f}" if abs(mean) >= 1000 else f"{float(mean):,.4g}"
 
 
 def json_keys(replay: Backtest) -> dict[str, Any]:

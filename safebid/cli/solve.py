@@ -1,19 +1,26 @@
 """`solve` and `ratio`: the best bids in hindsight."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from safebid.cli import options, output, replays
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
-from uniform_price import InputError, backtest, limits
+from uniform_price import Backtest, History, InputError, Valuation, limits
 from uniform_price.exact import exact_text, show
+from uniform_price.formats import UNIFORM_PRICE
+from uniform_price.support.deadline import Deadline
 from uniform_price.support.display import counted
 from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
+    from bounds import RichnessCurve
+    from oracles import Solution
     from oracles.problem import Problem
+
+_LEAST_SECONDS = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,25 +33,26 @@ class Exports:
         options.check_output(self.write_model, (".lp", ".mps"))
         options.check_output(self.graphml, (".graphml", ".xml"))
         options.check_output(self.plot_dag, PICTURES)
-        if kind != "safe" and (self.graphml or self.plot_dag):
-            raise InputError(f"--class: found {kind!r}, but the DAG that is saved or drawn is that of 'safe'")
+        if kind == "cumulative" and (self.graphml or self.plot_dag):
+            raise InputError("--class: found 'cumulative', but only 'safe' and 'feasible' have a DAG")
 
     def write(self, problem: "Problem") -> None:
         import graphs
         from oracles.programs.modelling import write_problem
 
-        if self.write_model:
-            write_problem(problem, self.write_model)
-            output.note(f"Wrote {self.write_model}.")
         if self.plot_dag:
+            problem.rules.require("--plot-dag", pricing=UNIFORM_PRICE, cost_of_capital=False)
             edges = graphs.count_edges(problem.values.units // problem.rules.lot, problem.pairs)
             limits.DRAWN_EDGES.check(edges, "use a larger lot or fewer pairs")
         if self.graphml or self.plot_dag:
-            dag = graphs.strategy_dag(problem.values, problem.history, problem.pairs)
+            dag = graphs.strategy_dag(problem.values, problem.history, problem.pairs, kind=problem.kind)
             output.draw(self.plot_dag, "plot_dag", dag, graphs.longest_path(dag))
             if self.graphml:
                 graphs.write_graphml(dag, self.graphml)
                 output.note(f"Wrote {self.graphml}.")
+        if self.write_model:
+            write_problem(problem, self.write_model)
+            output.note(f"Wrote {self.write_model}.")
 
 
 def solve(
@@ -61,6 +69,9 @@ def solve(
     solver: options.Solver = None,
     time_limit: options.TimeLimit = None,
     lp_bound: Annotated[bool, flag("--lp-bound", "Add the bound from the LP relaxation.")] = False,
+    tradeoff: Annotated[
+        bool, flag("--tradeoff", "Give the best bids for costs of capital from 0 to 1.")
+    ] = False,
     plot: Plot = None,
     json: Json = False,
     rules: RuleOptions,
@@ -74,17 +85,46 @@ def solve(
 
     options.check_output(plot, PICTURES)
     exports.check(kind)
+    if tradeoff:
+        _refuse_beside_tradeoff(
+            window=window,
+            total_budget=total_budget,
+            method=method,
+            solver=solver,
+            time_limit=time_limit,
+            lp_bound=lp_bound or None,
+            cost_of_capital=rules.cost_of_capital,
+            **asdict(exports),
+        )
     valuation, history = reading.problem(files, values, rules)
+    if tradeoff:
+        _show_tradeoff(
+            valuation,
+            history.replace(rules=history.rules.replace(cost_of_capital=0)),
+            pairs,
+            kind,
+            plot,
+            json,
+        )
+        return
+    deadline = Deadline(time_limit)
     problem = Problem.of(kind, valuation, history, pairs, None, window, total_budget)
-    exports.write(problem)
-    solution = best.solve(problem, method or ("ilp" if kind == "cumulative" else "fast"), solver, time_limit)
-    replay = backtest(valuation, history, solution.strategy)
-    settings: dict[str, Any] = {"window": window, "total_budget": total_budget, "time_limit": time_limit}
-    relaxed = (
-        oracles.lp_bound(valuation, history, pairs, kind=kind, solver=solver, **settings)
-        if lp_bound
-        else None
-    )
+    relaxed = None
+    with output.progress("Writing") as update:
+        exports.write(problem)
+        if time_limit and deadline.left < time_limit / 2:
+            output.hold("Writing a file cannot be cut short, so solving got half of the time limit after it.")
+            deadline = Deadline(time_limit / 2)
+        update(description="Solving")
+        method = method or ("ilp" if kind == "cumulative" else "fast")
+        solution = best.solve(problem, method, solver, _seconds(deadline, 2 / 3 if lp_bound else 1))
+        if lp_bound:
+            update(description="Solving the LP relaxation")
+            settings: dict[str, Any] = {"kind": kind, "window": window, "total_budget": total_budget}
+            relaxed = oracles.lp_bound(
+                valuation, history, pairs, solver=solver, time_limit=_seconds(deadline), **settings
+            )
+    replay = problem.replay(solution.strategy)
     output.draw(plot, "plot_bid_and_prices", valuation, solution.strategy, history)
     if json:
         replayed = replay.to_dict()
@@ -94,29 +134,73 @@ def solve(
             {**solution.to_dict(), **shown, **replays.json_keys(replay), "class": kind, **extra}, history
         )
     else:
-        best_of = "Best" if solution.optimal else "Best so far, not proven optimal:"
-        output.say(
-            f"{best_of} {kind} bid with at most {counted(pairs, 'pair')}, over {output.about(history)}"
-        )
-        output.say()
-        output.print_sheet(solution.strategy, history.rules)
-        output.say()
-        output.print_facts(
-            replays.facts(replay)
-            | {
-                "auctions that break the RoI": replay.violations or None,
-                "upper bound": None
-                if solution.optimal
-                else f"{show(solution.bound)} (gap {solution.gap:.2%})",
-                "LP bound": relaxed,
-                "safe": "yes, whatever the others bid" if replay.safe else "no: other bids could break it",
-            }
-        )
-        output.say()
-        output.say("Your values and the bid's quantities are per auction. The bid is fitted to the past.")
-        output.say("For the next auction, run `safebid advise`, which follows the price.")
+        _print_solution(solution, kind, replay, relaxed)
     if not solution.optimal:
         output.note(f"The optimum is not proven, since {solution.reason}. The gap is {solution.gap:.2%}.")
+        if lp_bound and time_limit:
+            output.note(
+                "The LP bound holds, but the time limit may have left it above the relaxation's optimum."
+            )
+        raise typer.Exit(1)
+
+
+def _seconds(deadline: Deadline, part: float = 1) -> float | None:
+    """The time limit for the next step: a part of the time that is left."""
+    return None if deadline.seconds is None else max(part * deadline.left, _LEAST_SECONDS)
+
+
+def _print_solution(solution: "Solution", kind: str, replay: Backtest, relaxed: Fraction | None) -> None:
+    best_of = "Best" if solution.optimal else "Best so far, not proven optimal:"
+    setting = output.about(replay.history) + output.under(replay.rules)
+    output.say(f"{best_of} {kind} bid with at most {counted(solution.pairs, 'pair')}, over {setting}")
+    output.say()
+    output.print_sheet(solution.strategy, replay.rules)
+    output.say()
+    bound = "bound on utility" if replay.rules.cost_of_capital else "bound"
+    output.print_facts(
+        replays.facts(replay)
+        | {
+            "auctions that break the RoI": replay.violations or None,
+            f"upper {bound}": None
+            if solution.optimal
+            else f"{show(solution.bound)} (gap {solution.gap:.2%})",
+            f"LP {bound}": relaxed,
+            "safe": "yes, whatever the others bid" if replay.safe else "no: other bids could break it",
+        }
+    )
+    output.say()
+    replays.explain(replay.rules)
+    output.say("Your values and the bid's quantities are per auction. The bid is fitted to the past.")
+    output.say("For the next auction, run `safebid advise`, which follows the price.")
+
+
+def _refuse_beside_tradeoff(**given: object) -> None:
+    for name, setting in given.items():
+        if setting is not None:
+            raise InputError(f"--tradeoff: found --{name.replace('_', '-')}, which belongs to a single solve")
+
+
+def _show_tradeoff(
+    values: Valuation, history: History, pairs: int, kind: str, plot: str | None, json: bool
+) -> None:
+    import oracles
+
+    with output.progress("Solving for each cost of capital"):
+        curve = oracles.tradeoff(values, history, pairs, kind=kind)
+    output.draw(plot, "plot_tradeoff", curve)
+    if json:
+        about = {"class": kind, "pairs": pairs, "rounds": history.length, "optimal": curve.optimal}
+        output.print_json({**curve.to_dict(), **about}, history)
+    else:
+        setting = output.about(history) + output.under(history.rules)
+        output.say(f"Best {kind} bids with at most {counted(pairs, 'pair')}, over {setting}")
+        output.say()
+        output.print_table(curve.rows())
+        output.say()
+        output.say("Each bid maximises value − cost of capital × payment. The bids are fitted to the past.")
+    if not curve.optimal:
+        worst = max((each for each in curve.solutions if not each.optimal), key=lambda each: each.gap)
+        output.note(f"Not every optimum is proven, since {worst.reason}. The largest gap is {worst.gap:.2%}.")
         raise typer.Exit(1)
 
 
@@ -137,26 +221,54 @@ def ratio(
     reading: Reading,
 ) -> None:
     """Compare safe bids with richer ones, for 1 to m pairs."""
-    import bounds
     import oracles
 
     options.check_output(plot, PICTURES)
-    if not ladder and (window, solver, time_limit) != (8, None, None):
-        raise InputError("--window, --solver and --time-limit: found no --ladder, which they belong to")
+    if not ladder and (window, solver) != (8, None):
+        raise InputError("--window and --solver: found no --ladder, which they belong to")
     valuation, history = reading.problem(files, values, rules)
-    curve = bounds.richness_curve(valuation, history, pairs)
-    rungs = None
-    if ladder:
-        rungs = oracles.ladder(valuation, history, pairs, window=window, solver=solver, time_limit=time_limit)
+    history.rules.require("ratio", cost_of_capital=False)
+    if time_limit is not None and not ladder and history.rules.format.uniform:
+        raise InputError("--time-limit: found no --ladder or pay-as-bid search, which it belongs to")
+    deadline, rungs = Deadline(time_limit), None
+    with output.progress("Solving"):
+        curve = _richness_curve(
+            valuation, history, pairs, deadline.share(1 / 3) if ladder and time_limit else deadline
+        )
+        if ladder:
+            rungs = oracles.ladder(
+                valuation, history, pairs, window=window, solver=solver, time_limit=_seconds(deadline)
+            )
     output.draw(plot, "plot_ladder" if rungs else "plot_richness", rungs or curve)
     if json:
         extra = {"ladder": rungs.to_dict()} if rungs else {}
         output.print_json({**curve.to_dict(), "rounds": history.length, **extra}, history)
     else:
-        output.say(f"Best values over {output.about(history)}; per-round bound {show(curve.upper_bound)}")
+        best = "Best values" if curve.optimal else "Best values found, not all proven optimal,"
+        setting = output.about(history) + output.under(history.rules)
+        output.say(f"{best} over {setting}; per-round bound {show(curve.upper_bound)}")
         for table in filter(None, (curve, rungs)):
             output.say()
             output.print_table(table.rows())
-    if rungs and not rungs.optimal:
-        output.note("Not every optimum is proven.")
+    if not curve.optimal or (rungs and not rungs.optimal):
+        output.note("Not every optimum is proven. The true ones may be higher, and their ratios may differ.")
         raise typer.Exit(1)
+
+
+def _richness_curve(values: Valuation, history: History, pairs: int, deadline: Deadline) -> "RichnessCurve":
+    """The searches under pay as bid share the time. A longest path needs no limit."""
+    import bounds
+    import oracles
+
+    if deadline.seconds is None or history.rules.format.uniform:
+        return bounds.richness_curve(values, history, pairs)
+    safe = oracles.best_safe(values, history, pairs, time_limit=_seconds(deadline, 1 / 2)).by_pairs
+    feasible = oracles.best_feasible(values, history, pairs, time_limit=_seconds(deadline)).by_pairs
+    return bounds.RichnessCurve(
+        tuple(each.value for each in safe),
+        # A safe bid is feasible, so it counts where the second search was stopped sooner.
+        tuple(max(own.value, stricter.value) for own, stricter in zip(feasible, safe, strict=True)),
+        oracles.upper_bound(values, history),
+        history.origin,
+        all(each.optimal for each in (*safe, *feasible)),
+    )
