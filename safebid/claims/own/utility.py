@@ -10,9 +10,9 @@ from safebid.claims.harness.case import Case
 from safebid.claims.harness.check import Check, ratio
 from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
-from safebid.claims.harness.format_cases import check_replay, check_solution, sample_bids, small_cases
 from safebid.claims.twins import trials
 from safebid.claims.twins.auction import safe_prices
+from safebid.claims.twins.format_cases import check_replay, check_solution, sample_bids, small_cases
 from safebid.claims.twins.sorted_bids import Sorting
 from uniform_price import Round, Strategy, Valuation
 from uniform_price.formats import BUILT_IN
