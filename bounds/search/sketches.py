@@ -139,8 +139,6 @@ class Space:
                 held += repeat
         return tuple(rounds)
 
-    ladders = cascades
-
     def neighbour(self, sketch: Sketch, rng: Random) -> Sketch:
         """A sketch of this size that differs in one or two small ways."""
         for _ in range(rng.choice((1, 1, 2, 3))):

@@ -14,13 +14,14 @@ from safebid.claims.harness.claim import Claim
 from safebid.claims.harness.findings import Finding
 from safebid.claims.harness.solving import OutOfReach, trying_at_most
 from safebid.claims.harness.time_limit import until
-from safebid.claims.near_misses import climb_from_ladders, margin
+from safebid.claims.near_misses import climb_from_cascades, margin
+from safebid.claims.worst_cases import worst_cases
 from uniform_price import InputError, Rules
 from uniform_price.errors import quote, require_type
 from uniform_price.exact import Amount, count
 from uniform_price.support.deadline import Deadline, OutOfTime
 
-_USUAL_UNITS, _LADDER_PAIRS, _MOVES = 12, 3, 200
+_USUAL_UNITS, _CASCADE_PAIRS, _MOVES = 12, 3, 200
 _BRUTE_FORCE_BIDS = 100  # in one case, under a user's own format
 
 
@@ -36,8 +37,8 @@ def check_conjecture(
 ) -> Finding:
     """Try a statement on many cases, and search for one on which it is false.
 
-    It tries the claims' instances and ladders like the paper's hard ones, and then climbs from the nearest
-    misses.
+    It tries the claims' instances, those of `worst_ratio` and cascades of rounds like the paper's hard ones,
+    and then climbs from the nearest misses.
 
     Parameters
     ----------
@@ -126,15 +127,19 @@ class _Trial:
             named = self._rules.ties != "index" or any(auction.bidders for auction in case.history.rounds)
             if named and (lots is None or case.values.units <= lots):
                 self._try(case.under(self._rules_in_lots))
-        check.note("Then ladders of rounds, and a numerical search from the nearest misses.")
+        check.note(
+            "Then the worst instances of each size, cascades of rounds, and a search from near misses."
+        )
         most = lots or _USUAL_UNITS
+        for case in worst_cases(most, self._rules_in_lots):
+            self._try(case)
         spaces = [  # small ones first, so that a counterexample is small
             Space(units, rounds, self._rules_in_lots)
             for units in sorted({*range(2, min(most, _USUAL_UNITS) + 1), most})
             for rounds in (units, 60 * units)
         ]
         moves = _MOVES * (20 if check.thorough else 1)
-        climb_from_ladders(spaces, _LADDER_PAIRS, self._margin, moves, check.rng)
+        climb_from_cascades(spaces, _CASCADE_PAIRS, self._margin, moves, check.rng)
 
     def _margin(self, case: Case) -> float:
         seen = self._try(case)

@@ -13,7 +13,7 @@ from uniform_price import Instance, Rules
 from uniform_price.exact import approximate
 from uniform_price.frozen import set_fields
 
-_CLIMBS, _MOST_RUNGS = 3, 12
+_CLIMBS, _MOST_SIZES = 3, 12
 
 
 class _Watched:
@@ -118,16 +118,16 @@ def margin(conjecture: Callable[[Case], object], case: Case) -> float:
     return gaps[-1] if gaps else 1.0
 
 
-def climb_from_ladders(
+def climb_from_cascades(
     spaces: Iterable[Space], pairs: int, try_case: Callable[[Case], float], moves: int, rng: Random
 ) -> None:
-    """Try the ladders of each space, and search on from the nearest misses. `try_case` gives the `margin`."""
+    """Try each space's cascades, and search on from the nearest misses. `try_case` gives the `margin`."""
 
     def closeness(instance: Instance) -> float:
         assert instance.values is not None
         return 1 - try_case(Case(instance.values, instance.history, pairs))
 
-    ladders = [(space, sketch) for space in spaces for sketch in dict.fromkeys(space.ladders(_MOST_RUNGS))]
-    ladders.sort(key=lambda start: -closeness(start[0].instance(start[1])))
-    for space, sketch in ladders[:_CLIMBS]:
+    cascades = [(space, sketch) for space in spaces for sketch in dict.fromkeys(space.cascades(_MOST_SIZES))]
+    cascades.sort(key=lambda start: -closeness(start[0].instance(start[1])))
+    for space, sketch in cascades[:_CLIMBS]:
         space.climb(closeness, sketch, moves, rng)

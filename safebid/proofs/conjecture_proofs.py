@@ -18,8 +18,10 @@ from safebid.claims.answers import (
 )
 from safebid.claims.harness.case import Case, shrink
 from safebid.claims.harness.case_sources import found_cases
+from safebid.claims.harness.findings import Counterexample
 from safebid.claims.harness.watching import Watch
-from safebid.claims.near_misses import climb_from_ladders, margin
+from safebid.claims.near_misses import climb_from_cascades, margin
+from safebid.claims.worst_cases import worst_cases
 from safebid.proofs.any_case import MAY_USE, AnyCase, UnknownFigures
 from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
 from safebid.proofs.replays import Replay, run_on_unknowns
@@ -53,7 +55,18 @@ def prove_conjecture(conjecture: Conjecture, size: Size, rules: Rules, deadline:
     except _Refuted as refuted:
         small = _made_small(refuted.case, conjecture)
         return replace(proof, verdict="refuted", problem=counterexample(conjecture, small))
-    return replace(proof, reason=reason) if reason else replace(proof, verdict="proved")
+    if reason:
+        return replace(proof, reason=reason)
+    return replace(proof, verdict="proved", with_more_rounds=_false_with_more_rounds(conjecture, size, rules))
+
+
+def _false_with_more_rounds(conjecture: Conjecture, size: Size, rules: Rules) -> Counterexample | None:
+    """A counterexample among the worst instances that are past this size only in their rounds."""
+    for worst in worst_cases(size.units, rules):
+        case = Case(worst.values, worst.history, min(worst.pairs, size.pairs))
+        if case.history.length > size.rounds and is_false_on(conjecture, case):
+            return counterexample(conjecture, _made_small(case, conjecture))
+    return None
 
 
 class _Refuted(Exception):
@@ -149,7 +162,7 @@ class _Attempt:
             return margin(self._conjecture, case)
 
         spaces = [Space(units, size.rounds, self._rules) for units in range(1, size.units + 1)]
-        climb_from_ladders(spaces, size.pairs, replayed_margin, _MOVES, rng)
+        climb_from_cascades(spaces, size.pairs, replayed_margin, _MOVES, rng)
 
     def _witnesses(
         self, branches: list[Branch], *, in_round_numbers: bool = False

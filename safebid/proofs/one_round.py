@@ -5,6 +5,7 @@ Each holds in every round of a history, and so for any number of them.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import combinations
 
 from safebid.proofs.auction import Auction, Bid, Rival, beats, pair_ends, single_pair
 from safebid.proofs.terms import (
@@ -194,6 +195,21 @@ def max_of_pairs(world: World) -> Iterator[Part]:
         as_its_pairs.append(any_of([bid[0] <= 0, *as_one]))
     by_each = all_of(implies(all_of([ends, result.won[0]]), pair.won[0]) for ends, pair in alone)
     yield Part(True, all_of(as_its_pairs), by_each, bid=bid)
+
+
+@one_round_theorem(part="the step for one round")
+def worst_ratio(world: World) -> Iterator[Part]:
+    """Where a pair at its highest safe price wins x units, that of a smaller demand q wins at least
+    min(q, x)."""
+    demands = range(1, world.units + 1)
+    pairs = (single_pair(world.buyer.safe_price(demand), demand, world.units) for demand in demands)
+    won = [world.clear(pair, world.auctions[0]).won for pair in pairs]
+    # Each is one of the first q units: whether the pair of demand q wins it, and whether a larger pair does.
+    units = [
+        (won[q - 1][unit], won[more - 1][unit]) for q, more in combinations(demands, 2) for unit in range(q)
+    ]
+    keeps_up = all_of(implies(by_larger, by_smaller) for by_smaller, by_larger in units)
+    yield Part(True, keeps_up, all_of(same(*both) for both in units))
 
 
 @one_round_theorem()

@@ -3,20 +3,24 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from bounds.rivals import UNIFORM, Rival
 from bounds.search.sketches import Space
 from bounds.search.whole_lots import with_ties_won
 from safebid.claims.harness.case import Case
 from safebid.proofs.counterexamples import in_whole_numbers, with_repeats
+from safebid.proofs.optima import lists_bids
 from safebid.proofs.several_rounds import feasible_rival
 from safebid.proofs.solver import Query
 from safebid.proofs.terms import Real, Truth, all_of, times
 from safebid.proofs.worlds import AllInstances, OneInstance, Size, provable_rules
-from uniform_price import Instance
+from uniform_price import InputError, Instance, Rules
 from uniform_price.formats import LAST_ACCEPTED
-from uniform_price.support.deadline import Deadline
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 # Past this, for units³ × rounds², the solver has not been seen to prove even a loose bound in a minute.
 _REACH = 40_000
+# The same where the model lists the bids, as under pay as bid.
+_REACH_OF_LISTED_BIDS = 2_000
 
 
 @dataclass(frozen=True)
@@ -31,21 +35,33 @@ class RatioQuestion:
 
     @classmethod
     def of(cls, space: Space, pairs: int, rival: str, rival_pairs: int) -> "RatioQuestion | None":
-        """None where the size is past the solver's reach, or there is a tick, which the model lacks."""
-        if space.rules.tick or space.units**3 * space.rounds**2 > _REACH or space.rounds > 24:
+        """None where the size is past the solver's reach, or the model lacks a rule, as it does a tick."""
+        try:
+            rules = provable_rules(space.rules)
+        except InputError:
             return None
-        if space.rules.pricing != LAST_ACCEPTED or space.rules.reserve:
+        reach = _REACH_OF_LISTED_BIDS if lists_bids(rules) else _REACH
+        if space.units**3 * space.rounds**2 > reach or space.rounds > 24:
             return None
-        size = Size(space.units, space.rounds, pairs)
-        world = AllInstances(
-            size, provable_rules(space.rules), values=space.values.expand() if space.values else None
-        )
+        try:
+            return cls._modelled(space, rules, pairs, Rival(rival, rival_pairs))
+        except OutOfTime:  # it has too many bids to list
+            return None
+
+    @classmethod
+    def _modelled(cls, space: Space, rules: Rules, pairs: int, rival: Rival) -> "RatioQuestion":
+        size, values = Size(space.units, space.rounds, pairs), space.values.expand() if space.values else None
+        world = AllInstances(size, rules, values=values)
         given: Truth = True
-        if rival == "feasible":
-            given, value = feasible_rival(world, min(rival_pairs, space.units))
+        if rival.kind == "feasible":
+            given, value = feasible_rival(world, min(rival.pairs, space.units))
         else:
             world.rounds_in_any_order()
-            value = world.safe(rival_pairs) if rival == "safe" else world.upper_bound()
+            # Unknowns with the same names are the same to the solver, so the two worlds are one instance.
+            rivals_world = world
+            if rival.kind == UNIFORM:
+                rivals_world = AllInstances(size, rules.replace(pricing=LAST_ACCEPTED), values=values)
+            value = world.upper_bound() if rival.kind == "bound" else rivals_world.safe(rival.pairs)
         return cls(space, world, all_of([world.well_formed, given]), world.safe(pairs), value)
 
     def instance_above(self, ratio: Fraction, deadline: Deadline) -> Instance | None:

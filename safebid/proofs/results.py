@@ -57,6 +57,9 @@ class Proof(Tabular):
         The SMT-LIB queries. The statement is proved if all are unsatisfiable.
     part : str, optional
         How much of the claim of `verify` with the same id the statement is, if not all of it.
+    with_more_rounds : optional
+        For a conjecture that is proved only because of the limit on rounds: a `case` with no more units on
+        which it is false, with the command that replays it. That there is none proves nothing.
 
     Examples
     --------
@@ -79,6 +82,7 @@ class Proof(Tabular):
     seconds: float = field(default=0.0, compare=False)
     scripts: tuple[str, ...] = field(default=(), compare=False)
     part: str | None = None
+    with_more_rounds: Counterexample | None = None
 
     @property
     def counterexample(self) -> Case | None:
@@ -121,19 +125,23 @@ class Proof(Tabular):
         return paths
 
     def rows(self) -> Iterator[Row]:
-        yield {"claim": self.id, "verdict": self.verdict, "part of it": self.part or "all", "for": self.scope}
+        scope = f"only {self.scope}; false with more rounds" if self.with_more_rounds else self.scope
+        yield {"claim": self.id, "verdict": self.verdict, "part of it": self.part or "all", "for": scope}
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("id", "verdict", "units", "rounds", "pairs", "statement", "part", "reason", "seconds")
-        problem = self.problem and {
-            "reason": self.problem.reason,
-            "replay": self.problem.replay(f"{self.id}.json"),
-            "instance": instance_to_json(self.problem.case),
-        }
         return {
             **{key: getattr(self, key) for key in keys},
             "rules": self.rules.to_dict(),
-            "counterexample": problem,
+            "counterexample": self._as_json(self.problem),
+            "with_more_rounds": self._as_json(self.with_more_rounds),
+        }
+
+    def _as_json(self, problem: Counterexample | None) -> dict[str, Any] | None:
+        return problem and {
+            "reason": problem.reason,
+            "replay": problem.replay(f"{self.id}.json"),
+            "instance": instance_to_json(problem.case),
         }
 
     def __bool__(self) -> bool:
@@ -143,13 +151,18 @@ class Proof(Tabular):
     def _ending(self) -> str:
         if self.problem:
             return f": {self.counterexample!r}"
+        if self.with_more_rounds:
+            case = self.with_more_rounds.case
+            return f", but false with {counted(case.history.length, 'round')}: {case!r}"
         return f": {self.reason}" if self.reason else ""
 
     def _caption(self) -> str:
-        return f"{self.statement} {self.verdict.capitalize()}{self._ending()}"
+        scope = f" only for {self.scope}" if self.with_more_rounds else ""
+        return f"{self.statement} {self.verdict.capitalize()}{scope}{self._ending()}"
 
     def __repr__(self) -> str:
         scope = f" for {self.scope}" if self.units and not self.problem else ""
+        scope = f" only{scope}" if self.with_more_rounds else scope
         part = f" (only {self.part})" if self.part and self else ""
         return f"<{self.id}{part} {self.verdict}{scope}{self._ending()}>"
 
