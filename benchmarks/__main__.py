@@ -61,6 +61,7 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
     },
     "hard instance, m = 4, m' = 10": (("hard", 4, 10), "10 × pairs", ("hard", 40, 100)),
     "worst case, M = 20, m = 4": (("worst_case", 20), "10 × units", ("worst_case", 200)),
+    "worst ratio, M = 20, m = 3": (("worst_ratio", 20), "10 × units", ("worst_ratio", 200)),
     **{
         f"{name}, 324 auctions, 300 lots": (
             ("year_of_bidding", name, 1),

@@ -90,6 +90,10 @@ def worst_case(units: int) -> Work:
     return lambda: sb.worst_case(values, 4)
 
 
+def worst_ratio(units: int) -> Work:
+    return lambda: sb.worst_ratio(units, 3, time_limit=None)
+
+
 def hedge_rounds(literal: bool) -> Work:
     values, history = _drawn(50, 100)
     feedback = [sb.Feedback(0, auction=auction) for auction in history.rounds]

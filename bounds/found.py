@@ -53,6 +53,8 @@ class FoundInstance(Instance):
         Whether the valuation was given.
     supremum : Fraction, optional
         The exact worst ratio with these units and any number of rounds, where that is proven.
+    with_more_rounds : Fraction, optional
+        A ratio that instances with these units and more rounds are known to approach.
 
     Examples
     --------
@@ -74,6 +76,7 @@ class FoundInstance(Instance):
     stopped: str | None = None
     fixed_values: bool = False
     supremum: Fraction | None = None
+    with_more_rounds: Fraction | None = None
 
     @property
     def scope(self) -> str:
@@ -123,9 +126,17 @@ class FoundInstance(Instance):
     @property
     def held_back_by_rounds(self) -> bool:
         """Whether an instance with as many units and more rounds is known to be harder."""
-        if self.rounds is None or self.supremum is None or self.ratio is None:
+        if self.rounds is None or self.with_more_rounds is None or self.ratio is None:
             return False
-        return self.supremum > self.ratio + CLOSE_ENOUGH
+        return self.with_more_rounds > self.ratio + CLOSE_ENOUGH
+
+    @property
+    def about_more_rounds(self) -> str | None:
+        """What more rounds would do, in words, if they make for a harder instance."""
+        if self.with_more_rounds is None or not self.held_back_by_rounds:
+            return None
+        or_more = " or more" if self.supremum is None else ""
+        return f"with more rounds it tends to {show_ratio(self.with_more_rounds)}{or_more}"
 
     @property
     def gap(self) -> Fraction | None:
@@ -180,9 +191,7 @@ class FoundInstance(Instance):
         ratio = "unbounded" if self.ratio is None else f"{float(self.ratio):.4f}"
         bound = "no bound proved" if self.bound is None else f"at most {show_ratio(self.bound)} proved"
         text = f"{self.rival_name} ÷ best safe bid, m = {self.pairs}: {ratio}; {bound} for {self.scope}"
-        if self.supremum is not None and self.held_back_by_rounds:
-            text += f"; with more rounds it tends to {show_ratio(self.supremum)}"
-        return text
+        return f"{text}; {self.about_more_rounds}" if self.about_more_rounds else text
 
     def __repr__(self) -> str:
         return f"<FoundInstance with {self._caption()}>"

@@ -117,10 +117,13 @@ class Search:
                 contest, size=goal.units - flat, worth=lambda at: values.scaled_total(flat + at)
             )
         worst = contest.solved(Deadline(max(min(self._deadline.left / 4, _FOR_THE_SUPREMUM), 0.1)))
-        self.best = replace(self.best, bound=worst.bound, supremum=worst.bound if worst.optimal else None)
+        supremum = worst.bound if worst.optimal else None
+        self.best = replace(
+            self.best, bound=worst.bound, supremum=supremum, with_more_rounds=worst.game.ratio
+        )
 
     def _keep(self, found: FoundInstance) -> None:
-        self.best = replace(found, bound=self.best.bound, supremum=self.best.supremum)
+        self.best = replace(self.best, values=found.values, history=found.history)
 
     def _offer(self, instance: Instance) -> Iterator[FoundInstance]:
         if _ratio(found := self._goal.judged(instance)) > _ratio(self.best):

@@ -114,14 +114,11 @@ def _require_supremum(name: str, rules: Rules, values: str | None) -> None:
 
 
 def _about_more_rounds(found: "FoundInstance") -> str:
-    """The limit on rounds is blamed only where a bound for it is proved."""
-    from bounds.found import show_ratio
-
-    assert found.supremum is not None
-    more = f"With more rounds the ratio tends to {show_ratio(found.supremum)}: use --rounds any."
-    if found.bound is not None and found.bound < found.supremum:
-        return f"The limit on rounds holds the ratio back. {more}"
-    return f"The limit on rounds may be what holds the ratio back. {more}"
+    """The limit on rounds is blamed outright only where a bound for it is proved."""
+    assert found.with_more_rounds is not None
+    is_proved = found.bound is not None and found.bound < found.with_more_rounds
+    holds = "holds" if is_proved else "may be what holds"
+    return f"The limit on rounds {holds} the ratio back: {found.about_more_rounds}. Use --rounds any."
 
 
 def optima_of(found: "FoundInstance") -> dict[str, object]:

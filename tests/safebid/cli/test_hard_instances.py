@@ -31,8 +31,14 @@ def test_reach_gives_the_fewest_units_with_their_instance(command, options, unit
 
 def test_a_ratio_that_the_rounds_hold_back_is_named(command):
     printed = command("search ratio --units 3 --rounds 1")
-    assert "The limit on rounds holds the ratio back. With more rounds the ratio tends to 5/3" in printed.err
+    assert "The limit on rounds holds the ratio back: with more rounds it tends to 5/3" in printed.err
     assert "limit on rounds" not in command("search ratio --units 2 --rounds 2").err
+
+
+@pytest.mark.slow
+def test_more_rounds_are_named_where_the_supremum_is_not_proven(command):
+    printed = command("search ratio --units 300 --rounds 3 --pairs 6 --time-limit 1")
+    assert "or more. Use --rounds any" in printed.err
 
 
 def test_pay_as_bid_replays_under_both_formats(command):
