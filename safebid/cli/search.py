@@ -123,14 +123,15 @@ def _about_more_rounds(found: "FoundInstance") -> str:
 
 def optima_of(found: "FoundInstance") -> dict[str, object]:
     """What each side wins and bids, and the ratio."""
-    own = show(found.own.value)
-    if not found.own.optimal:
-        own += f" (none wins over {show(found.own.bound)})"
+    own, ratio = show(found.own.value), "unbounded" if found.ratio is None else ratio_text(found.ratio)
+    if found.ratio and not found.own.optimal:
+        own += f" (none wins over {show(found.rival_value / found.ratio)})"
+        ratio = f"at least {ratio}"
     rival_bid = f", bidding {found.richer.strategy}" if found.richer else ""
     return {
         f"best safe bid, m = {found.pairs}": f"{own}, bidding {found.own.strategy or 'nothing'}",
         found.rival_name: f"{show(found.rival_value)}{rival_bid}",
-        "ratio": "unbounded" if found.ratio is None else ratio_text(found.ratio),
+        "ratio": ratio,
     }
 
 

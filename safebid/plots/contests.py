@@ -66,7 +66,7 @@ def _draw_prices(ax: Axes, found: FoundInstance) -> None:
         if steps and len(rounds) <= _MOST_LABELS:
             price, end = steps[-1]
             ax.annotate(
-                style.literal(f"×{style.brief(style.drawable(auction.repeat))}"),
+                style.literal(f"×{style.brief(style.drawable(auction.repeat), 4)}"),
                 (style.drawable(end), height[price]),
                 (5, -2),
                 textcoords="offset points",

@@ -41,7 +41,9 @@ HEADLINES = {
         r"cumulative: 44 units, 3 auctions at a loss, surplus 0": "",
     },
     "4-hard-instances": {
-        r"ratio 8/5": "8/5",
+        r"4 units: supremum 21/16": "",
+        r"(where the rival wins \d, the lottery wins 16/21 of that ){4}": "16/21",
+        r"ratio 8/5 with 64 units .* 8/5 takes 28 units": "",
         r"units = 274(,\d{3}){22} ratio = 4\.9970, limit = 5 .* closed form: True": "2.7 10 68",
         r"factor_two proved .*factor_two refuted .*Valuation\('3'\)": "",
         r"reaches 1\.4677; no history exceeds 1\.4677": "1/1.4677",
@@ -66,7 +68,10 @@ HEADLINES = {
     },
     "7-conjectures": {
         r"three_halves refuted .* Valuation\('100x1,99,98'\)": "",
-        r" 1\.49\d 1\.50\d .* 1\.66\d 1\.6[67]\d .* 1\.7[45]\d 1\.75\d": "3/2 5/3 7/4",
+        r"supremum 3/2.* supremum 5/3.* supremum 7/4": "",
+        r"five_quarters proved only for up to 4 units, 4 rounds .* but false with": "5/4",
+        r"with more rounds it tends to 21/16": "21/16",
+        r"refuted with 1[012] units": "",
         r"one_pair proved all up to 4 units, 4 rounds": "",
         r"refuted, by a case with the ratio 1\.666": "",
         r"1,000,000: ratio 1\.999999": "",
