@@ -138,7 +138,9 @@ class Proof(Tabular):
         }
 
     def _as_json(self, problem: Counterexample | None) -> dict[str, Any] | None:
-        return problem and {
+        if problem is None:
+            return None
+        return {
             "reason": problem.reason,
             "replay": problem.replay(f"{self.id}.json"),
             "instance": instance_to_json(problem.case),

@@ -79,7 +79,7 @@ def test_the_numerical_search_does_not_depend_on_the_jobs(monkeypatch):
 
 def test_ctrl_c_returns_the_best_so_far():
     def interrupt(found):
-        if found.bound:
+        if found.ratio > 1.24:
             raise KeyboardInterrupt
 
     found = sb.search_ratio(4, 4, 2, progress=interrupt)
