@@ -17,6 +17,7 @@ import bounds
 import graphs
 import oracles
 from bounds import regret
+from mutation import core_probes
 from mutation.instances import Problem, dated_market, problems, some_bid
 from safebid import learners
 from uniform_price import (
@@ -214,6 +215,17 @@ PROBES: dict[str, Callable[[], Results]] = {
     "totals": partial(optima_within_totals, 18, 7),
     "totals of many units": partial(optima_within_totals, 1, 130),
     "explicit graphs": explicit_graphs,
+    "formats": core_probes.formats,
+    "fast optima in each format": partial(core_probes.optima, "fast", 96, 8, 5),
+    "programs in each format": partial(core_probes.optima, "ilp", 12, 4, 3),
+    "graphs in each format": partial(core_probes.optima, "networkx", 12, 3, 3),
+    "brute force in each format": partial(core_probes.optima, "brute", 12, 3, 3),
+    "ranked paths": core_probes.ranked_paths,
+    "users' models": core_probes.users_models,
+    "worst ratios": core_probes.worst_ratios,
+    "markets": core_probes.markets,
+    "UnitBandit": partial(path_learners, learners.UnitBandit),
+    "CensoredBandit": partial(path_learners, learners.CensoredBandit),
     "Hedge": partial(path_learners, learners.Hedge, *_TUNINGS, {"rate": 40}, {"rate": 400}, {"rate": 0}),
     "Bandit": partial(path_learners, learners.Bandit, *_TUNINGS),
     "Exp3P": partial(path_learners, learners.Exp3P, *_TUNINGS, {"exploration": 0.2, "bonus": 0.1}),

@@ -12,9 +12,9 @@ from uniform_price.frozen import set_fields
 
 @dataclass(frozen=True, init=False)
 class Bisection:
-    """The first prices θ at which the safe bid (θ, 3 − θ) has won all that was sold, for the values 2 and 1.
+    """The first prices θ at which the safe bid (θ, 3 − θ) has won all that it could, for the values 2 and 1.
 
-    Each round keeps the upper or the lower third of the interval. No safe bid wins all in both of those
+    Each round keeps the upper or the lower third of the interval. No safe bid does so in both of those
     auctions. So if a fair coin picks, every safe learner's expected regret is at least half a unit a round.
 
     Parameters
@@ -26,7 +26,7 @@ class Bisection:
     --------
     >>> start = Bisection()
     >>> start.auction(upper=True), start.auction(upper=False)
-    (Round('11/6x1', supply=1), Round('4/3x2', supply=2))
+    (Round('3x1,11/6x1', supply=2), Round('4/3x2', supply=2))
     >>> start.after(upper=True).best_bid
     Strategy('23/12x1,13/12x1')
     """
@@ -65,7 +65,7 @@ class Bisection:
         Parameters
         ----------
         upper : bool
-            Whether it sells one unit to a high first price, or else two units to a high second price.
+            Whether it leaves one unit to a high first price, or else two units to a high second price.
 
         Returns
         -------
@@ -73,10 +73,10 @@ class Bisection:
             Its competing bids.
         """
         kept = self.after(upper)
-        return Round([kept.low], supply=1) if upper else Round([(3 - kept.high, 2)], supply=2)
+        return Round([3, kept.low], supply=2) if upper else Round([(3 - kept.high, 2)], supply=2)
 
     @property
     def best_bid(self) -> Strategy:
-        """A safe bid that has won all that was sold in every round so far, whoever wins ties."""
+        """A safe bid that has won all that it could in every round so far, whoever wins ties."""
         middle = (self.low + self.high) / 2
         return Strategy([middle, 3 - middle])

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _BLOCK = 64
+# Where floats cannot tell the demands apart, the graph would be too large to finish in good time.
+_MOST_EDGES = 50_000
 
 
 def best_for_one_pair(worth: Sequence[int], rivals: int, deadline: Deadline) -> list[int] | None:
-    """The `rivals` demands with the greatest Σ (1 − W_before ÷ W), exactly, or None if time runs out.
+    """The `rivals` demands with the greatest Σ (1 − W_before ÷ W), exactly, or None if that takes too long.
 
     Floats rule out the demands that are on no best path, and networkx decides among the rest in fractions.
     """
@@ -35,9 +37,13 @@ def best_for_one_pair(worth: Sequence[int], rivals: int, deadline: Deadline) -> 
         return None
     rounding = 16 * rivals**2 * np.finfo(float).eps
     layers = [np.flatnonzero(row <= arrive[-1, -1] + rounding).tolist() for row in arrive + onward]
+    if sum(len(tails) * len(heads) for tails, heads in pairwise(layers)) > _MOST_EDGES:
+        return None
     dag: nx.DiGraph[tuple[int, int]] = nx.DiGraph()
     for layer, (tails, heads) in enumerate(pairwise(layers)):
         for tail in tails:
+            if not deadline.left:
+                return None
             # Every edge weighs more than any whole path can differ by, so a longest path crosses all layers.
             gains = ((head, rivals - Fraction(worth[tail], worth[head])) for head in heads if head > tail)
             dag.add_edges_from(((layer, tail), (layer + 1, head), {"weight": gain}) for head, gain in gains)

@@ -130,9 +130,10 @@ class WorstCase(Instance):
             Safe bids of at most m pairs, with their chances. If the rival has no more pairs than this case's
             class allows for, they win at least 1 ÷ `bound` of its value in every round, on average.
         """
-        demands = as_strategy(rival).demands
-        first_worth = {self.values.scaled_total(demand): demand for demand in reversed(demands)}
-        return _lottery(self.values, sorted(first_worth.values()) or [1], self.pairs)
+        useful = _useful_demands(self.values, self.history.rules)
+        demands = {min(max(demand, useful[0]), useful[-1]) for demand in as_strategy(rival).demands}
+        whole_lots = {self.history.rules.lots_for(demand) * self.history.rules.lot for demand in demands}
+        return _lottery(self.values, sorted(whole_lots or useful[:1]), self.pairs)
 
     def replay(self, file: str) -> str:
         """The command that works out the ratio from a saved copy."""
@@ -217,8 +218,7 @@ def worst_case(
     """
     values, pairs, deadline = as_valuation(values), pair_count(pairs), Deadline(time_limit)
     rules, against = Rules(lot=lot), Rival.of(rival, rival_pairs, pairs)
-    # Pairs inside the flat start all bid v_1, so the last of them does whatever the others can.
-    useful = rules.covering_demands(values.units)[max(values.steps[0][1] // rules.lot - 1, 0) :]
+    useful = _useful_demands(values, rules)
     if rival == "bound":
         limits.WORST_CASE_LOTS.check(rules.lots_for(values.units), "use a larger lot")
         return _against_the_bound(values, pairs, rules, [0, *useful], solver)
@@ -241,6 +241,11 @@ def worst_case(
     assert ratio is not None
     certificate = _lottery(values, list(held), pairs)
     return WorstCase(values, history, pairs, ratio, worst.bound, certificate, rival, against.pairs)
+
+
+def _useful_demands(values: Valuation, rules: Rules) -> range:
+    """Pairs inside the flat start all bid v_1, so the last of them does whatever the others can."""
+    return rules.covering_demands(values.units)[max(values.steps[0][1] // rules.lot - 1, 0) :]
 
 
 def _lottery(values: Valuation, demands: list[int], pairs: int) -> tuple[tuple[Strategy, Fraction], ...]:

@@ -84,9 +84,9 @@ def regret_utility(check: Check) -> None:
 
 
 def _loss(auction: Round, bid: Strategy, rules: Rules) -> Fraction:
-    """The value of all that is sold, less what the bid wins."""
+    """The value of the units whose price a safe bid can pay, less what this bid wins."""
     won = literal.clear_literally(Bisection.values, auction, bid, rules)
-    return Bisection.values.total(auction.supply) - won.value
+    return Bisection.values.total(sum(units for price, units in auction.bids if price <= 2)) - won.value
 
 
 @claim(OWN, "exact", informative_if="some safe bid wins all in either auction", least=20, general=False)

@@ -183,7 +183,7 @@ def test_the_bisector_costs_a_learner_half_a_unit_a_round():
     run = sb.simulate(sb.AdaHedge(sb.Bisection.values, 2, sb.Bisection.rules, seed=0), rival, 400)
     best = sb.backtest(sb.Bisection.values, run.history, rival.interval.best_bid)
     assert best.safe
-    assert best.units == sum(auction.supply for auction in run.history.rounds)
+    assert best.units == sum(price < 3 for auction in run.history for price in auction.expand())
     assert best.value - run.expected_value > 170
 
 
