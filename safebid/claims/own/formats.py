@@ -149,11 +149,16 @@ def _trimmed(bid: Strategy, won: tuple[int, ...]) -> Strategy:
     return Strategy.from_demands(pairs)
 
 
-# A uniform price lets the bid 6x1,4x1 win everything. Paid as bid it would cost 10, for a value of 8.
-_DEARER = _instance([6, 2], [[9, 6], [4, 4]], 2)
+def _two_prices() -> list[Case]:
+    """The values 10 and 2, against one unit sold at a high price and two at a low one.
+
+    A uniform price wins all three units. Pay as bid does if the two prices add up to 12 at most, and then
+    block averages, which offer 10 and 2 or else 6 for both, win only two.
+    """
+    return [_instance([10, 2], [[20, high], [low, low]], 2) for high in range(7, 11) for low in range(3, 7)]
 
 
-@claim(OWN, "exact", informative_if="the uniform price wins more", least=1)
+@claim(OWN, "exact", informative_if="the uniform price wins more", least=10)
 def pay_as_bid_wins_less(check: Check) -> None:
     """A bid wins the same units in each format, and pays most under pay as bid and least under the first
     rejected bid. So with as many pairs, pay as bid never wins more, in the safe or the feasible class."""
@@ -173,11 +178,11 @@ def pay_as_bid_wins_less(check: Check) -> None:
             check.at_most("feasible optimum ÷ that of the uniform price", feasible_share, 1)
         check.informative(share < 1)
 
-    check.for_all(_cases(check, 60, PAY_AS_BID, _DEARER), statement)
+    check.for_all(_cases(check, 40, PAY_AS_BID, *_two_prices()), statement)
     check.feature("safe optimum ÷ that of the uniform price")
 
 
-@claim(OWN, "exact", informative_if="the search wins more than the best block averages", least=1)
+@claim(OWN, "exact", informative_if="the search wins more than the best block averages", least=6)
 def block_averages(check: Check) -> None:
     """A bid whose every pair offers the mean value of its own units is safe under pay as bid. The search's
     bid is safe and wins at least as much as any of them. No safe bid passes its bound, even with no time."""
@@ -197,7 +202,5 @@ def block_averages(check: Check) -> None:
             check.at_least("the search's value ÷ that of block averages", ratio(best.value, most), 1)
         check.informative(case.best_safe.value > most)
 
-    # The bid 5x1,3x1 wins all three units. Block averages offer 6 and 2, or 4 for both.
-    low_first_price = _instance([6, 2], [[9, 5], [3, 3]], 2)
-    check.for_all(_cases(check, 60, PAY_AS_BID, low_first_price, _DEARER), statement)
+    check.for_all(_cases(check, 40, PAY_AS_BID, *_two_prices()), statement)
     check.feature("the search's value ÷ that of block averages")
