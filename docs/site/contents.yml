@@ -29,6 +29,7 @@ subtrees:
       - file: docs/markets
       - file: notebooks/6-eu-ets
       - file: notebooks/8-real-curves
+      - file: notebooks/10-formats
   - caption: Reference
     entries:
       - file: docs/commands

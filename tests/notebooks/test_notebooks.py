@@ -26,11 +26,18 @@ HEADLINES = {
         r"undominated 3228 0": "3,228",
         r"overbid \d+ 284": "284",
     },
+    "10-formats": {
+        r"History of 40 auctions, synthetic bids": "",
+        r"last-accepted \S+ 1419\.9 1183\.8 0 True pay-as-bid \S+ 1419\.9 1563\.1 24 False": "24",
+        r"pay as bid wins 86\.7% of the uniform price; gap 0\.0%": "86.7%",
+    },
     "2-strategy-dag": {
         r"15 paths, 15 equal to their replay": "15",
         r"6x1,13/3x2 51 51": "51",
         r"\(3,\) 45 2 \(1, 3\) 51 3 \(1, 2, 3\) 55 4 \(1, 2, 3, 5\) 57 5 .{12} 57": "45",
         r"diminishing_returns holds": "",
+        r"3 6x1,5x1 46 36 .* 6x1,4\.5x1 wins 46 and pays 35": "46 35",
+        r"relaxation wins 47\.875, and the dual of cash is 0\.625": "47.875 0.625",
         r"corners_stay refuted .* demands \(2,\).* demands \(1, 3\)": "",
     },
     "3-clairvoyants": {
@@ -39,6 +46,7 @@ HEADLINES = {
         r"per-round bound 299": "299",
         r"safe: 39 units, 0 auctions at a loss, surplus 24": "24",
         r"cumulative: 44 units, 3 auctions at a loss, surplus 0": "",
+        r"wins 288 and keeps 22 .* roi_total 0\.82 .* roi_total 0\.00, keep -0\.85": "288 0.82 0.85",
     },
     "4-hard-instances": {
         r"4 units: supremum 21/16": "",
