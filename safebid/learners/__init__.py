@@ -15,8 +15,10 @@ from safebid.learners.algorithms.hedge import Hedge
 from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
 from safebid.learners.algorithms.unit_bandit import UnitBandit
 from safebid.learners.games.adversaries import Bisector, RandomDraws, ScenarioDraws, draw_contexts
+from safebid.learners.games.convergence import Convergence
+from safebid.learners.games.market import simulate_market
 from safebid.learners.games.run import Run
-from safebid.learners.games.simulation import simulate, simulate_market
+from safebid.learners.games.simulation import simulate
 from safebid.learners.games.traps import AdaptiveRival, trap_for
 
 # These belong to `safebid.bidding`, which is built on this package. They can be imported from here too.
@@ -43,6 +45,7 @@ __all__ = [
     "Campaign",
     "Cells",
     "CensoredBandit",
+    "Convergence",
     "Exp3P",
     "Feedback",
     "FollowTheLeader",

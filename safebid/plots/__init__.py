@@ -5,6 +5,7 @@ from safebid.plots.benchmarks import plot_ladder, plot_richness
 from safebid.plots.bids import plot_bid_and_prices as plot_bid_and_prices, plot_bids
 from safebid.plots.dag import plot_dag
 from safebid.plots.hardness import plot_hard_instance, plot_tightness, plot_worst_case
+from safebid.plots.market import plot_convergence, plot_equilibrium
 from safebid.plots.outcomes import plot_backtest, plot_prices
 from safebid.plots.regret import plot_regret
 from safebid.plots.saving import save_figure
@@ -17,8 +18,10 @@ __all__ = [
     "plot_advice",
     "plot_backtest",
     "plot_bids",
+    "plot_convergence",
     "plot_dag",
     "plot_distribution",
+    "plot_equilibrium",
     "plot_found_instance",
     "plot_hard_instance",
     "plot_ladder",

@@ -16,6 +16,7 @@ from oracles.search.totals import Totals
 from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
 from safebid.learners.games.benchmark import benchmark_class, best_in_class
+from safebid.learners.games.convergence import Convergence
 from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
 from uniform_price.exact import approximate, count, exact_text, show
@@ -85,6 +86,8 @@ class Run(Tabular):
         Whether the competing bids could react to it.
     independent_contexts : bool
         Whether the valuations are known to have been drawn independently.
+    convergence : Convergence or None
+        In a market that the theorem on equilibria covers, the distance from the value in equilibrium.
 
     Examples
     --------
@@ -109,6 +112,7 @@ class Run(Tabular):
     independent_contexts: bool = False
     units: int = 0
     expected_utility: float | None = None
+    convergence: Convergence | None = None
 
     def __post_init__(self) -> None:
         if not self.rules.cost_of_capital:
@@ -305,6 +309,7 @@ class Run(Tabular):
         return {
             **{name: exact_text(getattr(self, name)) for name in amounts},
             **{name: getattr(self, name) for name in figures},
+            "convergence": None if self.convergence is None else self.convergence.to_dict(),
         }
 
     def _caption(self) -> str:

@@ -1,4 +1,4 @@
-"""Playing learners against a history, an adversary or each other."""
+"""Playing learners against a history or an adversary."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
@@ -10,14 +10,13 @@ from safebid.learners.algorithms.interface import Adversary, Feedback, Learner
 from safebid.learners.games.adversaries import DrawnContexts, RandomDraws, checked_rounds, drawing_from
 from safebid.learners.games.run import Run, Step
 from uniform_price import History, InputError, Instance, Round, Rules, Strategy, Valuation, clear
-from uniform_price.clearing import rival_bids
 from uniform_price.convert import HistoryLike, ValuationLike, as_history
 from uniform_price.errors import quote, require_type
-from uniform_price.exact import count, show
+from uniform_price.exact import show
 from uniform_price.support.times import label_moment
 
 
-class _Player:
+class Player:
     """One learner's part in a simulation: it checks the bids, clears them and keeps the books."""
 
     def __init__(self, learner: Learner, rules: Rules, rounds: int, record: bool) -> None:
@@ -163,7 +162,7 @@ def simulate(
         raise InputError("contexts: found none, expected the valuation of each round for this learner")
     source = adversary.history if isinstance(adversary, RandomDraws) else adversary
     known = source if isinstance(source, History) else History([], origin=getattr(source, "origin", "given"))
-    player = _Player(learner, known.rules_or(learner.rules), rounds, record)
+    player = Player(learner, known.rules_or(learner.rules), rounds, record)
     rivals = _Replay(adversary) if isinstance(adversary, History) else adversary
     for position in range(rounds):
         auction = rivals.propose()
@@ -196,69 +195,3 @@ def _length(adversary: History | Adversary, rounds: int | None, contexts: Sized 
     if contexts is not None and len(contexts) < rounds:
         raise InputError(f"contexts: found {len(contexts)}, expected one for each of {show(rounds)} rounds")
     return rounds
-
-
-def simulate_market(
-    learners: Sequence[Learner],
-    supply: int,
-    rounds: int,
-    *,
-    record: bool = True,
-    progress: Callable[[int], object] | None = None,
-) -> list[Run]:
-    """Let several learners bid against each other. Ties go to the one listed first.
-
-    Parameters
-    ----------
-    learners : list of Learner
-        One object for each bidder. Those that have rules must agree on the pricing rule and the reserve,
-        which then hold for the others too.
-    supply : int
-        The units sold in each auction.
-    rounds : int
-        The number of auctions.
-    record : bool
-        Whether to keep every round. Otherwise only totals and a tally of the distinct auctions are kept.
-    progress : callable, optional
-        It is called with 1 after each round.
-
-    Returns
-    -------
-    list of Run
-        One for each learner, in their order.
-
-    Examples
-    --------
-    >>> from safebid.learners import Uniform
-    >>> runs = simulate_market([Uniform([6], pairs=1), Uniform([4], pairs=1)], supply=1, rounds=3)
-    >>> [run.units for run in runs]
-    [3, 0]
-    """
-    supply, rounds = count(supply, "supply"), checked_rounds(rounds)
-    for learner in learners:
-        require_type("learners", learner, Learner)
-    if not learners or len(set(map(id, learners))) < len(learners):
-        raise InputError("learners: found none or the same one twice, expected one object for each bidder")
-    shared = _rules_of_market(learners)
-    players = [
-        _Player(learner, (learner.rules or shared).replace(ties="index", bidder=index), rounds, record)
-        for index, learner in enumerate(learners)
-    ]
-    for _ in range(rounds):
-        strategies = [player.bid() for player in players]
-        for index, player in enumerate(players):
-            player.settle(strategies[index], rival_bids(strategies, supply, index))
-        if progress:
-            progress(1)
-    return [player.run("synthetic", adaptive=True) for player in players]
-
-
-def _rules_of_market(learners: Sequence[Learner]) -> Rules:
-    """The pricing rule and the reserve, which are the seller's and so the same for all."""
-    stated = [learner.rules for learner in learners if learner.rules is not None]
-    shared = list(dict.fromkeys(Rules(pricing=rules.pricing, reserve=rules.reserve) for rules in stated))
-    if len(shared) > 1:
-        raise InputError(
-            f"learners: found {shared[0]} and {shared[1]}, expected one pricing rule and one reserve for all"
-        )
-    return shared[0] if shared else Rules()
