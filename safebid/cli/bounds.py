@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from safebid.cli import options, output
+from safebid.cli import equilibrium, options, output
 from safebid.cli.options import Json, Pairs, Plot, Tables, option
 from safebid.cli.search import Latex, RivalPairs, optima_of, print_listing, ratio_text
 from uniform_price import InputError
@@ -35,13 +35,16 @@ def _save(instance: "FoundInstance | HardInstance | WorstCase", out: str | None)
 def hard(
     kind: Annotated[
         str,
-        typer.Argument(metavar="safety|pairs|both|one-pair|pay-as-bid", help="What the richer class gains."),
+        typer.Argument(
+            metavar="safety|pairs|both|one-pair|pay-as-bid|anarchy", help="The family of instances."
+        ),
     ],
     pairs: Annotated[int, option("m", "The pairs of the safe bidder.")] = 1,
     rival_pairs: Annotated[int | None, option("m'", "The pairs of the richer class.")] = None,
     delta: Annotated[str, option("D", "How close to the limit to come, in (0, 1/2].")] = "1/10",
     base: Annotated[int | None, option("N", "The paper's N.  [default: the least allowed]")] = None,
     units: Annotated[int | None, option("M", "The units of one-pair (4) or pay-as-bid (16).")] = None,
+    supply: Annotated[int | None, option("K", "The units for sale in anarchy (4).")] = None,
     out: Out = None,
     plot: Plot = None,
     plot_limit: Annotated[str | None, option("FILE", "Draw the ratio as δ falls.")] = None,
@@ -51,6 +54,14 @@ def hard(
     """Build and solve a hard instance: one of the paper's, or one of this project's."""
     from bounds.families.hard import KINDS, hard_instance
 
+    require_choice("kind", kind, (*KINDS, "pay-as-bid", "anarchy"))
+    if kind == "anarchy":
+        others = {"--rival-pairs": rival_pairs, "--base": base, "--out": out, "--plot-limit": plot_limit}
+        others |= {"--pairs": None if pairs == 1 else pairs, "--latex": latex or None}
+        equilibrium.hard_anarchy(supply, units, delta, plot, json, others)
+        return
+    if supply is not None:
+        raise InputError(f"--supply: found it with {kind!r}, expected it only with anarchy")
     options.check_output(out, (".json", ".csv"))
     for picture in (plot, plot_limit):
         options.check_output(picture, PICTURES)
@@ -61,7 +72,6 @@ def hard(
             raise InputError("pay-as-bid: both sides have any pairs, so give only --units and --delta")
         _pay_as_bid(16 if units is None else units, delta, out, plot, latex=latex, json=json)
         return
-    require_choice("kind", kind, (*KINDS, "pay-as-bid"))
     built = hard_instance(kind, pairs, rival_pairs, delta=delta, base=base, units=units)
     _save(built, out)
     output.draw(plot, "plot_hard_instance", built)

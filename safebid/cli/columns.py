@@ -13,7 +13,7 @@ TABLES = {
     "history": ("files", "instance"),
     "bids": ("bids",),
     "reference": ("reference",),
-    "values": ("values", "context", "rival"),
+    "values": ("values", "context", "rival", "buyer"),
 }
 
 _NAMED = re.compile(rf"(?:(?P<table>{'|'.join(TABLES)})\.)?(?P<field>\w+) *=(?P<heading>.*)", re.DOTALL)
