@@ -10,7 +10,7 @@ from safebid.claims.harness.case import Case
 from safebid.claims.harness.findings import OWN
 from safebid.claims.harness.time_limit import until
 from safebid.claims.runner import CLAIMS
-from safebid.proofs import one_round, several_rounds
+from safebid.proofs import market_theorems, one_round, several_rounds
 from safebid.proofs.conjecture_proofs import USUAL_SIZE, prove_conjecture
 from safebid.proofs.results import Proof, Proofs
 from safebid.proofs.theorem import Theorem
@@ -23,7 +23,7 @@ from uniform_price.support.deadline import Deadline
 
 THEOREMS = {
     found.id: found
-    for module in (one_round, several_rounds)
+    for module in (one_round, several_rounds, market_theorems)
     for found in vars(module).values()
     if isinstance(found, Theorem)
 }
