@@ -63,6 +63,14 @@ ROWS: dict[str, tuple[Task, str, Task | None]] = {
     "worst case, M = 20, m = 4": (("worst_case", 20), "10 × units", ("worst_case", 200)),
     "worst ratio, M = 20, m = 3": (("worst_ratio", 20), "10 × units", ("worst_ratio", 200)),
     **{
+        f"equilibrium, 1,000 buyers, {kind}": (
+            ("equilibrium", kind, 1_000),
+            "10 × buyers",
+            ("equilibrium", kind, 10_000),
+        )
+        for kind in ("10^30 units", "a tick", "equal buyers", "own rules")
+    },
+    **{
         f"{name}, 324 auctions, 300 lots": (
             ("year_of_bidding", name, 1),
             "10 × auctions",

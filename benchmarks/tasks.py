@@ -94,6 +94,18 @@ def worst_ratio(units: int) -> Work:
     return lambda: sb.worst_ratio(units, 3, time_limit=None)
 
 
+def equilibrium(kind: str, buyers: int) -> Work:
+    """Each buyer values 10^30 units, and the supply is two fifths of what all of them do."""
+    rng, size = np.random.default_rng(0), 10**30
+    tops = [900] * buyers if kind == "equal buyers" else rng.integers(50, 999, buyers).tolist()
+    valuations = [sb.Valuation([(top, size // 4), (top // 3, size - size // 4)]) for top in tops]
+    rules = [sb.Rules(tick="0.01" if kind == "a tick" else None)] * buyers
+    if kind == "own rules":
+        budgets = rng.integers(20, 400, buyers).tolist()
+        rules = [sb.Rules(roi=f"{own}/997", budget=own * size) for own in budgets]
+    return lambda: sb.equilibrium(valuations, 2 * buyers * size // 5 + 7, rules).to_dict()
+
+
 def hedge_rounds(literal: bool) -> Work:
     values, history = _drawn(50, 100)
     feedback = [sb.Feedback(0, auction=auction) for auction in history.rounds]
