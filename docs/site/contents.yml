@@ -10,6 +10,7 @@ subtrees:
       - file: docs/verification
       - file: docs/proofs
       - file: docs/learning
+      - file: docs/equilibria
       - file: docs/own-results
       - file: docs/errata
       - file: docs/studies
@@ -21,6 +22,7 @@ subtrees:
       - file: notebooks/4-hard-instances
       - file: notebooks/5-learning-online
       - file: notebooks/7-conjectures
+      - file: notebooks/9-market
   - caption: Bidding in real auctions
     entries:
       - file: docs/tutorial

@@ -91,6 +91,15 @@ HEADLINES = {
         r"Tracker 110% \d+% 0": "110%",
         r"105% of the best fixed bid, .* at a loss: 0": "105%",
     },
+    "9-market": {
+        r"60 equilibria, with the units \{\(3, 2, 0\)\}": "60",
+        r"Worst [^>]* welfare: 25,.* Best [^>]* welfare: 25,": "25",
+        r"price 14/3: welfare 25 of at best 29\.5": "14/3 29.5",
+        r"K = 1000: best ÷ equilibrium = 1\.998\d, limit 1\.9990": "",
+        r"largest distance: 0\.0": "",
+        r"4 proved, 0 refuted, 0 unknown": "",
+        r"value: \(2, 0\) with a cost of capital: \{\(1, 1\)\}": "",
+    },
 }
 
 each_notebook = pytest.mark.parametrize("name", HEADLINES)
