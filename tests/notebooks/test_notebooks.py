@@ -93,7 +93,7 @@ HEADLINES = {
     },
     "9-market": {
         r"60 equilibria, with the units \{\(3, 2, 0\)\}": "60",
-        r"Worst [^>]* welfare: 25,.* Best [^>]* welfare: 25,": "25",
+        r"Worst [^>]* welfare: 25,.*Best [^>]* welfare: 25,": "25",
         r"price 14/3: welfare 25 of at best 29\.5": "14/3 29.5",
         r"K = 1000: best ÷ equilibrium = 1\.998\d, limit 1\.9990": "",
         r"largest distance: 0\.0": "",

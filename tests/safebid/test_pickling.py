@@ -34,6 +34,7 @@ def revealed_cells():
 GAME = sb.market_game([[6, 2], [5]], 2, 1)
 MAKERS = {
     "Allocation": lambda: sb.Allocation(sb.Strategy("5x2"), 1, 2, Fraction),
+    "Convergence": lambda: sb.simulate_market([sb.AdaHedge(VALUES, 1)], 2, 3)[0].convergence,
     "CorrelatedEquilibrium": GAME.correlated,
     "Duals": lambda: sb.integer_program(VALUES, HISTORY, 1).duals(),
     "Equilibrium": sb.anarchy_market,
