@@ -105,6 +105,10 @@ class Contest:
                 break
         return self.played(demands)
 
+    def spread_out(self) -> WorstDemands:
+        """The game that `guessed` starts from, which takes no search."""
+        return self.played(self._spread(self._solvable))
+
     def _spread(self, number: int) -> list[int]:
         """So many demands from the least to the greatest, whose worth grows by a constant factor."""
         demands, top = [1], math.log(self.worth(self.size))

@@ -19,6 +19,7 @@ A_HAIR = Fraction(1, 10_000)
         (lambda case: case.feasible[2], 2, Fraction(29, 20), 12),
         (lambda case: case.feasible[2], 2, Fraction(127, 85) - A_HAIR, 12),
         (lambda case: case.feasible[2], 2, Fraction(8, 5) - A_HAIR, 28),
+        (lambda case: case.feasible[2], 2, Fraction(1985, 1000), 10**6),
         (lambda case: case.feasible[3], 3, Fraction(1359, 1000), 20),
         (lambda case: case.safe[3], 1, Fraction(29, 12) - A_HAIR, 12),
         (lambda case: case.safe[3], 2, Fraction(41, 31) - A_HAIR, 8),
