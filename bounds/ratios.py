@@ -1,7 +1,7 @@
 """Richness: how much more a richer class of strategies wins (Section 5)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,8 @@ from uniform_price.convert import HistoryLike, ValuationLike, as_history, as_val
 from uniform_price.errors import require_choice
 from uniform_price.exact import approximate, exact_text, pair_count, show
 from uniform_price.formats import PAY_AS_BID
+from uniform_price.rules import PAPER
+from uniform_price.support.deadline import Deadline
 from uniform_price.support.display import Row, Tabular
 
 _ORACLES = {"safe": best_safe, "feasible": best_feasible}
@@ -187,6 +189,8 @@ class RichnessCurve(Tabular):
         Whether the competing bids were given, reconstructed or synthetic.
     optimal : bool
         Whether all are proven. Only a large instance under pay as bid leaves some unproven.
+    rules : Rules
+        The rules that they were found under.
 
     Examples
     --------
@@ -199,6 +203,7 @@ class RichnessCurve(Tabular):
     upper_bound: Fraction
     origin: str = "given"
     optimal: bool = True
+    rules: Rules = field(default=PAPER, compare=False)
 
     def shares(self) -> dict[str, list[float]]:
         """The empirical richness ratios of Section 5.3, over m. Nothing ÷ nothing counts as 1."""
@@ -236,7 +241,12 @@ class RichnessCurve(Tabular):
 
 
 def richness_curve(
-    values: ValuationLike, history: HistoryLike, pairs: int, rules: Rules | None = None
+    values: ValuationLike,
+    history: HistoryLike,
+    pairs: int,
+    rules: Rules | None = None,
+    *,
+    time_limit: float | None = None,
 ) -> RichnessCurve:
     """Find the safe and the feasible optimum for every number of pairs, and the bound of Appendix F.2.
 
@@ -250,6 +260,8 @@ def richness_curve(
         The most pairs to solve for.
     rules : Rules, optional
         The rules, in place of the history's own.
+    time_limit : float, optional
+        Seconds for the searches under pay as bid. The other formats need no search.
 
     Returns
     -------
@@ -262,12 +274,20 @@ def richness_curve(
     <Best values for up to 2 pairs; per-round upper bound 16>
     """
     values, history = as_valuation(values), as_history(history)
-    history.rules_or(rules).require("richness", cost_of_capital=False)
-    safe, feasible = (oracle(values, history, pairs, rules).by_pairs for oracle in _ORACLES.values())
+    rules, deadline = history.rules_or(rules), Deadline(time_limit)
+    rules.require("richness", cost_of_capital=False)
+
+    def optima(kind: str, part: float) -> tuple[Solution, ...]:
+        seconds = None if rules.format.uniform else deadline.time_limit(part)
+        return _ORACLES[kind](values, history, pairs, rules, time_limit=seconds).by_pairs
+
+    safe, feasible = optima("safe", 1 / 2), optima("feasible", 1)
     return RichnessCurve(
         tuple(each.value for each in safe),
-        tuple(each.value for each in feasible),
+        # A safe bid is feasible, so it counts where the second search was stopped sooner.
+        tuple(max(own.value, stricter.value) for own, stricter in zip(feasible, safe, strict=True)),
         upper_bound(values, history, rules),
         history.origin,
         all(each.optimal for each in (*safe, *feasible)),
+        rules,
     )

@@ -135,18 +135,18 @@ def ladder(
     values, history = as_valuation(values), as_history(history)
     history.rules_or(rules).require("the ladder", cost_of_capital=False)
     deadline = Deadline(time_limit)
-
-    def share(part: float) -> float | None:
-        return None if time_limit is None else max(part * deadline.left, 1e-9)
-
     given = (values, history, pairs, rules)
-    searches: dict[str, Any] = {} if history.rules_or(rules).format.uniform else {"time_limit": share(1 / 5)}
+    searches: dict[str, Any] = (
+        {} if history.rules_or(rules).format.uniform else {"time_limit": deadline.time_limit(1 / 5)}
+    )
     safe, feasible = (oracle(*given, **searches) for oracle in (best_safe, best_feasible))
-    windowed = best_cumulative(*given, window=count(window, "window"), solver=solver, time_limit=share(2 / 5))
-    cumulative = best_cumulative(*given, solver=solver, time_limit=share(2 / 3))
+    windowed = best_cumulative(
+        *given, window=count(window, "window"), solver=solver, time_limit=deadline.time_limit(2 / 5)
+    )
+    cumulative = best_cumulative(*given, solver=solver, time_limit=deadline.time_limit(2 / 3))
     windowed = _no_worse_than(feasible, windowed)
     cumulative = _no_worse_than(windowed, cumulative)
-    relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=share(1))
+    relaxed = lp_bound(*given, kind="cumulative", solver=solver, time_limit=deadline.time_limit())
     per_round = upper_bound(values, history, rules)
     return Ladder(safe, feasible, windowed, cumulative, relaxed, per_round, window, history.origin)
 

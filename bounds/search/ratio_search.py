@@ -101,7 +101,7 @@ def _for_any_rounds(
 ) -> FoundInstance:
     """The instance of the exact reduction. A target RoI only scales all values, or all prices."""
     rival_pairs, markup = None if rival.kind == "bound" else rival.pairs, 1 + rules.roi
-    seconds = None if deadline.seconds is None else max(0.8 * deadline.left, 1e-9)
+    seconds = deadline.time_limit(0.8)
     if values is None:
         worst = worst_ratio(units, pairs, rival.kind, rival_pairs, time_limit=seconds)
         found = worst.instance(delta)

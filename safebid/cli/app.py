@@ -16,6 +16,7 @@ from safebid.cli import (
     history,
     learn,
     prove,
+    ratio,
     reproduce,
     search,
     solve,
@@ -41,7 +42,7 @@ class _Steps(NamedTuple):
 _COMMANDS: dict[str, dict[str, Callable[..., None] | _Steps]] = {
     "Commands for studying the model": {
         "solve": solve.solve,
-        "ratio": solve.ratio,
+        "ratio": ratio.ratio,
         "hard": bounds.hard,
         "worst-case": bounds.worst_case,
         "search": _Steps("Generate hard instances and distributions.", search.STEPS),

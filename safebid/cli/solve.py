@@ -1,4 +1,4 @@
-"""`solve` and `ratio`: the best bids in hindsight."""
+"""`solve`: the best bid in hindsight."""
 
 from dataclasses import asdict, dataclass
 from fractions import Fraction
@@ -16,11 +16,8 @@ from uniform_price.support.display import counted
 from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
-    from bounds import RichnessCurve
     from oracles import Solution
     from oracles.problem import Problem
-
-_LEAST_SECONDS = 1e-9
 
 
 @dataclass(frozen=True)
@@ -117,12 +114,12 @@ def solve(
             deadline = Deadline(time_limit / 2)
         update(description="Solving")
         method = method or ("ilp" if kind == "cumulative" else "fast")
-        solution = best.solve(problem, method, solver, _seconds(deadline, 2 / 3 if lp_bound else 1))
+        solution = best.solve(problem, method, solver, deadline.time_limit(2 / 3 if lp_bound else 1))
         if lp_bound:
             update(description="Solving the LP relaxation")
             settings: dict[str, Any] = {"kind": kind, "window": window, "total_budget": total_budget}
             relaxed = oracles.lp_bound(
-                valuation, history, pairs, solver=solver, time_limit=_seconds(deadline), **settings
+                valuation, history, pairs, solver=solver, time_limit=deadline.time_limit(), **settings
             )
     replay = problem.replay(solution.strategy)
     output.draw(plot, "plot_bid_and_prices", valuation, solution.strategy, history)
@@ -142,11 +139,6 @@ def solve(
                 "The LP bound holds, but the time limit may have left it above the relaxation's optimum."
             )
         raise typer.Exit(1)
-
-
-def _seconds(deadline: Deadline, part: float = 1) -> float | None:
-    """The time limit for the next step: a part of the time that is left."""
-    return None if deadline.seconds is None else max(part * deadline.left, _LEAST_SECONDS)
 
 
 def _print_solution(solution: "Solution", kind: str, replay: Backtest, relaxed: Fraction | None) -> None:
@@ -202,73 +194,3 @@ def _show_tradeoff(
         worst = max((each for each in curve.solutions if not each.optimal), key=lambda each: each.gap)
         output.note(f"Not every optimum is proven, since {worst.reason}. The largest gap is {worst.gap:.2%}.")
         raise typer.Exit(1)
-
-
-def ratio(
-    *,
-    files: Files = None,
-    values: Values = None,
-    pairs: Pairs = 4,
-    ladder: Annotated[
-        bool, flag("--ladder", "Add the windowed and cumulative optima, and the LP bound.")
-    ] = False,
-    window: Annotated[int, option("N", "The window of the ladder.")] = 8,
-    solver: options.Solver = None,
-    time_limit: options.TimeLimit = None,
-    plot: Plot = None,
-    json: Json = False,
-    rules: RuleOptions,
-    reading: Reading,
-) -> None:
-    """Compare safe bids with richer ones, for 1 to m pairs."""
-    import oracles
-
-    options.check_output(plot, PICTURES)
-    if not ladder and (window, solver) != (8, None):
-        raise InputError("--window and --solver: found no --ladder, which they belong to")
-    valuation, history = reading.problem(files, values, rules)
-    history.rules.require("ratio", cost_of_capital=False)
-    if time_limit is not None and not ladder and history.rules.format.uniform:
-        raise InputError("--time-limit: found no --ladder or pay-as-bid search, which it belongs to")
-    deadline, rungs = Deadline(time_limit), None
-    with output.progress("Solving"):
-        curve = _richness_curve(
-            valuation, history, pairs, deadline.share(1 / 3) if ladder and time_limit else deadline
-        )
-        if ladder:
-            rungs = oracles.ladder(
-                valuation, history, pairs, window=window, solver=solver, time_limit=_seconds(deadline)
-            )
-    output.draw(plot, "plot_ladder" if rungs else "plot_richness", rungs or curve)
-    if json:
-        extra = {"ladder": rungs.to_dict()} if rungs else {}
-        output.print_json({**curve.to_dict(), "rounds": history.length, **extra}, history)
-    else:
-        best = "Best values" if curve.optimal else "Best values found, not all proven optimal,"
-        setting = output.about(history) + output.under(history.rules)
-        output.say(f"{best} over {setting}; per-round bound {show(curve.upper_bound)}")
-        for table in filter(None, (curve, rungs)):
-            output.say()
-            output.print_table(table.rows())
-    if not curve.optimal or (rungs and not rungs.optimal):
-        output.note("Not every optimum is proven. The true ones may be higher, and their ratios may differ.")
-        raise typer.Exit(1)
-
-
-def _richness_curve(values: Valuation, history: History, pairs: int, deadline: Deadline) -> "RichnessCurve":
-    """The searches under pay as bid share the time. A longest path needs no limit."""
-    import bounds
-    import oracles
-
-    if deadline.seconds is None or history.rules.format.uniform:
-        return bounds.richness_curve(values, history, pairs)
-    safe = oracles.best_safe(values, history, pairs, time_limit=_seconds(deadline, 1 / 2)).by_pairs
-    feasible = oracles.best_feasible(values, history, pairs, time_limit=_seconds(deadline)).by_pairs
-    return bounds.RichnessCurve(
-        tuple(each.value for each in safe),
-        # A safe bid is feasible, so it counts where the second search was stopped sooner.
-        tuple(max(own.value, stricter.value) for own, stricter in zip(feasible, safe, strict=True)),
-        oracles.upper_bound(values, history),
-        history.origin,
-        all(each.optimal for each in (*safe, *feasible)),
-    )

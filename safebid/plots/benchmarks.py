@@ -97,6 +97,6 @@ def plot_richness(curve: RichnessCurve, *, ax: Axes | None = None) -> Axes:
     ax.ticklabel_format(axis="y", useOffset=False)
     layout.label(ax, "pairs m", "best value ÷ upper bound")
     caveat = "" if curve.optimal else ": the best bids found, not all proven optimal"
-    layout.title(ax, f"What more pairs are worth{caveat}", [curve.origin])
+    layout.title(ax, f"What more pairs are worth{caveat}{in_format(curve.rules)}", [curve.origin])
     layout.legend(ax)
     return ax

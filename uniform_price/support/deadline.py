@@ -28,6 +28,10 @@ class Deadline:
         """The time that is left as a solver takes it: None if there is no limit."""
         return None if self._end == math.inf else self.left
 
+    def time_limit(self, part: float = 1) -> float | None:
+        """A part of the time that is left, as the `time_limit` of another call. That is never 0."""
+        return None if self._end == math.inf else max(part * self.left, 1e-9)
+
     def share(self, part: float) -> "Deadline":
         """An earlier deadline, after this part of the time that is left."""
         earlier = Deadline(None)
