@@ -62,7 +62,10 @@ class CorrelatedEquilibrium(Tabular):
 
     def rows(self) -> Iterator[Row]:
         for profile, chance in self.lottery.items():
-            bids = {f"buyer {buyer + 1}": str(self.strategies[buyer][at]) for buyer, at in enumerate(profile)}
+            bids = {
+                f"buyer {buyer + 1}": str(self.strategies[buyer][at]) or "no bid"
+                for buyer, at in enumerate(profile)
+            }
             yield {"chance": chance, **bids}
 
     def to_dict(self) -> dict[str, Any]:

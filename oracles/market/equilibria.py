@@ -87,7 +87,7 @@ class Play(Tabular):
     def rows(self) -> Iterator[Row]:
         for number, (strategy, outcome) in enumerate(zip(self.strategies, self.outcomes, strict=True), 1):
             figures = {"units": outcome.units, "value": outcome.value, "payment": outcome.payment}
-            yield {"buyer": number, "bid": str(strategy), **figures}
+            yield {"buyer": number, "bid": str(strategy) or "no bid", **figures}
 
     def to_dict(self) -> dict[str, Any]:
         """The market's figures and each buyer's, as JSON."""

@@ -232,7 +232,7 @@ class MarketGame(Tabular):
     def rows(self) -> Iterator[Row]:
         for profile in self.equilibria:
             play = self.play(profile)
-            bids = {f"buyer {number}": str(bid) for number, bid in enumerate(play.strategies, 1)}
+            bids = {f"buyer {number}": str(bid) or "no bid" for number, bid in enumerate(play.strategies, 1)}
             figures = {"price": play.price, "welfare": play.welfare, "revenue": play.revenue}
             yield {**bids, "units": ", ".join(map(str, play.units)), **figures}
 

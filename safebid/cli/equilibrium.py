@@ -141,11 +141,11 @@ def _print_equilibrium(found: "Equilibrium") -> None:
         f"Equilibrium of {counted(len(found.units), 'safe buyer')} for {counted(found.supply, 'unit')}"
     )
     output.say()
-    output.print_table(row | {"bid": row["bid"] or "no bid"} for row in found.rows())
+    output.print_table(found.rows())
     output.say()
     output.print_facts(
         {
-            "price" if found.market.shared.format.uniform else "last accepted bid": found.price,
+            "price": found.price,
             "revenue": found.revenue,
             "welfare": found.welfare,
             "best welfare": found.best_welfare,

@@ -19,6 +19,10 @@ def test_a_mandate_is_given_once_for_all_or_once_for_each(command):
     assert "does not cover a budget" in printed.out
 
 
+def test_a_buyer_under_the_reserve_is_shown_with_no_bid(command):
+    assert command("equilibrium --buyer 3 --supply 1 --reserve 9 --pairs 1").out.count("no bid") == 2
+
+
 def test_a_buyers_values_may_be_a_file(command, tmp_path):
     (tmp_path / "values.csv").write_text("worth,units\n6,2\n")
     line = "equilibrium --buyer values.csv --column value=worth --buyer 5 --supply 2 --json"
