@@ -41,7 +41,7 @@ class Advice(Tabular):
     reference : tuple of (datetime, Fraction) or None
         When the last reference price became known, and that price.
     outlook : Outlook
-        The `price`, `units` and `spend` to expect, and the `chances` of each pair to win.
+        The `price`, `units`, `spend` and `utility` to expect, and the `chances` of each pair to win.
     walk_forward : WalkForward
         What such advice would have won in the history, beside the baselines.
     warnings : tuple of str

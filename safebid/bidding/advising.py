@@ -56,7 +56,8 @@ def advise(
     pairs : int
         The most price-quantity pairs in a bid.
     rules : Rules, optional
-        By default, those of the history.
+        By default, those of the history. With a cost of capital the bid maximises expected utility, and
+        otherwise expected value. A user's own format is refused.
     reference : mapping or pandas.Series, optional
         Prices by date or time from another market. Each counts only once it was known.
     date : date, datetime or str, optional
@@ -140,7 +141,7 @@ def _bids(
     """The bid and its outlook for one auction, or for several whose bids are due at once."""
     adviser = terms.adviser(results, times[0])
     bidder = terms.paced(adviser)
-    curves = [result.auction for result in results if result.auction] or [Round([(1, supply)], supply)]
+    curves = [result.auction for result in results if result.auction] or [Round([(1, supply + 1)], supply)]
     bids = []
     for time in times:
         if time:

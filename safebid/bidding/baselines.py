@@ -1,13 +1,21 @@
-"""Bids that need no data, against which advice is measured. All are safe."""
+"""Bids that need no data, against which advice is measured. All are safe, in each built-in format."""
 
 from bisect import bisect_left
 from collections.abc import Callable
-from fractions import Fraction
+from itertools import pairwise
 
 from safebid.learners.algorithms.interface import Feedback, Learner
 from uniform_price import Rules, Strategy, Valuation
-from uniform_price.caps import SafeCap, bid_at
+from uniform_price.caps import SafeCap, bid_at, block_price
 from uniform_price.convert import ValuationLike, as_valuation
+
+
+def _at_safe_prices(values: Valuation, demands: list[int], rules: Rules) -> Strategy:
+    """Pairs at the average value of their whole demand or, under pay as bid, of their own units."""
+    if rules.format.uniform:
+        return bid_at(SafeCap(values, rules), demands)
+    prices = {block[1]: block_price(values, rules, *block) for block in pairwise([0, *demands])}
+    return bid_at(prices.__getitem__, demands)
 
 
 def even_spread(values: Valuation, pairs: int, rules: Rules) -> Strategy:
@@ -19,16 +27,16 @@ def even_spread(values: Valuation, pairs: int, rules: Rules) -> Strategy:
     lots = values.units // rules.lot
     pairs = min(pairs, lots)
     demands = [lots * pair // pairs * rules.lot for pair in range(1, pairs + 1)]
-    return bid_at(SafeCap(values, rules), demands)
+    return _at_safe_prices(values, demands, rules)
 
 
 def own_steps(values: Valuation, pairs: int, rules: Rules) -> Strategy:
-    """A pair for each step of the values, at its safe price: the average value up to there.
+    """A pair for each step of the values, at its safe price.
 
     >>> own_steps(Valuation([6, 4, 1, 1]), 3, Rules())
     Strategy('6x1,5x1,3x2')
     """
-    return bid_at(SafeCap(values, rules), _step_demands(values, pairs, rules))
+    return _at_safe_prices(values, step_demands(values, pairs, rules), rules)
 
 
 def true_values(values: Valuation, pairs: int, rules: Rules) -> Strategy:
@@ -37,15 +45,17 @@ def true_values(values: Valuation, pairs: int, rules: Rules) -> Strategy:
     >>> true_values(Valuation([6, 4, 1, 1]), 3, Rules())
     Strategy('6x1,4x1,1x2')
     """
-
-    def price(demand: int) -> Fraction:
+    demands = step_demands(values, pairs, rules)
+    prices = {}
+    for before, demand in pairwise([0, *demands]):
         last_value, _ = values.steps[bisect_left(values.ends, demand)]
-        return SafeCap(Valuation([(last_value, demand)]), rules)(demand)
+        prices[demand] = SafeCap(Valuation([(last_value, demand)]), rules)(demand)
+        if not rules.format.uniform:  # the earlier pairs have spent more of any budget
+            prices[demand] = min(prices[demand], block_price(values, rules, before, demand))
+    return bid_at(prices.__getitem__, demands)
 
-    return bid_at(price, _step_demands(values, pairs, rules))
 
-
-def _step_demands(values: Valuation, pairs: int, rules: Rules) -> list[int]:
+def step_demands(values: Valuation, pairs: int, rules: Rules) -> list[int]:
     """Where the valued steps end, in whole lots. Of more steps than pairs, evenly spaced ones are kept."""
     valued = [end for (value, _), end in zip(values.steps, values.ends, strict=True) if value]
     ends = sorted({end // rules.lot * rules.lot for end in valued} - {0})

@@ -7,6 +7,7 @@ prices, so that spare pairs cover that range.
 """
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from uniform_price import Round, Rules
 from uniform_price.arrays.prices import Array
 
 CURVES_KEPT = 8
-_SURPRISE = 1e-3
+SURPRISE = 1e-3
 _GREATEST_RISE = 10**6
 
 
@@ -26,31 +27,34 @@ class PriceRises:
 
     def __init__(self) -> None:
         self._auctions: deque[Round] = deque(maxlen=CURVES_KEPT)
-        self._nodes: Nodes | None = None
+        self._ranks: Sequence[int] = ()
         self._rises: dict[Round, Array] = {}
 
     def add(self, auction: Round) -> None:
         self._auctions.append(auction)
 
-    def usual(self, nodes: Nodes) -> Array:
-        """For each node, the median factor by which winning half of its demand raised the price."""
+    def usual(self, ranks: Sequence[int]) -> Array:
+        """For each rank k, the median of β_k ÷ β_1."""
         if not self._auctions:
-            return np.ones(nodes.size)
-        known = self._rises if nodes is self._nodes else {}
-        self._nodes = nodes
+            return np.ones(len(ranks))
+        known = self._rises if ranks == self._ranks else {}
+        self._ranks = ranks
         self._rises = {
-            auction: known[auction] if auction in known else _price_rise(nodes, auction)
+            auction: known[auction] if auction in known else _price_rises(ranks, auction)
             for auction in self._auctions
         }
         return np.asarray(np.median([self._rises[auction] for auction in self._auctions], axis=0))
 
+    def halfway(self, nodes: Nodes) -> Array:
+        """For each node, the usual rise after half of its demand: a pair can win some of its units."""
+        return self.usual([demand // 2 + 1 for demand in nodes.demands])
 
-def _price_rise(nodes: Nodes, auction: Round) -> Array:
-    """β_k ÷ β_1 in one auction, where k is half of each node's demand: a pair can win some of its units."""
+
+def _price_rises(ranks: Sequence[int], auction: Round) -> Array:
     lowest = auction.step_at(auction.supply)
     if lowest == len(auction.numerators) or not auction.numerators[lowest]:
-        return np.ones(nodes.size)
-    steps = (auction.step_at(max(auction.supply - demand // 2, 1)) for demand in nodes.demands)
+        return np.ones(len(ranks))
+    steps = (auction.step_at(max(auction.supply + 1 - rank, 1)) for rank in ranks)
     cheapest = auction.numerators[lowest]
     return np.array([min(auction.numerators[step], cheapest * _GREATEST_RISE) / cheapest for step in steps])
 
@@ -68,6 +72,6 @@ def best_path(nodes: Nodes, pairs: int, forecast: Forecast | None, rises: Array)
     chances = (nodes.prices - lowest + step) / (highest - lowest + step)
     if forecast is not None:
         foreseen = chances_to_win(nodes.prices, rises, forecast, nodes.rules)
-        chances = (1 - _SURPRISE) * foreseen + _SURPRISE * chances
+        chances = (1 - SURPRISE) * foreseen + SURPRISE * chances
     value_added = nodes.worth - nodes.worth[:, None]
     return heaviest_path(value_added * np.append(0, chances), nodes.pairs)

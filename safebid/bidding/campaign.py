@@ -223,7 +223,7 @@ class Campaign:
         units : int, optional
             The units won. Without them, ties in `auction` go by the campaign's rule.
         price : number, optional
-            The clearing price.
+            The clearing price: the highest losing bid under first rejected, or else the lowest winning one.
         supply : int, optional
             The units sold.
         auction : Round, optional
@@ -261,7 +261,7 @@ class Campaign:
             entry = replace(
                 bid, units=won, price=paid, supply=supply, auction=auction and auction.repeated(1)
             )
-            entry.check(values)
+            entry.check(values, ledger.rules)
             return self._append(ledger, entry, label)
 
     def skip(self, label: str | None = None) -> Ledger:

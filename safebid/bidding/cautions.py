@@ -15,7 +15,7 @@ from safebid.bidding.terms import Terms
 from safebid.bidding.tracker import LONG_GAP
 from safebid.markets.files.clock_changes import clocks_go_back, clocks_go_forward
 from uniform_price import Valuation
-from uniform_price.caps import SafeCap
+from uniform_price.caps import SafeCap, spending_limit
 from uniform_price.exact import approximate, show
 from uniform_price.support.display import counted
 
@@ -44,7 +44,9 @@ def cautions(
     yield from _unclear_times(terms, date or next((result.time for result in results[-1:]), None))
     top = SafeCap(values, terms.rules)(terms.rules.lot)
     latest = [result.price for result in results[-(RECENT if terms.day_ahead else _LATEST) :]]
-    if latest and median(latest) > top:
+    if terms.rules.reserve > top:
+        yield f"The reserve of {show(terms.rules.reserve)} is above every price that you can safely bid."
+    elif latest and median(latest) > top:
         yield (
             f"Recent prices, around {show(median(latest))}, are above every value that you can safely bid: "
             f"the highest is {show(top)}. The bid wins only if the price has come down that far."
@@ -127,8 +129,7 @@ def totals_out_of_reach(
             f"The total of {show(terms.totals.units)} units is out of reach: with {show(demand)} in each of "
             f"the {auctions}, at most {show(most_units)} can be won."
         )
-    cap = SafeCap(values, terms.rules.replace(tick=None))
-    most_paid = payment + left * demand * cap(demand)
+    most_paid = payment + left * spending_limit(values, terms.rules, demand)
     if terms.totals.budget is not None and terms.totals.budget > most_paid:
         yield (
             f"The total budget of {show(terms.totals.budget)} is out of reach: at today's values, safe bids "

@@ -6,16 +6,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from safebid.bidding.baselines import own_steps
+from safebid.bidding.baselines import own_steps, true_values
 from safebid.bidding.best_reply import PriceRises, best_path, chances_to_win
 from safebid.bidding.forecasts import MEMORY, Forecast, bounded_price
 from safebid.bidding.moments import day_start
+from safebid.bidding.priced_reply import PricedReply, bids_the_cap, reply_nodes
 from safebid.bidding.reference import Reference
 from safebid.bidding.results import Result, price_without_us
 from safebid.bidding.slot_forecasts import SlotForecaster
 from safebid.bidding.tracker import LONG_GAP
 from safebid.learners.algorithms.interface import Feedback, Learner
-from safebid.learners.algorithms.nodes import Nodes
 from safebid.markets.curves.days import JEPX_RULES
 from safebid.markets.tables.zones import in_zone, is_skipped
 from uniform_price import History, Rules, Strategy, Valuation
@@ -32,7 +32,8 @@ class DayAhead(Learner):
     """Bids for each slot from what was known before its day. The time of every auction must be announced.
 
     It bids its own steps, with any spare pairs where they add most, unless the best reply to the slot's
-    forecast expects 2% more value. It has no regret bound.
+    forecast expects 2% more. With a cost of capital, the best of three bids that need no data takes the place
+    of its own steps. It has no regret bound.
     """
 
     def __init__(
@@ -47,17 +48,24 @@ class DayAhead(Learner):
     ) -> None:
         super().__init__(values, pairs, rules)
         self.feedback, self._reference, self._precision = feedback, reference, precision
-        self._nodes = Nodes(values, pairs, rules, precision)
         self._forecaster, self._rises = SlotForecaster(), PriceRises()
+        self._take_values(values, rules)
         self._time = dt.datetime.min
         self._unpublished: list[Result] = []
+
+    def _take_values(self, values: Valuation, rules: Rules) -> None:
+        self.values, self._nodes = values, reply_nodes(values, self.pairs, rules, self._precision)
+        self._reply = None if bids_the_cap(rules) else PricedReply(self._nodes, self._rises)
+        self._steady = [own_steps(values, self.pairs, rules)]
+        if self._reply and rules.cost_of_capital:
+            self._steady = [self._reply.best(None), true_values(values, self.pairs, rules), *self._steady]
 
     def catch_up(self, results: Sequence[Result]) -> None:
         """Take in results, oldest first. Each is used once its day is over."""
         self._unpublished += results
 
     def observe(self, feedback: Feedback) -> None:
-        self.catch_up([Result(price_without_us(feedback), self._time, feedback.auction)])
+        self.catch_up([Result(price_without_us(feedback, self._nodes.rules), self._time, feedback.auction)])
 
     def announce(self, time: dt.datetime) -> None:
         self._time = time
@@ -73,7 +81,7 @@ class DayAhead(Learner):
     def reveal(self, values: ValuationLike) -> None:
         values = as_valuation(values)
         if values != self.values:
-            self.values, self._nodes = values, Nodes(values, self.pairs, self._nodes.rules, self._precision)
+            self._take_values(values, self._nodes.rules)
 
     def _reference_price(self, time: dt.datetime) -> float | None:
         """The last one before that day, unless it is old."""
@@ -87,11 +95,20 @@ class DayAhead(Learner):
         return self._forecaster.forecast(self._time, self._reference_price(self._time))
 
     def propose(self) -> Strategy:
-        nodes, forecast = self._nodes, self.forecast()
-        steady = own_steps(self.values, self.pairs, nodes.rules)
+        forecast = self.forecast()
         if forecast is None:
-            return steady
-        rises = self._rises.usual(nodes)
+            return self._steady[0]
+        if self._reply is None:
+            return self._bid_at_caps(forecast)
+        reply = self._reply.best(forecast)
+        *expected, from_reply = self._reply.expected_utilities([*self._steady, reply], forecast)
+        if from_reply > (1 + _LEAST_GAIN) * max(expected):
+            return reply
+        return self._steady[expected.index(max(expected))]
+
+    def _bid_at_caps(self, forecast: Forecast) -> Strategy:
+        nodes, [steady] = self._nodes, self._steady
+        rises = self._rises.halfway(nodes)
         reply = nodes.strategy(best_path(nodes, self.pairs, forecast, rises))
 
         def expected_value(bid: Strategy) -> float:

@@ -50,14 +50,25 @@ class Entry:
         strategy = self.strategy if self.advised is None else self.advised
         return Entry(strategy, values=self.values, date=self.date, as_of=self.as_of, reported=self.reported)
 
-    def check(self, values: Valuation) -> None:
-        """Refuse a result that this bid cannot have had, however the ties were broken."""
+    def check(self, values: Valuation, rules: Rules) -> None:
+        """Refuse a result that this bid cannot have had, however the ties were broken.
+
+        Whether the price is the last accepted bid or the first rejected one, bids above it win and bids under
+        it lose.
+        """
         if self.price is None:
             return
+        if self.price < rules.reserve:
+            raise InputError(
+                f"price: found {show(self.price)}, expected at least the reserve of {show(rules.reserve)}"
+            )
         fewest = sum(quantity for price, quantity in self.strategy.bids if price > self.price)
         most = sum(quantity for price, quantity in self.strategy.bids if price >= self.price)
         if self.auction is not None:
-            lost, won = (clear(values, self.auction, self.strategy, Rules(ties=t)) for t in ("lose", "win"))
+            lost, won = (
+                clear(values, self.auction, self.strategy, rules.replace(ties=ties))
+                for ties in ("lose", "win")
+            )
             if self.price != won.price:
                 raise InputError(
                     f"price: found {show(self.price)}, but these bids clear at {show(won.price)}"

@@ -11,7 +11,7 @@ from safebid.bidding.entry import Entry, entry_from_json, entry_to_json
 from safebid.bidding.json_lists import Document, JsonList
 from safebid.bidding.margins import Margins
 from safebid.bidding.moments import moment_text
-from safebid.bidding.pace import most_used
+from safebid.bidding.payments import most_used, payment_for
 from safebid.bidding.terms import Terms, totals_to_json
 from safebid.markets.files.instance_file import round_from_json, round_to_json
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation
@@ -122,6 +122,11 @@ class Ledger(Tabular):
         return self.tally.payment
 
     @property
+    def utility(self) -> Fraction:
+        """Value − cost of capital × payment."""
+        return self.value - self.rules.cost_of_capital * self.payment
+
+    @property
     def roi(self) -> float | None:
         """Total value ÷ total payment − 1, or None if nothing was paid."""
         return realised_roi(self.value, self.payment)
@@ -130,7 +135,9 @@ class Ledger(Tabular):
         return entry.values or self.terms.values_at(entry.time)
 
     def outcome(self, entry: Entry) -> Outcome:
-        return Outcome(entry.units, entry.price or Fraction(0), self.values_of(entry).total(entry.units))
+        price = entry.price or Fraction(0)
+        payment = payment_for(entry.strategy, entry.units, price, self.rules)
+        return Outcome(entry.units, price, self.values_of(entry).total(entry.units), payment)
 
     def with_past(self, auctions: Iterable[Round]) -> "Ledger":
         """With more auctions at the end of the past."""
@@ -159,7 +166,7 @@ class Ledger(Tabular):
     def _is_within_totals(self, strategy: Strategy) -> bool:
         if self.terms.totals is None or not strategy:
             return True
-        units, payment = most_used(strategy)
+        units, payment = most_used(strategy, self.rules)
         return self.terms.totals.allow(self.units + units, self.payment + payment)
 
     def _has_current_values(self, bid: Entry) -> bool:
@@ -224,6 +231,7 @@ class Ledger(Tabular):
             "units": self.units,
             "value": exact_text(self.value),
             "payment": exact_text(self.payment),
+            "utility": exact_text(self.utility),
             "roi": self.roi,
             "pending": None if self.pending is None else self.pending.to_dict()["bids"],
             "learner": self.learner,

@@ -24,6 +24,7 @@ from safebid.markets.tables.text import decode, path_name, read_bytes
 from uniform_price import History, InputError, Instance, Valuation, classify
 from uniform_price.errors import quote, require_choice
 from uniform_price.exact import amount, count, exact_text, pair_count
+from uniform_price.formats import LAST_ACCEPTED
 from uniform_price.support.files import FilePath, json_text, replacing
 
 FORMAT = "safebid-campaign"
@@ -34,6 +35,7 @@ _LATER_KEYS = (
     *("checksum", "tally", "learner", "precision", "pending_for", "withdrawn"),
     *("margins", "reference", "total_units", "total_budget", "horizon"),
 )
+_FORMATS_FROM = 3
 _PENDING_KEYS = ("date", "as_of", "reported")
 _CHECKSUM = re.compile(rb'\{\n  "checksum": "([0-9a-f]{64})",')
 
@@ -81,7 +83,7 @@ def _read_and_check(document: dict[str, Any], where: str) -> Ledger:
     for position, given in enumerate(document["entries"], 1):
         with located(f"{where}, entry {position}"):
             entry = ledger.stamped(entry_from_json(given, ledger.version))
-            entry.check(ledger.values_of(entry))
+            entry.check(ledger.values_of(entry), ledger.rules)
             _require_safe(ledger, entry.reopened())  # an undo opens that bid again
             entries.append(entry)
     return _with_open_bid(ledger.with_entries(*entries), document, where)
@@ -154,6 +156,9 @@ def _head_from_json(document: dict[str, Any], where: str) -> tuple[Ledger, Histo
         learner = document.get("learner", "tracker")
         require_choice("learner", learner, ("tracker", "price"))
         seed, version = count(document["seed"], "seed", least=0), count(document["version"], "version")
+        if version < _FORMATS_FROM:
+            older = f"a campaign file of version {version}"
+            terms.rules.require(older, pricing=[LAST_ACCEPTED], reserve=False, cost_of_capital=False)
     return Ledger(terms, seed, instance.history.origin, learner, version), instance.history
 
 

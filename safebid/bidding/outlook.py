@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from safebid.bidding.forecasts import Forecast
+from safebid.bidding.payments import payment_for
 from uniform_price import Outcome, Round, Rules, Strategy, Valuation, clear
 from uniform_price.exact import approximate
 
@@ -32,12 +33,13 @@ class Estimate(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """The clearing price, units and spend to expect, and each pair's chance to win any of its units."""
+    """The clearing price, units, spend and utility to expect, and each pair's chance to win any units."""
 
     price: Estimate
     units: Estimate
     spend: Estimate
     chances: tuple[float, ...]
+    utility: Estimate
 
     @property
     def spare_pairs(self) -> int:
@@ -46,7 +48,7 @@ class Outlook(NamedTuple):
         return sum(chance - below < _SPARE for chance, below in zip(self.chances, lower, strict=False))
 
     def to_dict(self) -> dict[str, Any]:
-        estimates = {"units": self.units, "spend": self.spend, "price": self.price}
+        estimates = {"units": self.units, "spend": self.spend, "price": self.price, "utility": self.utility}
         return {
             **{f"expected_{name}": each.mean for name, each in estimates.items()},
             **{f"{name}_range": [each.low, each.high] for name, each in estimates.items()},
@@ -59,8 +61,9 @@ def outlook(
     strategy: Strategy, values: Valuation, rules: Rules, forecast: Forecast, curves: Sequence[Round]
 ) -> Outlook:
     """Clear the bid at evenly spaced quantiles of the forecast, against each recent curve in turn."""
+    unreserved = rules.replace(reserve=0)
     outcomes = [
-        _clear_at(price, curves[turn % len(curves)], strategy, values, rules)
+        _clear_at(price, curves[turn % len(curves)], strategy, values, unreserved, rules.reserve)
         for turn, price in enumerate(forecast.likely_prices(rules.tick))
     ]
     units_before_pairs = [0, *strategy.demands][: len(strategy)]
@@ -69,15 +72,22 @@ def outlook(
         Estimate.of([outcome.units for outcome in outcomes]),
         Estimate.of([outcome.payment for outcome in outcomes]),
         tuple(fmean(outcome.units > before for outcome in outcomes) for before in units_before_pairs),
+        Estimate.of([outcome.utility(rules) for outcome in outcomes]),
     )
 
 
-def _clear_at(price: Fraction, curve: Round, strategy: Strategy, values: Valuation, rules: Rules) -> Outcome:
+def _clear_at(
+    price: Fraction, curve: Round, strategy: Strategy, values: Valuation, rules: Rules, reserve: Fraction
+) -> Outcome:
     """The outcome if every competing bid moves so that the curve clears at this price without us.
 
-    Moving our few prices the other way comes to the same.
+    Moving our few prices the other way comes to the same. The reserve does not move, so it is not among the
+    rules, and none of our prices is under it.
     """
     move = price - curve.clearing_price
     moved = Strategy([(own - move, quantity) for own, quantity in strategy.bids if own > move])
     outcome = clear(values, curve, moved, rules)
-    return Outcome(outcome.units, outcome.price + move, outcome.value)
+    published = max(outcome.price + move, reserve)
+    return Outcome(
+        outcome.units, published, outcome.value, payment_for(strategy, outcome.units, published, rules)
+    )

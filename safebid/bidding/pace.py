@@ -5,11 +5,11 @@ mean over the learner's forecast or, if it makes none, over the last twelve pric
 the bid's own lowest stands in, a price that was not shown counts as a loss, and past the horizon the share
 is all that is left. Each bid is cut in three steps:
 
-1. It asks for at most six rounds' share of the units, or one lot if that is more. A pair that is cut short
-   rises to its safe price.
-2. If it does not keep pace, it is cut to the demand that keeps pace and expects most value; of many lots,
-   about 25 demands are tried. If none keeps pace, it asks for one lot, but only while the rate of use so far
-   would keep within the totals.
+1. It asks for at most six rounds' share of the units, or one lot if that is more. Without a cost of
+   capital, a pair that is cut short rises to its safe price.
+2. If it does not keep pace, it is cut to the demand that keeps pace and expects most utility; of many
+   lots, about 25 demands are tried. If none keeps pace, it asks for one lot, but only while the rate of
+   use so far would keep within the totals.
 3. In exact arithmetic, it is held to what is left whatever the others bid. The budget is met by fewer units
    or by lower prices, whichever expects more.
 """
@@ -23,9 +23,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oracles.search.totals import Totals
+from safebid.bidding.payments import most_used
 from uniform_price import Rules, Strategy, Valuation
 from uniform_price.arrays.prices import Array
-from uniform_price.caps import SafeCap
+from uniform_price.caps import SafeCap, block_price
 from uniform_price.exact import approximate, power_of_ten_below
 
 RECENT_PRICES = 12
@@ -39,13 +40,7 @@ _ROUNDED_DOWN = 1 - 1e-12
 class _Means(NamedTuple):
     units: float
     payment: float
-    value: float
-
-
-def most_used(strategy: Strategy) -> tuple[int, Fraction]:
-    """The most units that a bid can win, and the most that it can pay."""
-    payments = (price * demand for price, demand in strategy.by_demand())
-    return max(strategy.demands, default=0), max(payments, default=Fraction(0))
+    utility: float
 
 
 @dataclass(frozen=True)
@@ -63,9 +58,9 @@ class Pace:
     payment: Fraction = Fraction(0)
     prices: Sequence[Fraction | None] = ()
 
-    def with_open_bid(self, strategy: Strategy) -> "Pace":
+    def with_open_bid(self, strategy: Strategy, rules: Rules) -> "Pace":
         """After a bid whose result is not known yet, and which therefore counts at the most it can use."""
-        units, payment = most_used(strategy)
+        units, payment = most_used(strategy, rules)
         return replace(self, held=self.held + 1, units=self.units + units, payment=self.payment + payment)
 
     def cut(self, strategy: Strategy, values: Valuation, rules: Rules) -> Strategy:
@@ -78,18 +73,18 @@ class Pace:
         """
         if not strategy or not self.totals.allow(self.units, self.payment):
             return Strategy()
-        cap, lot, asked = SafeCap(values, rules), rules.lot, strategy.demands[-1]
+        lot, asked = rules.lot, strategy.demands[-1]
         if self.totals.units is not None:
             asked = min(asked, max(int(_MOST_ROUNDS_AT_ONCE * self._shares[0]) // lot * lot, lot))
-        whole = _up_to(strategy, asked, cap)
-        if self._keeps_pace(whole, values):
+        whole = _up_to(strategy, asked, values, rules)
+        if self._keeps_pace(whole, values, rules):
             return self._within_totals(whole, values, rules)
-        options = [_up_to(strategy, demand, cap) for demand in self._demands_to_try(asked, lot)]
-        paced = [option for option in options if self._keeps_pace(option, values)]
+        options = [_up_to(strategy, demand, values, rules) for demand in self._demands_to_try(asked, lot)]
+        paced = [option for option in options if self._keeps_pace(option, values, rules)]
         if not paced:
             # One lot is more than a round's share, so it is bought only when the plan has caught up.
             return self._within_totals(options[0], values, rules) if self._is_behind_plan() else Strategy()
-        best = max(paced, key=lambda option: self._expected(option, values).value)
+        best = max(paced, key=lambda option: self._expected(option, values, rules).utility)
         return self._within_totals(best, values, rules)
 
     @cached_property
@@ -116,21 +111,28 @@ class Pace:
         tried = {surely, by_units, *(max(round(lots), 1) for lots in [*spread.tolist(), *wider.tolist()])}
         return sorted({min(lots * lot, asked) for lots in tried})
 
-    def _expected(self, strategy: Strategy, values: Valuation) -> _Means:
+    def _expected(self, strategy: Strategy, values: Valuation, rules: Rules) -> _Means:
         """The means over the prices or, without any, the result at the bid's own lowest."""
         if not strategy:
             return _Means(0.0, 0.0, 0.0)
         own = np.array([approximate(price) for price in strategy.prices])
         prices = self._scenarios if self.prices else own[-1:]
+        prices = np.maximum(prices, approximate(rules.reserve))
         pairs_won = np.searchsorted(-own, -prices, side="right")
-        units = np.array([0.0, *map(approximate, strategy.demands)])[pairs_won]
+        demands = np.array([0.0, *map(approximate, strategy.demands)])
         worth = np.array([0.0, *(approximate(values.total(demand)) for demand in strategy.demands)])
-        payments = units * np.where(pairs_won, prices, 0)
-        return _Means(float(units.mean()), float(payments.mean()), float(worth[pairs_won].mean()))
+        if rules.format.uniform:
+            payments = demands[pairs_won] * np.where(pairs_won, prices, 0)
+        else:
+            payments = np.append(0, np.cumsum(own * np.diff(demands)))[pairs_won]
+        utility = float(worth[pairs_won].mean())
+        if rules.cost_of_capital:
+            utility -= approximate(rules.cost_of_capital) * float(payments.mean())
+        return _Means(float(demands[pairs_won].mean()), float(payments.mean()), utility)
 
-    def _keeps_pace(self, strategy: Strategy, values: Valuation) -> bool:
+    def _keeps_pace(self, strategy: Strategy, values: Valuation, rules: Rules) -> bool:
         """A bid that would use exactly its share keeps pace, however the floats round."""
-        means, (units, money) = self._expected(strategy, values), self._shares
+        means, (units, money) = self._expected(strategy, values, rules), self._shares
         return _ROUNDED_DOWN * means.units <= units and _ROUNDED_DOWN * means.payment <= money
 
     def _is_behind_plan(self) -> bool:
@@ -146,13 +148,35 @@ class Pace:
         if self.totals.budget is None:
             return _whole_lots(pairs, rules.lot)
         money = self.totals.budget - self.payment
+        whole = _whole_lots(pairs, rules.lot)
         step = rules.tick or power_of_ten_below(strategy.prices[-1] / 10**6)
-        fewer = _whole_lots([(price, min(demand, money // price)) for price, demand in pairs], rules.lot)
-        pairs = _whole_lots(pairs, rules.lot).by_demand()
-        cheaper = Strategy.from_demands(
-            (min(price, money / demand // step * step), demand) for price, demand in pairs
-        )
-        return max(fewer, cheaper, key=lambda option: self._expected(option, values).value)
+        options = (_fewer_units(whole, money, rules), _lower_prices(whole, money, step, rules))
+        return max(options, key=lambda option: self._expected(option, values, rules).utility)
+
+
+def _fewer_units(strategy: Strategy, money: Fraction, rules: Rules) -> Strategy:
+    """The bid at its own prices, for as many lots as some money is sure to pay for."""
+    if rules.format.uniform:
+        affordable = [(price, min(demand, money // price)) for price, demand in strategy.by_demand()]
+        return _whole_lots(affordable, rules.lot)
+    bids = []
+    for price, quantity in strategy.bids:
+        if units := min(quantity, money // (price * rules.lot) * rules.lot):
+            bids.append((price, units))
+            money -= price * units
+    return Strategy(bids)
+
+
+def _lower_prices(strategy: Strategy, money: Fraction, step: Fraction, rules: Rules) -> Strategy:
+    """The bid for its own units, at prices on a step that some money is sure to pay."""
+    if rules.format.uniform:
+        prices = [min(price, money / demand // step * step) for price, demand in strategy.by_demand()]
+    elif (cost := most_used(strategy, rules)[1]) > money:
+        prices = [price * money / cost // step * step for price in strategy.prices]
+    else:
+        return strategy
+    lowered = zip(prices, strategy.quantities, strict=True)
+    return Strategy([(price, quantity) for price, quantity in lowered if price >= rules.reserve])
 
 
 def _whole_lots(pairs: list[tuple[Fraction, int]], lot: int) -> Strategy:
@@ -164,11 +188,16 @@ def _whole_lots(pairs: list[tuple[Fraction, int]], lot: int) -> Strategy:
     return Strategy.from_demands(kept)
 
 
-def _up_to(strategy: Strategy, most: int, cap: SafeCap) -> Strategy:
-    """A safe bid's first `most` units. Where that cuts a pair short, its price rises to the safe one."""
+def _up_to(strategy: Strategy, most: int, values: Valuation, rules: Rules) -> Strategy:
+    """A safe bid's first `most` units. Without a cost of capital, a pair that is cut short bids more."""
     if most >= strategy.demands[-1]:
         return strategy
-    last = cap(most)
-    return Strategy.from_demands(
-        [*(pair for pair in strategy.by_demand() if pair[1] < most and pair[0] > last), (last, most)]
-    )
+    whole = [(price, demand) for price, demand in strategy.by_demand() if demand < most]
+    last = strategy.prices[len(whole)]
+    if rules.cost_of_capital:
+        return Strategy.from_demands([*whole, (last, most)])
+    if rules.format.uniform:
+        last = SafeCap(values, rules)(most)
+        return Strategy.from_demands([*(pair for pair in whole if pair[0] > last), (last, most)])
+    last = max(last, block_price(values, rules, whole[-1][1] if whole else 0, most))
+    return Strategy.from_demands([*whole, (min(last, whole[-1][0]) if whole else last, most)])

@@ -8,6 +8,7 @@ from fractions import Fraction
 from oracles.search.totals import Totals
 from safebid.bidding.day_ahead import DayAhead
 from safebid.bidding.pace import RECENT_PRICES, Pace
+from safebid.bidding.payments import payment_for
 from safebid.bidding.tracker import Tracker
 from safebid.learners.algorithms.interface import Feedback, Learner
 from uniform_price import InputError, Rules, Strategy
@@ -96,11 +97,18 @@ class Paced(Learner):
         return Pace(self.totals, self.horizon, self.observed, self.units, self.payment, tuple(self._prices))
 
     def observe(self, feedback: Feedback) -> None:
-        feedback.check(max(self.propose().demands, default=0))
+        bid, price = self.propose(), feedback.price
+        feedback.check(max(bid.demands, default=0))
         self.learner.observe(feedback)
         self.units += feedback.units
-        self.payment += feedback.units * (feedback.price or 0)
-        self._prices.append(feedback.price)
+        if price is None and feedback.units:  # under pay as bid a win need not show the price
+            self.payment += feedback.payment
+            price = next(own for own, demand in bid.by_demand() if demand >= feedback.units)
+        else:
+            self.payment += payment_for(
+                bid, feedback.units, price or Fraction(0), self.learner.rules or Rules()
+            )
+        self._prices.append(price)
         self._pending = None
         self.observed += 1
 
@@ -117,7 +125,7 @@ class PacedByDay(Paced):
     def announce(self, time: dt.datetime) -> None:
         super().announce(time)
         if time.date() == self._day:
-            self._today: Pace = self._today.with_open_bid(self._last_bid)
+            self._today: Pace = self._today.with_open_bid(self._last_bid, self.learner.rules or Rules())
         else:
             self._day, self._today = time.date(), super()._pace()
         self._pending = None

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from safebid.bidding.best_reply import CURVES_KEPT
 from safebid.bidding.forecasts import MEMORY
 from safebid.learners.algorithms.interface import Feedback
-from uniform_price import History, Round
+from uniform_price import History, Round, Rules
+from uniform_price.formats import FIRST_REJECTED
 from uniform_price.support.times import label_moment
 
 
@@ -19,11 +20,22 @@ class Result(NamedTuple):
     auction: Round | None = None
 
 
-def price_without_us(feedback: Feedback) -> Fraction:
-    """The price that the competing bids alone would have set, or else the one that was published."""
+def price_without_us(feedback: Feedback, rules: Rules) -> Fraction:
+    """The price that the competing bids alone would have set, or else what the published one says of it."""
     if feedback.auction is not None:
         return feedback.auction.clearing_price
-    return feedback.price or Fraction(0)
+    return price_to_beat(feedback.price or Fraction(0), feedback.units, rules)
+
+
+def price_to_beat(published: Fraction, units: int, rules: Rules) -> Fraction:
+    """The price at which a first unit would have been won, as far as a result shows it.
+
+    Under first rejected the published price is a losing bid, and after a loss it may be our own. Taking it as
+    enough would repeat that bid for ever, so the next price above it is taken.
+    """
+    if units or rules.pricing != FIRST_REJECTED:
+        return published
+    return published + (rules.tick or published / 1_000)
 
 
 def has_true_bids(origin: str) -> bool:

@@ -14,8 +14,9 @@ from safebid.bidding.forecasts import MEMORY
 from safebid.bidding.json_lists import Document, JsonList
 from safebid.bidding.ledger import Ledger, decoded_round
 from safebid.bidding.moments import auction_times, elapsed, is_before, market_zone, on_market_clock
-from safebid.bidding.results import Result, has_true_bids
-from uniform_price import History, Round
+from safebid.bidding.results import Result, has_true_bids, price_to_beat
+from uniform_price import History, Round, Rules
+from uniform_price.formats import FIRST_REJECTED
 from uniform_price.support.times import label_moment
 
 _price = lru_cache(maxsize=4 * MEMORY)(Fraction)
@@ -46,7 +47,7 @@ class Seen(NamedTuple):
 def seen_auctions(ledger: Ledger, most: int | None = MEMORY) -> list[Seen]:
     """The last auctions, oldest first. One that was recorded stands in for the same auction in a report."""
     left_out = max(len(ledger.past_list.documents) - most, 0) if most else 0
-    reported = [_reported(document) for document in ledger.past_list.documents[left_out:]]
+    reported = [_reported(document, ledger.rules) for document in ledger.past_list.documents[left_out:]]
     newest_first = filter(None, map(_recorded, reversed(ledger.entry_list.documents)))
     recorded = list(islice(newest_first, most))[::-1]
     merged = reported + recorded if ledger.version == 1 else _merged(reported, recorded, left_out)
@@ -89,7 +90,7 @@ def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
     curves = {position: auctions[position].auction() for position in with_curves[-CURVES_KEPT:]}
     return [
         Result(
-            seen.price if seen.price_without_us is None else seen.price_without_us,
+            _price_to_learn(seen, ledger.rules),
             seen.time or seen.as_of,
             curves.get(position),
         )
@@ -97,18 +98,30 @@ def results(ledger: Ledger, auctions: list[Seen]) -> list[Result]:
     ]
 
 
-def _clearing_price(auction: Document) -> Fraction:
+def _price_to_learn(seen: Seen, rules: Rules) -> Fraction:
+    if seen.price_without_us is None:
+        return price_to_beat(seen.price, int(seen.document["units"]), rules)
+    return seen.price_without_us
+
+
+def _clearing_price(auction: Document, *, first_rejected: bool = False) -> Fraction:
     """The price of a round as it is written, with its bids from highest to lowest."""
-    left = int(auction["supply"])
+    left = int(auction["supply"]) + first_rejected
     for bid in auction["bids"]:
         if (left := left - int(bid[1])) <= 0:
             return _price(bid[0])
     return Fraction(0)
 
 
-def _reported(auction: Document) -> Seen:
-    price, time = _clearing_price(auction), label_moment(auction.get("label"))
-    return Seen(auction, price, time, int(auction["supply"]), price, int(auction.get("repeat", 1)))
+def _reported(auction: Document, rules: Rules) -> Seen:
+    """Its `price` is the one published under these rules, by which an entry is matched with it."""
+    published = to_beat = _clearing_price(auction)
+    if rules.pricing == FIRST_REJECTED:
+        published = _clearing_price(auction, first_rejected=True)
+    if rules.reserve:
+        published = max(published, rules.reserve)
+    time = label_moment(auction.get("label"))
+    return Seen(auction, published, time, int(auction["supply"]), to_beat, int(auction.get("repeat", 1)))
 
 
 def _recorded(entry: Document) -> Seen | None:
@@ -180,7 +193,8 @@ def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
         return _after_overlap(list(ledger.past.rounds), list(report.rounds))
     since_last = [elapsed(last, time) for time in auction_times(report)]
     # Several auctions can share a date. Those of the last one that the past has are known by their prices.
-    known = [seen.price for seen in map(_reported, ledger.past_list.documents[-100:]) if _is_at(seen, last)]
+    latest = (_reported(document, ledger.rules) for document in ledger.past_list.documents[-100:])
+    known = [seen.price_without_us for seen in latest if _is_at(seen, last)]
     newer = []
     for position in sorted(range(len(since_last)), key=since_last.__getitem__):
         price = report.clearing_prices[position]

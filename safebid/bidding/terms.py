@@ -12,16 +12,15 @@ from safebid.bidding.day_ahead import DayAhead
 from safebid.bidding.margins import Margins
 from safebid.bidding.moments import day_start, is_before
 from safebid.bidding.pacing import Paced, PacedByDay
+from safebid.bidding.priced_reply import reply_nodes
 from safebid.bidding.reference import Reference, ReferenceLike, as_reference
 from safebid.bidding.results import Result
 from safebid.bidding.tracker import Tracker
 from safebid.learners.algorithms.grid import USUAL_PRECISION, checked_precision
 from safebid.learners.algorithms.interface import Learner
-from safebid.learners.algorithms.nodes import Nodes
 from uniform_price import InputError, Rules, Valuation
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.exact import Amount, count, exact_text, pair_count
-from uniform_price.formats import LAST_ACCEPTED
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Terms:
     day_ahead: bool = False
 
     def __post_init__(self) -> None:
-        self.rules.require("advice", pricing=[LAST_ACCEPTED], cost_of_capital=False)
+        self.rules.require("advice")
         if isinstance(self.worth, Margins) and self.reference is None:
             raise InputError("reference: found none, expected the prices that the margins are added to")
         if self.totals and self.horizon is None:
@@ -84,7 +83,7 @@ class Terms:
 
     def require_biddable(self) -> None:
         """Refuse a DAG that is too large at once, not at the next bid."""
-        Nodes(self.values_at(None), self.pairs, self.rules, self.precision)
+        reply_nodes(self.values_at(None), self.pairs, self.rules, self.precision)
 
     def deadline(self, time: dt.datetime) -> dt.datetime:
         """A bid for an auction at this time uses what was known before this moment."""

@@ -1,6 +1,7 @@
 """A learner that follows a moving price.
 
-`forecasts` has the formulas of its forecast, and `best_reply` those of its bid. Where auctions have times:
+`forecasts` has the formulas of its forecast, and `best_reply` and `priced_reply` those of its bid. Where
+auctions have times:
 
 - The reference price is not used if it was over ten days old at the previous auction. Over ten days after
   that auction, it is the only method.
@@ -17,12 +18,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds import regret
 from graphs.lotteries import Choice, Lottery, OnePath
 from safebid.bidding.best_reply import PriceRises, best_path
 from safebid.bidding.forecasts import MEMORY, Forecast, Forecaster, bounded_price
 from safebid.bidding.master import Master
 from safebid.bidding.moments import elapsed, is_before, moment
+from safebid.bidding.priced_reply import (
+    OnePricedPath,
+    PricedReply,
+    ReplyNodes,
+    SureBid,
+    bids_the_cap,
+    path_of,
+)
 from safebid.bidding.reference import ReferenceLike, as_reference
 from safebid.bidding.results import Result, price_without_us
 from safebid.bidding.slot_forecasts import SlotForecaster
@@ -30,7 +38,9 @@ from safebid.learners.algorithms.adahedge import AdaHedge
 from safebid.learners.algorithms.base import PathLearner
 from safebid.learners.algorithms.grid import USUAL_PRECISION
 from safebid.learners.algorithms.interface import Feedback, Seed
-from uniform_price import InputError, Round, Rules
+from safebid.learners.algorithms.nodes import Mixture, Nodes
+from safebid.learners.algorithms.priced import PricedNodes
+from uniform_price import InputError, Round, Rules, Strategy
 from uniform_price.convert import ValuationLike, as_valuation
 from uniform_price.errors import require_choice
 from uniform_price.exact import Amount
@@ -50,8 +60,11 @@ class Tracker(PathLearner):
     and the competing bids where it is shown them, to allow for the rise in price that its own demand causes.
     The forecast needs no valuation, so `reveal` may give it a new one in each round.
 
+    Under pay as bid its pairs keep to block averages. With a cost of capital it maximises expected utility.
+
     With `feedback="full"` and one valuation, AdaHedge chooses in each round between that bid and AdaHedge
-    over all paths. Its regret is then at most the sum of their two bounds.
+    over all paths. Its regret is then at most the sum of their two bounds. With a cost of capital, only this
+    needs a tick.
 
     Parameters
     ----------
@@ -85,6 +98,8 @@ class Tracker(PathLearner):
 
     feedback = "price"
 
+    _takes_cost_of_capital = True
+
     def __init__(
         self,
         values: ValuationLike,
@@ -111,6 +126,7 @@ class Tracker(PathLearner):
         self._one_valuation = True
         self._master = Master(2)
         self._hedge: AdaHedge | None = None
+        self._last_reply: PricedReply | None = None
 
     def announce(self, time: dt.datetime) -> None:
         """Hear when the coming auction is held. A bid that it has made already stays.
@@ -199,16 +215,56 @@ class Tracker(PathLearner):
             return None
         return bounded_price(latest[1])
 
+    def _nodes_under(self, rules: Rules) -> Nodes:
+        if bids_the_cap(rules) or self._hedges:
+            return super()._nodes_under(rules)
+        self._require(rules)
+        return ReplyNodes(self.values, self.pairs, rules, self.precision)
+
+    @property
+    def _reply(self) -> PricedReply:
+        if self._last_reply is None or self._last_reply.nodes is not self.nodes:
+            self._last_reply = PricedReply(self.nodes, self._rises)
+        return self._last_reply
+
+    def mixture(self) -> Mixture:
+        nodes = self.nodes
+        if self._mixture is None and isinstance(nodes, ReplyNodes):
+            bid = self._reply.best(self.forecast())
+            self._mixture = SureBid(nodes, OnePath(path_of(bid, nodes.demands), nodes.size, nodes.pairs), bid)
+        return super().mixture()
+
+    def propose(self) -> Strategy:
+        """The bid for the coming round: the same one until `observe` is called."""
+        mixture = self.mixture()
+        if not isinstance(mixture, SureBid):
+            return super().propose()
+        self._path = mixture.lottery.sample(self.rng)
+        return mixture.bid
+
     def lottery(self) -> Lottery:
-        nodes = self.nodes.shifted(self.shift)
-        path = best_path(nodes, self.pairs, self.forecast(), self._rises.usual(self.nodes))
-        following = OnePath(path, nodes.size, nodes.pairs)
+        following = self._following()
         if not self._hedges:
             return following
+        return Choice([following, self._adahedge().mixture().lottery], self._master.chances())
+
+    def _following(self) -> OnePath:
+        """The best path against the forecast."""
+        nodes, forecast = self.nodes, self.forecast()
+        if isinstance(nodes, PricedNodes):
+            path = nodes.heaviest(self._reply.utilities(nodes.prices, forecast))
+            return OnePricedPath(path, nodes.size, nodes.pairs, len(nodes.prices))
+        if bids_the_cap(nodes.rules):
+            path = best_path(nodes.shifted(self.shift), self.pairs, forecast, self._rises.halfway(nodes))
+        else:
+            path = path_of(self._reply.best(forecast), nodes.demands)
+        return OnePath(path, nodes.size, nodes.pairs)
+
+    def _adahedge(self) -> AdaHedge:
         if self._hedge is None:
-            self._hedge = AdaHedge(self.values, self.pairs, nodes.rules, precision=self.precision)
+            self._hedge = AdaHedge(self.values, self.pairs, self.nodes.rules, precision=self.precision)
             self._hedge.nodes = self.nodes  # so that each round's edge weights are worked out once
-        return Choice([following, self._hedge.mixture().lottery], self._master.chances())
+        return self._hedge
 
     @property
     def _hedges(self) -> bool:
@@ -228,7 +284,7 @@ class Tracker(PathLearner):
             assert isinstance(lottery, Choice) and self._hedge is not None
             self._master.update(np.array([expert.mean(weights) for expert in lottery.lotteries]))
             self._hedge.observe(Feedback(0, auction=auction))
-        self._remember(price_without_us(feedback), auction)
+        self._remember(price_without_us(feedback, self.nodes.rules), auction)
 
     def _remember(self, price: Fraction, auction: Round | None, *, judge: bool = True) -> None:
         if auction is not None:
@@ -244,8 +300,9 @@ class Tracker(PathLearner):
     def _bound(self, rounds: int) -> float | None:
         if not self._hedges:
             return None
-        size, pairs = self.nodes.size, self.nodes.pairs
-        return regret.adahedge_bound(size, pairs, rounds) + self._master.regret_bound(rounds, size)
+        over_all_paths = self._adahedge()._bound(rounds)
+        assert over_all_paths is not None
+        return over_all_paths + self._master.regret_bound(rounds, self.nodes.size)
 
     def notes(self) -> list[str]:
         heuristic = "Following the price has a regret bound only with full information and one valuation."

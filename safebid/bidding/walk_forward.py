@@ -2,58 +2,33 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
-from oracles import best_safe, best_within_totals
 from oracles.search.totals import Totals
+from safebid.bidding import benchmarks
 from safebid.bidding.baselines import Baseline, even_spread, own_steps, true_values
 from safebid.bidding.margins import Margins
 from safebid.bidding.moments import auction_times
 from safebid.bidding.results import has_true_bids, recent_results
+from safebid.bidding.scores import AskingLess, Score, share_of
 from safebid.bidding.terms import Terms, totals_to_json
-from safebid.learners.games.hindsight import per_round_bound
-from safebid.learners.games.run import Run
+from safebid.learners.games.benchmark import benchmark_class
 from safebid.learners.games.simulation import simulate
-from uniform_price import Backtest, History, Outcome, Strategy, Valuation, backtest
+from uniform_price import History, Outcome, Strategy, Valuation
 from uniform_price.exact import approximate, exact_text, show
 from uniform_price.support.display import Row, Tabular, counted, origin_note
 
 BASELINES = {"own_steps": own_steps, "true_values": true_values, "spread": even_spread}
 _NAMES = {"own_steps": "your own steps", "true_values": "your true values", "spread": "the even spread"}
-
-
-class Score(NamedTuple):
-    """What one bidder won and paid over a walk forward."""
-
-    bidder: str
-    units: int
-    value: Fraction
-    payment: Fraction
-
-    @classmethod
-    def of(cls, bidder: str, parts: Iterable[Run | Backtest]) -> "Score":
-        units, value, payment = 0, Fraction(0), Fraction(0)
-        for part in parts:
-            units, value, payment = units + part.units, value + part.value, payment + part.payment
-        return cls(bidder, units, value, payment)
-
-    @property
-    def surplus(self) -> Fraction:
-        """Value − payment."""
-        return self.value - self.payment
-
-    @property
-    def average_price(self) -> Fraction | None:
-        return self.payment / self.units if self.units else None
-
-    def to_dict(self) -> dict[str, Any]:
-        amounts = {name: exact_text(getattr(self, name)) for name in ("value", "payment", "surplus")}
-        price = None if self.average_price is None else approximate(self.average_price)
-        return {"units": self.units, **amounts, "average_price": price}
+_JUDGE_BY = {
+    "value": "Judge by value: the advice aims at the most value that keeps your RoI.",
+    "surplus": "Judge by surplus: with margins, value rises with the market.",
+    "utility": "Judge by utility: the advice aims at the most value less your cost of capital × payment.",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +39,9 @@ class WalkForward(Tabular):
     the per-round bound. All keep to the same `totals`. Where the values vary, the best fixed safe bid is one
     for each valuation, and under totals there is then none. `optimal` says whether it is proven to be the
     best. `day_ahead` says that whole days were bid at once, and `judged_by` which figure to compare.
+
+    With a cost of capital, `best_fixed`, `spread`, `bound` and the shares are of utility, and the bound
+    ignores the totals. Under a uniform price, `asking_less` then compares the advice with the true values.
     """
 
     history: History
@@ -75,6 +53,8 @@ class WalkForward(Tabular):
     bound: Fraction
     day_ahead: bool
     judged_by: str
+    with_margins: bool = False
+    asking_less: AskingLess | None = None
 
     def score(self, bidder: str) -> Score:
         return {score.bidder: score for score in self.scores}[bidder]
@@ -88,18 +68,28 @@ class WalkForward(Tabular):
         return self.score("advice").payment
 
     @property
+    def utility(self) -> Fraction:
+        """Value − cost of capital × payment."""
+        return self.score("advice").utility
+
+    @property
+    def benchmark(self) -> str:
+        """The class of the best fixed bid. Under totals it is every safe bid."""
+        return "safe bid" if self.totals else benchmark_class(self.history.rules)
+
+    @property
     def units(self) -> int:
         return self.score("advice").units
 
     @property
     def spread(self) -> Fraction:
-        """The value of the even spread."""
-        return self.score("spread").value
+        """The value or utility of the even spread."""
+        return self.score("spread").utility
 
     @property
     def best_fixed(self) -> Fraction | None:
-        """The value of the best fixed safe bid in hindsight."""
-        return next((score.value for score in self.scores if score.bidder == "best_fixed"), None)
+        """The value or utility of the best fixed bid in hindsight."""
+        return next((score.utility for score in self.scores if score.bidder == "best_fixed"), None)
 
     @property
     def violations(self) -> int:
@@ -108,35 +98,48 @@ class WalkForward(Tabular):
 
     @property
     def share(self) -> float | None:
-        """Value ÷ `best_fixed`."""
-        return share_of(self.value, self.best_fixed)
+        """Value or utility ÷ `best_fixed`."""
+        return share_of(self.utility, self.best_fixed)
 
     @property
     def share_of_bound(self) -> float | None:
-        return share_of(self.value, self.bound)
+        return share_of(self.utility, self.bound)
 
     @property
     def share_of_spread(self) -> float | None:
-        return share_of(self.value, self.spread)
+        return share_of(self.utility, self.spread)
 
     def unbeaten(self, figure: str) -> list[str]:
-        """The baselines whose "value" or "surplus" is at least the advice's."""
+        """The baselines whose "value", "surplus" or "utility" is at least the advice's."""
         own = getattr(self.score("advice"), figure)
         return [bidder for bidder in BASELINES if getattr(self.score(bidder), figure) >= own]
 
     @property
     def verdict(self) -> tuple[str, ...]:
         """Sentences on which figure to judge by, and on the baselines that the advice did not beat."""
-        if self.judged_by == "surplus":
-            sentences = ["Judge by surplus: with margins, value rises with the market."]
-        else:
-            sentences = ["Judge by value: the advice aims at the most value that keeps your RoI."]
-        for figure in ("value", "surplus"):
+        sentences = [_JUDGE_BY[self.judged_by]]
+        for figure in ("utility",) if self.judged_by == "utility" else ("value", "surplus"):
             names = [_NAMES[bidder] for bidder in self.unbeaten(figure)]
             if names:
                 listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
                 sentences.append(f"On {figure}, the advice does not beat {listed}.")
-        return tuple(sentences)
+        return (*sentences, *self._against_true_values())
+
+    def _against_true_values(self) -> Iterator[str]:
+        true = self.score("true_values")
+        if not self.history.rules.cost_of_capital and true.surplus > self.score("advice").surplus:
+            yield (
+                "Maximising value spends surplus, and your true values left more. "
+                "To maximise surplus, set `cost_of_capital` to 1."
+            )
+        if self.asking_less:
+            yield self.asking_less.sentence()
+        if self.asking_less and true.utility and self.best_fixed is not None and not self.totals:
+            fixed, most = (approximate(each / true.utility) for each in (self.best_fixed, self.bound))
+            yield (
+                f"In hindsight the best fixed bid has {fixed:.2%} of your true values' utility, "
+                f"and the per-round bound {most:.2%}."
+            )
 
     def rows(self) -> Iterator[Row]:
         played = zip(self.history.labels, self.bids, self.outcomes, strict=True)
@@ -145,7 +148,8 @@ class WalkForward(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         amounts = {
-            name: getattr(self, name) for name in ("value", "payment", "best_fixed", "bound", "spread")
+            name: getattr(self, name)
+            for name in ("value", "payment", "utility", "best_fixed", "bound", "spread")
         }
         figures = ("share", "share_of_bound", "share_of_spread", "violations", "units", "optimal")
         return {
@@ -155,23 +159,19 @@ class WalkForward(Tabular):
             "totals": self.totals and totals_to_json(self.totals),
             "bidders": {score.bidder: score.to_dict() for score in self.scores},
             "day_ahead": self.day_ahead,
+            "benchmark": self.benchmark,
+            "asking_less": self.asking_less and self.asking_less.to_dict(),
             "judged_by": self.judged_by,
             "verdict": list(self.verdict),
         }
 
     def _caption(self) -> str:
         auctions = counted(self.history.length, "auction") + origin_note(self.history.origin)
-        return f"Walk forward over {auctions}: value {show(self.value)}, {self.violations} violations"
+        figure = "utility" if self.judged_by == "utility" else "value"
+        return f"Walk forward over {auctions}: {figure} {show(self.utility)}, {self.violations} violations"
 
     def __repr__(self) -> str:
         return f"<{self._caption()}>"
-
-
-def share_of(value: Fraction, benchmark: Fraction | None) -> float | None:
-    """Value ÷ a benchmark's: 1 if neither wins anything, and None if only the benchmark does not."""
-    if benchmark:
-        return approximate(value / benchmark)
-    return 1.0 if benchmark == value else None
 
 
 def walk_forward(
@@ -196,14 +196,18 @@ def walk_forward(
             progress(next(done), played.length)
 
     run = simulate(terms.paced(adviser), played, contexts=contexts, progress=report)
-    scores = [Score.of("advice", [run])]
+    runs = {"advice": run}
+    may_ask_less = bool(terms.rules.cost_of_capital) and terms.rules.format.uniform
     for bidder, rule in BASELINES.items():
         baseline = terms.paced(Baseline(rule, contexts[0], terms.pairs, terms.rules))
-        scores.append(Score.of(bidder, [simulate(baseline, played, contexts=contexts, record=False)]))
+        runs[bidder] = simulate(baseline, played, contexts=contexts, record=may_ask_less)
+    scores = [Score.of(bidder, [own]) for bidder, own in runs.items()]
     faced = _by_valuation(played, contexts)
-    best_fixed, optimal = _best_fixed(faced, terms.pairs, terms.totals)
+    best_fixed, optimal = benchmarks.best_fixed(faced, terms.pairs, terms.totals)
     if best_fixed:
         scores.append(Score.of("best_fixed", best_fixed))
+    with_margins = isinstance(terms.worth, Margins)
+    without_cost = "surplus" if with_margins else "value"
     return WalkForward(
         played,
         tuple(step.strategy for step in run.steps),
@@ -211,9 +215,11 @@ def walk_forward(
         terms.totals,
         tuple(scores),
         optimal,
-        per_round_bound(faced, terms.rules, terms.totals),
+        benchmarks.bound_on_utility(faced, terms.rules, terms.totals),
         terms.day_ahead,
-        "surplus" if isinstance(terms.worth, Margins) else "value",
+        "utility" if terms.rules.cost_of_capital else without_cost,
+        with_margins,
+        AskingLess.of(run, runs["true_values"]) if may_ask_less else None,
     )
 
 
@@ -233,17 +239,3 @@ def _by_valuation(history: History, contexts: list[Valuation]) -> dict[Valuation
     return {
         values: history if len(positions) == 1 else history.select(own) for values, own in positions.items()
     }
-
-
-def _best_fixed(
-    faced: dict[Valuation, History], pairs: int, totals: Totals | None
-) -> tuple[list[Backtest], bool]:
-    """The benchmark's replay for each valuation, and whether it is proven to be the best."""
-    if totals is None:
-        bids = {values: best_safe(values, own, pairs).strategy for values, own in faced.items()}
-        return [backtest(values, own, bids[values]) for values, own in faced.items()], True
-    if len(faced) > 1:
-        return [], False
-    [(values, history)] = faced.items()
-    best = best_within_totals(values, history, pairs, total_units=totals.units, total_budget=totals.budget)
-    return [backtest(values, history, best.strategy)], best.optimal

@@ -94,6 +94,7 @@ def _print_day(advice: "Advice") -> None:
     from safebid.bidding.sheet import slot_text
 
     slots = advice.slots
+    utility = sum(slot.outlook.utility.mean for slot in slots)
     output.say(f"Bids for the {counted(len(slots), 'slot')} of {slots[0].time.date()}, from {_basis(advice)}")
     output.say()
     output.print_table(
@@ -111,6 +112,7 @@ def _print_day(advice: "Advice") -> None:
             **_worth(advice),
             "units to expect in all": _figure(sum(slot.outlook.units.mean for slot in slots)),
             "spend to expect in all": _figure(sum(slot.outlook.spend.mean for slot in slots)),
+            "utility to expect in all": _figure(utility) if advice.history.rules.cost_of_capital else None,
         }
     )
     output.say()
@@ -132,6 +134,9 @@ def _print_bid(advice: "Advice") -> None:
             "price to expect": _estimate(expected.price),
             "units to expect": _estimate(expected.units),
             "spend to expect": _estimate(expected.spend),
+            "utility to expect": _estimate(expected.utility)
+            if advice.history.rules.cost_of_capital
+            else None,
         }
     )
     output.say()
@@ -155,14 +160,19 @@ def _estimate(estimate: "Estimate") -> str:
 
 
 def _print_record(record: "WalkForward", pairs: int, steps: int) -> None:
-    from safebid.bidding.walk_forward import share_of
+    from safebid.bidding.scores import share_of
 
     known = "before its day" if record.day_ahead else "before it"
     auctions = counted(record.history.length, "auction")
     output.say(f"Walk forward over {auctions}: each bid uses only what was known {known}")
     output.say()
     some = f"{pairs} of " if pairs < steps else ""
-    best = "best safe bid for each day's values" if record.judged_by == "surplus" else "best fixed safe bid"
+    best = (
+        f"best {record.benchmark} for each day's values"
+        if record.with_margins
+        else f"best fixed {record.benchmark}"
+    )
+    by_utility = record.judged_by == "utility"
     names = {
         "advice": "following this advice",
         "own_steps": f"average values at {some}your own steps",
@@ -181,20 +191,22 @@ def _print_record(record: "WalkForward", pairs: int, steps: int) -> None:
                 "value": output.money(score.value),
                 "payment": output.money(score.payment),
                 "surplus": output.money(score.surplus),
+                **({"utility": output.money(score.utility)} if by_utility else {}),
                 "average price": None if price is None else _figure(approximate(price)),
                 f"advice ÷ its {record.judged_by}": None if share is None else f"{share:.1%}",
             }
         )
     output.print_table(rows, numbers=rows[0].keys() - {"bidder"})
     output.say()
-    for sentence in record.verdict:
+    for sentence in with_flags(record.verdict):
         output.say(sentence)
     output.say()
     reached = f", of which the advice wins {record.share_of_bound:.1%}" if record.bound else ""
     totals = record.totals
+    bounded = "utility" + (", without the totals" if totals else "") if by_utility else "value"
     output.print_facts(
         {
-            "per-round bound on value": output.money(record.bound) + reached,
+            f"per-round bound on {bounded}": output.money(record.bound) + reached,
             "units won": output.used(record.units, totals.units if totals else None),
             "payment": output.used(record.payment, totals.budget if totals else None),
             "RoI": output.totals(record.value, record.payment, record.history.rules)["RoI"],

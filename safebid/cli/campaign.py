@@ -84,6 +84,7 @@ def _print_ledger(ledger: "Ledger") -> None:
         }
         | {
             "payment": output.used(ledger.payment, totals.budget if totals else None),
+            "utility": output.money(ledger.utility) if ledger.rules.cost_of_capital else None,
             "awaiting a result": None if ledger.pending is None else str(ledger.pending) or "no bid",
         }
     )
@@ -172,7 +173,9 @@ def next_bid(file: File, date: Date = None, out: Sheet = None, json: Json = Fals
 def record(
     file: File,
     units: Annotated[str | None, option("N", "The units that you won.")] = None,
-    price: Annotated[str | None, option("P", "The clearing price.")] = None,
+    price: Annotated[
+        str | None, option("P", "The clearing price; under first-rejected, the highest losing bid.")
+    ] = None,
     bids: Annotated[str | None, option("BIDS", "The others' bids, as 90x500,85x1000 or a bid table.")] = None,
     supply: Annotated[int | None, option("K", "The units sold in the auction.")] = None,
     submitted: Annotated[

@@ -6,6 +6,7 @@ from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 from safebid.cli import output
+from uniform_price import History
 from uniform_price.exact import exact_text
 
 if TYPE_CHECKING:
@@ -15,38 +16,43 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Means over the runs. `best` is that of the best fixed safe bid under the totals, if there is one."""
+    """Means over the runs. `best` is that of the best fixed safe bid under the totals, if there is one.
+
+    `best` and `bound` are of utility, which without a cost of capital is value.
+    """
 
     totals: "Totals"
-    value: Fraction
+    utility: Fraction
     units: Fraction
     payment: Fraction
     best: Fraction | None
     optimal: bool
     bound: Fraction
+    has_cost_of_capital: bool
 
     def to_dict(self) -> dict[str, Any]:
+        from safebid.bidding.scores import share_of
         from safebid.bidding.terms import totals_to_json
-        from safebid.bidding.walk_forward import share_of
 
         return {
             "totals": totals_to_json(self.totals),
             "best_fixed": None if self.best is None else exact_text(self.best),
             "optimal": self.optimal,
-            "share": share_of(self.value, self.best),
+            "share": share_of(self.utility, self.best),
             "bound": exact_text(self.bound),
-            "share_of_bound": share_of(self.value, self.bound),
+            "share_of_bound": share_of(self.utility, self.bound),
         }
 
     def facts(self) -> dict[str, object]:
         shares = {name: share for name, share in self.to_dict().items() if isinstance(share, float)}
         best = f"best fixed safe bid{'' if self.optimal else ' found'} under the totals"
+        bound = "on utility, without the totals" if self.has_cost_of_capital else "under the totals"
         return {
             "payment": output.used(self.payment, self.totals.budget),
             "units won": output.used(self.units, self.totals.units),
             best: None if self.best is None else output.money(self.best),
             "share of it": f"{shares['share']:.1%}" if "share" in shares else None,
-            "per-round bound under the totals": output.money(self.bound),
+            f"per-round bound {bound}": output.money(self.bound),
             "share of the bound": f"{shares['share_of_bound']:.1%}" if "share_of_bound" in shares else None,
         }
 
@@ -62,13 +68,26 @@ def comparison(runs: "list[Run]") -> Comparison | None:
     best = [run.within_totals for run in alike if run.within_totals is not None]
     return Comparison(
         learner.totals,
-        mean(run.value for run in runs),
+        mean(run.utility for run in runs),
         mean(Fraction(run.units) for run in runs),
         mean(run.payment for run in runs),
-        mean(each.value for each in best) if best else None,
+        mean(each.utility for each in best) if best else None,
         bool(best) and all(each.optimal for each in best),
-        mean(run.per_round_bound for run in alike),
+        mean(_bound(run, learner.totals) for run in alike),
+        bool(runs[0].rules.cost_of_capital),
     )
+
+
+def _bound(run: "Run", totals: "Totals") -> Fraction:
+    from safebid.bidding.benchmarks import bound_on_utility
+
+    if not run.rules.cost_of_capital:
+        return run.per_round_bound
+    faced = {
+        values: History(auction.repeated(times) for auction, times in tally.items())
+        for values, tally in run.faced.items()
+    }
+    return bound_on_utility(faced, run.rules, totals)
 
 
 def short_run_note(run: "Run") -> str | None:

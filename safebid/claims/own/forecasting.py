@@ -10,12 +10,14 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.twins import trials
 from safebid.learners import simulate
-from uniform_price import History, Round, Strategy, Valuation
+from uniform_price import History, Round, Rules, Strategy, Valuation
+from uniform_price.formats import FIRST_REJECTED, PAY_AS_BID
 
 _VALUES = Valuation([96, 88, 80, 72, 64, 56, 48])
 _MARGINS = Margins("16,8,0,-8,-16")
 _START = dt.datetime(2024, 1, 2, tzinfo=dt.UTC)
 _DAY, _HOUR = dt.timedelta(days=1), dt.timedelta(hours=1)
+_RULES = [Rules(), Rules(pricing=FIRST_REJECTED, reserve=55), Rules(pricing=PAY_AS_BID, cost_of_capital=1)]
 _REPLAY = "learn --learner tracker"
 
 
@@ -25,9 +27,9 @@ def forecast(check: Check) -> None:
     ahead, that is any price of its own day. The same instants give the same bids in any zone. This says
     nothing of how good the forecast is."""
     check.note("Synthetic prices are replaced from some time on, and the bids before it are compared.")
-    for _ in range(6):
-        _check_daily_closes(check)
-        _check_a_day_ahead(check)
+    for rules in 2 * _RULES:
+        _check_daily_closes(check, rules)
+        _check_a_day_ahead(check, rules)
         _check_zones(check)
 
 
@@ -51,34 +53,34 @@ def _compare(check: Check, first: Sequence[Strategy], second: Sequence[Strategy]
     check.informative(first[due:] != second[due:])
 
 
-def _check_daily_closes(check: Check) -> None:
+def _check_daily_closes(check: Check, rules: Rules) -> None:
     """An auction's own price, and that day's close, come after its bid."""
     days = [(_START + number * _DAY).date() for number in range(12)]
     prices, changed = _prices(check, len(days)), check.rng.randrange(2, 9)
-    check.consider(Case(_VALUES, _market(prices, days), 2), _REPLAY)
+    check.consider(Case(_VALUES, _market(prices, days), 2).under(rules), _REPLAY)
 
     def bids(own: list[int]) -> list[Strategy]:
         closes = dict(zip(days, own, strict=True)) | {days[0] - _DAY: 80}
         history = _market(own, days)
         contexts = _MARGINS.contexts(history, closes)
-        run = simulate(Tracker(_VALUES, 2, reference=closes), history, contexts=contexts)
+        run = simulate(Tracker(_VALUES, 2, rules, reference=closes), history, contexts=contexts)
         return [step.strategy for step in run.steps]
 
     _compare(check, bids(prices), bids(_changed_from(changed, prices)), changed + 1)
 
 
-def _check_a_day_ahead(check: Check) -> None:
+def _check_a_day_ahead(check: Check, rules: Rules) -> None:
     """Nor do the earlier slots of a day count, whether for the forecast, the values or the totals."""
     slots = 4
     times = [_START + number * _DAY / slots for number in range(7 * slots)]
     prices, day = _prices(check, len(times)), check.rng.randrange(2, 5)
     total_units = check.rng.choice([None, 2 * len(times)])
-    check.consider(Case(_VALUES, _market(prices, times), 2), "advise --day-ahead")
+    check.consider(Case(_VALUES, _market(prices, times), 2).under(rules), "advise --day-ahead")
 
     def bids(own: list[int]) -> Sequence[Strategy]:
         quotes = dict(zip(times, own, strict=True)) | {_START - _HOUR: 80}
         advice = advise(
-            _MARGINS, _market(own, times), 2, reference=quotes, day_ahead=True, total_units=total_units
+            _MARGINS, _market(own, times), 2, rules, reference=quotes, day_ahead=True, total_units=total_units
         )
         return advice.walk_forward.bids
 

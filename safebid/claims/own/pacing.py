@@ -6,7 +6,7 @@ from itertools import combinations, cycle, product
 
 from oracles import Solution, best_within_totals, upper_bound
 from oracles.search.totals import Totals
-from safebid.bidding import Paced, advise
+from safebid.bidding import Paced, Tracker, advise
 from safebid.claims.harness.case import Case
 from safebid.claims.harness.case_sources import found_cases, round_at
 from safebid.claims.harness.check import Check
@@ -14,8 +14,9 @@ from safebid.claims.harness.claim import claim
 from safebid.claims.harness.findings import OWN
 from safebid.claims.own.learning import Squeezer
 from safebid.claims.twins import auction as twin, trials
-from safebid.learners import Run, Uniform, simulate
+from safebid.learners import Feedback, Run, Uniform, simulate
 from uniform_price import Backtest, Round, Rules, Strategy, Valuation, backtest, literal
+from uniform_price.formats import BUILT_IN
 
 _NEXT_TO_NOTHING = Fraction(1, 10**15)  # a price that wins unsold supply
 # Which of the totals are set: that of the units, and that of the payments.
@@ -25,8 +26,8 @@ _LIMITED = [(True, True), (True, False), (False, True)]
 @claim(OWN, "exact", informative_if="a total binds, and most of it is used", least=10, general=False)
 def pacing(check: Check) -> None:
     """A paced learner bids safely, and passes neither its total of units nor its total budget, whatever the
-    others bid. Nor can the bids of a whole day that are due at once. Its benchmark is the best safe bid that
-    keeps to the same totals."""
+    others bid and in each format. Nor can the bids of a whole day that are due at once. Its benchmark is the
+    best safe bid that keeps to the same totals."""
     check.note("The adversary sees each bid in advance, and often makes the learner pay all of it.")
     drawn = check.cases.random_with_rules(24)
     for case, limited in zip(drawn, cycle(_LIMITED), strict=False):
@@ -35,6 +36,11 @@ def pacing(check: Check) -> None:
     for case, limited in zip(drawn[: len(_LIMITED)], _LIMITED, strict=True):
         check.consider(case, "advise --day-ahead")
         _check_a_paced_day(check, case, *limited)
+    for case, (pricing, cost) in zip(drawn, product(BUILT_IN, (0, Fraction(1, 2))), strict=False):
+        reserve = case.values.average(case.values.units) / 4
+        other = case.under(case.rules.replace(pricing=pricing, reserve=reserve, cost_of_capital=cost))
+        check.consider(other, "learn --learner tracker")
+        _check_dearest_rounds(check, other)
     found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
     # With ties won and no tick, the competing prices are the only ones to try.
     plain = [case.under(case.rules.replace(ties="win", tick=None)) for case in drawn if case.pairs <= 2]
@@ -94,6 +100,23 @@ def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments
     check.require(all(price <= highest[demand] for price, demand in pairs), "a paced bid is not safe")
     check.equal("per-round bound", run.per_round_bound, _per_round_bound(run, paced.totals))
     check.at_most("value, against the per-round bound,", run.value, run.per_round_bound)
+
+
+def _check_dearest_rounds(check: Check, case: Case) -> None:
+    """Each bid is filled, against competing bids just under its lowest price."""
+    values, rules = case.values, case.rules
+    budget, paid = values.total(values.units) * Fraction(check.rng.randint(5, 30), 10), Fraction(0)
+    paced = Paced(Tracker(values, case.pairs, rules), total_budget=budget, horizon=4)
+    for _ in range(6):
+        bid = paced.propose()
+        lowest, demand = bid.by_demand()[-1] if bid else (rules.reserve, 0)
+        auction = Round([(lowest * Fraction(99, 100), demand + 1, 0)], max(demand, 1))
+        replay = backtest(values, [auction], bid, rules)
+        check.require(replay.safe, f"the paced bid {bid} is not safe")
+        paced.observe(Feedback(replay.units, replay.outcomes[0].price, payment=replay.payment))
+        paid += replay.payment
+    check.equal("the payment that it counts", paced.payment, paid)
+    check.at_most("payment", paid, budget)
 
 
 def _check_a_paced_day(check: Check, case: Case, limit_units: bool, limit_payments: bool) -> None:

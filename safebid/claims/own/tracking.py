@@ -1,6 +1,7 @@
 """The learner that follows the price."""
 
 import datetime as dt
+from itertools import product
 
 from graphs.lotteries import Choice, OnePath
 from safebid.bidding import Paced, Tracker
@@ -15,7 +16,8 @@ from safebid.claims.twins.dag import ListedDag
 from safebid.claims.twins.learners import Twins
 from safebid.claims.twins.side_by_side import compare_lotteries
 from safebid.learners import simulate
-from uniform_price import Round, Valuation
+from uniform_price import Round, Rules, Valuation
+from uniform_price.formats import BUILT_IN
 
 
 @claim(
@@ -27,7 +29,8 @@ from uniform_price import Round, Valuation
 )
 def regret_tracker(check: Check) -> None:
     """Under full information the Tracker is AdaHedge between its forecast's bid and AdaHedge over all paths.
-    So its expected regret is at most the sum of their two bounds."""
+    So its expected regret is at most the sum of their two bounds, in each format and, with a cost of capital,
+    in utility."""
 
     def beside_twin(case: Case) -> None:
         tracker = Tracker(
@@ -56,6 +59,12 @@ def regret_tracker(check: Check) -> None:
     with check.not_informative():
         check.for_all(check.cases.for_learners()[1:4], beside_twin, "learn --learner tracker")
         _check_dates_and_valuations(check, values)
+        for pricing, cost in product(BUILT_IN, (0, 1)):
+            rules = Rules(pricing=pricing, reserve=2, cost_of_capital=cost, tick="1/2")
+            check.consider(Case(values, trials.synthetic(steps), 2).under(rules), "learn --learner tracker")
+            run = simulate(Tracker(values, 2, rules, feedback="full", seed=check.seed()), steps)
+            check.require(run.bound is not None and not run.violations, "no bound, or a broken RoI")
+            check.at_most("regret", trials.expected_regret(run), run.bound or 0.0)
 
 
 def _check_dates_and_valuations(check: Check, values: Valuation) -> None:

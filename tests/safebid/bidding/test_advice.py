@@ -162,7 +162,7 @@ def test_the_record_scores_the_bids_that_people_use():
         )
     assert record.verdict[0].startswith("Judge by value")
     assert "true_values" in record.unbeaten("surplus") and "true_values" not in record.unbeaten("value")
-    assert "On surplus, the advice does not beat" in record.verdict[-1]
+    assert "On surplus, the advice does not beat" in record.verdict[-2]
 
 
 @given(generators.instances())
@@ -212,15 +212,15 @@ def test_messages_in_python_name_arguments_and_not_flags():
     assert all(f"`{name}`" in text for name in ("total_units", "horizon", "reference", "date"))
 
 
-@pytest.mark.parametrize(
-    ("rule", "name"),
-    [
-        ({"pricing": "pay-as-bid"}, "pricing"),
-        ({"cost_of_capital": 1}, "capital"),
-    ],
-)
-def test_a_rule_that_advice_does_not_cover_is_refused_by_name(tmp_path, rule, name):
-    with pytest.raises(sb.InputError, match=name):
-        sb.advise(VALUES, market(WALK), 2, sb.Rules(**rule))
-    with pytest.raises(sb.InputError, match=name):
-        sb.Campaign.start(tmp_path / "c.json", VALUES, 2, sb.Rules(**rule))
+def test_a_users_own_format_is_refused_by_name(tmp_path):
+    class Vickrey(sb.Format):
+        def payment(self, allocation):
+            return sum(allocation.rival(unit) for unit in range(1, allocation.units + 1))
+
+    rules = sb.Rules(pricing=Vickrey)
+    with pytest.raises(sb.InputError, match="Vickrey"):
+        sb.advise(VALUES, market(WALK), 2, rules)
+    with pytest.raises(sb.InputError, match="Vickrey"):
+        sb.Campaign.start(tmp_path / "c.json", VALUES, 2, rules)
+    with pytest.raises(sb.InputError, match="Vickrey"):
+        sb.Tracker(VALUES, 2, rules)

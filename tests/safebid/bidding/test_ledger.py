@@ -115,7 +115,9 @@ def test_every_earlier_file_becomes_version_3_and_loses_nothing(tmp_path, sample
     assert (after.learner, list(after.rows())) == (before.learner, list(before.rows()))
 
 
-@pytest.mark.parametrize("name", ["campaign-v1.json", "campaign-v2.json", "campaign-v3.json"])
+@pytest.mark.parametrize(
+    "name", ["campaign-v1.json", "campaign-v2.json", "campaign-v3.json", "campaign-v3-pay-as-bid.json"]
+)
 def test_any_key_that_is_misspelt_or_repeated_is_refused_by_name(tmp_path, name):
     text, path = (SAMPLES / name).read_text("utf-8"), tmp_path / "c.json"
     keys = [key for key in re.finditer(r'"(\w+)": ', text) if key[1] not in ("format", "version")]

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import safebid as sb
@@ -149,3 +151,19 @@ def test_notes_on_reading_shrink_to_one_line_and_a_warning_stands_apart(command,
     assert (short, blank) == ("Read 1 auction; --notes shows 2 notes on how.", "")
     assert warning.startswith("Warning:") and warning.endswith("give it as --total-units.")
     assert "First note.\nSecond note." in command(f"advise noted.json {VALUES} --notes").err
+
+
+def test_advise_says_that_value_spends_surplus_and_then_judges_by_utility(command):
+    assert "set --cost-of-capital to 1" in command(f"advise old.csv {VALUES}").out
+    minding = f"advise old.csv {VALUES} --cost-of-capital 1"
+    assert "Judge by utility" in command(minding).out and "spends surplus" not in command(minding).out
+    record = command(f"{minding} --json").json["walk_forward"]
+    assert record["utility"] == record["bidders"]["true_values"]["surplus"]
+
+
+def test_a_paced_learner_with_a_cost_of_capital_is_compared_by_utility(command):
+    # Every price is under 88, so the best bid takes the first five units of each auction.
+    paced = "--values 95x5 --cost-of-capital 1 --learner tracker --total-units 100"
+    document = command(f"learn old.csv {paced} --json").json
+    surplus = sum(5 * (95 - 80 - day % 7) for day in range(2, 22))
+    assert f'"best_fixed": "{surplus}", "optimal": true, "share": 1.0' in json.dumps(document)
