@@ -64,7 +64,7 @@ class AskingLess(NamedTuple):
 
     def sentence(self) -> str:
         if not self.auctions:
-            return "Asking for less was not tried: the advice never won fewer units than your true values."
+            return "Asking for less: the advice never won fewer units than your true values."
         change = f"{'loss' if self.gain < 0 else 'gain'} of {cell_text(abs(self.gain))}"
         return (
             f"Asking for less than your true values paid in {self.paid:,} of the "

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from safebid.cli import options, output, replays
-from safebid.cli.needs import Date, Horizon, Needs, Notes, Sheet, reference_text, shorten_notes, with_flags
+from safebid.cli.columns import with_flags
+from safebid.cli.needs import Date, Horizon, Needs, Notes, Sheet, reference_text, shorten_notes
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag
 from uniform_price.exact import approximate
 from uniform_price.support.display import Row, counted

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from safebid.cli import options, output
+from safebid.cli.columns import with_flags
 from safebid.cli.needs import (
     Date,
     Horizon,
@@ -20,7 +21,6 @@ from safebid.cli.needs import (
     read_worth,
     reference_text,
     shorten_notes,
-    with_flags,
 )
 from safebid.cli.options import Json, Pairs, Reading, RuleOptions, Tables, Values, option
 from uniform_price import History, InputError, Round, Rules, Strategy, Valuation

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from uniform_price import InputError
@@ -18,6 +18,30 @@ TABLES = {
 
 _NAMED = re.compile(rf"(?:(?P<table>{'|'.join(TABLES)})\.)?(?P<field>\w+) *=(?P<heading>.*)", re.DOTALL)
 _IN_PYTHON = re.compile(r'columns=\{"(\w+)": "(.*)"\}')
+_READING = (
+    "columns|timezone|decimal|date_order|encoding|supply|all_contracts|since|until|half_hours|hours|weekdays|"
+    "reconstruction"
+)
+# The library names an argument before a colon at the start, in backticks, or with a choice in quotes.
+_LEADING = re.compile(rf"^({_READING})(?=:)")
+_QUOTED = re.compile(
+    rf"`({_READING}|ties|precision|reference|date|day_ahead|horizon|total_units|cost_of_capital)`"
+)
+_CHOSEN = re.compile(rf'\b({_READING})="(\w+)"(?: or "(\w+)")?')
+
+
+def _flag(argument: str) -> str:
+    return "--column" if argument == "columns" else "--" + argument.replace("_", "-")
+
+
+def with_flags(sentences: Iterable[str]) -> list[str]:
+    """The library's sentences, with each argument that they name turned into its flag."""
+
+    def with_choice(match: re.Match[str]) -> str:
+        return f"{_flag(match[1])} {' or '.join(filter(None, match.groups()[1:]))}"
+
+    named = (_QUOTED.sub(lambda match: _flag(match[1]), sentence) for sentence in sentences)
+    return [_CHOSEN.sub(with_choice, sentence) for sentence in named]
 
 
 def with_tables(entries: Sequence[str], given: Sequence[str]) -> list[str]:
@@ -49,7 +73,7 @@ def columns_of(table: str, entries: Sequence[str]) -> dict[str, str | None]:
 
 @contextmanager
 def in_words_of_flags(table: str) -> Iterator[None]:
-    """Where a reader's refusal names `columns` or `timezone`, name the flag."""
+    """Where a reader's refusal names one of its arguments, name the flag."""
 
     def flag(match: re.Match[str]) -> str:
         prefix = "" if table == "history" or match[1] == "value" else f"{table}."
@@ -58,5 +82,5 @@ def in_words_of_flags(table: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        message = re.sub("^columns:", "--column:", re.sub("^timezone:", "--timezone:", str(error)))
+        [message] = with_flags([_LEADING.sub(lambda match: _flag(match[1]), str(error))])
         raise InputError(_IN_PYTHON.sub(flag, message)) from None

@@ -1,8 +1,6 @@
 """The options that `learn`, `advise` and `campaign` share: a grid, a reference price, margins and totals."""
 
 import datetime as dt
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
@@ -72,11 +70,6 @@ class Needs:
             return reading.problem(files, values, rules)
         worth = read_worth(values, self.margins, reading)
         return worth, reading.instance(files, STAND_IN_VALUES, rules).history
-
-
-def with_flags(sentences: Iterable[str]) -> list[str]:
-    """The library's sentences, with each `argument` that they name turned into its flag."""
-    return [re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), each) for each in sentences]
 
 
 def shorten_notes(history: History, *, in_full: bool) -> None:

@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from safebid.cli.columns import TABLES, columns_of, in_words_of_flags, with_tables
+from safebid.cli.columns import TABLES, columns_of, in_words_of_flags, with_flags, with_tables
 from safebid.cli.output import hold
 from safebid.cli.reading_progress import reading_progress
 from uniform_price import History, InputError, Instance, Rules, Strategy, Valuation
@@ -198,7 +198,7 @@ class Reading(Tables):
         else:
             self.refuse_unused()
             read = Instance(markets.example_valuation(), markets.synthetic_market(self.seed))
-        history = read.history
+        history = read.history.replace(notes=with_flags(read.history.notes))
         for sentence in history.notes:
             hold(sentence)
         if not files and own is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from safebid.cli import output
-from safebid.cli.columns import in_words_of_flags
+from safebid.cli.columns import in_words_of_flags, with_flags
 from safebid.cli.options import Files, Json, Reading, option
 from safebid.cli.reading_progress import reading_progress
 from uniform_price import InputError
@@ -34,7 +34,7 @@ def reproduce(
         "jobs": jobs,
         "scheduler": scheduler,
     }
-    with in_words_of_flags("history"):
+    with in_words_of_flags("history"), in_words_of_flags("history"):
         data = _data(files, reading)
     results = {}
     for name in studies.NAMES if study == "all" else [study]:
@@ -42,7 +42,7 @@ def reproduce(
             result = studies.reproduce(
                 name, **data | settings, progress=lambda done, total: update(completed=done, total=total)
             )
-        for sentence in result.notes:
+        for sentence in with_flags(result.notes):
             output.note(sentence)
         output.note(f"Wrote {len(result.files)} files to {out}.")
         results[name] = result.to_dict()

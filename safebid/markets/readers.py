@@ -70,8 +70,8 @@ def read_instance(
     >>> read_instance(np.array([[4, 4, 2], [5, 1, np.nan]])).history.rounds
     (Round('4x2,2x1', supply=3), Round('5x1,1x1', supply=2))
     """
-    require_choice("--reconstruction", reconstruction, METHODS)
-    supply = None if supply is None else count(supply, "--supply")
+    require_choice("reconstruction", reconstruction, METHODS)
+    supply = None if supply is None else count(supply, "supply")
     reading = Reading(
         supply=supply,
         decimal=decimal,
@@ -118,7 +118,7 @@ def _instances(
         history = reconstruct(statistics, reconstruction, seed).history
         found.append((reports[0].order, reports[0].name, Instance(None, history)))
     if not reports and reconstruction != "calibrated":
-        reading.notes.append("--reconstruction had no effect: the input holds bids, not statistics.")
+        reading.notes.append("`reconstruction` had no effect: the input holds bids, not statistics.")
     return names, [(name, instance) for _, name, instance in sorted(found, key=lambda entry: entry[0])]
 
 

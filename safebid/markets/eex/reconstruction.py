@@ -123,7 +123,7 @@ def reconstruct(statistics: Statistics, method: str = "calibrated", seed: int = 
     >>> reconstruct(statistics).history.clearing_prices[0] == statistics.auctions[0].price
     True
     """
-    require_choice("--reconstruction", method, METHODS)
+    require_choice("reconstruction", method, METHODS)
     seed = count(seed, "seed", least=0)
     check_statistics(statistics)
     auctions, notes = statistics.auctions, list(statistics.notes)
@@ -149,7 +149,7 @@ def reconstruct(statistics: Statistics, method: str = "calibrated", seed: int = 
     rejected = len(auctions) - len(rounds)
     if not rounds:
         raise InputError(
-            f"--reconstruction paper: found no auction whose drawn bids are within {TOLERANCE:.0%} of its "
+            f'reconstruction="paper": found no auction whose drawn bids are within {TOLERANCE:.0%} of its '
             "mean, expected at least one; try another seed or more auctions"
         )
     synthetic = statistics.origin == "synthetic"
@@ -225,7 +225,7 @@ def _notes(statistics: Statistics, method: str, seed: int, residuals: tuple[Resi
     if statistics.priced:
         notes.append(
             "EEX orders tied bids at random and cancels an undersubscribed auction; safebid lets you win "
-            "ties unless --ties says otherwise, and would clear such an auction at 0."
+            "ties unless `ties` says otherwise, and would clear such an auction at 0."
         )
     if uncounted := sum(auction.bids is None for auction in statistics.auctions):
         notes.append(f"Estimated the number of bids in {counted(uncounted, 'auction')} that report none.")

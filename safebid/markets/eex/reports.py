@@ -54,7 +54,7 @@ def table_statistics(tables: Sequence[Table], reading: Reading) -> Statistics:
         auctions = [auction for auction in auctions if auction.is_eua]
         reading.notes.append(
             f"Left out {counted(others.total(), 'auction')} of contracts other than EUA "
-            f"({listed(sorted(map(quote, others)))}); --all-contracts keeps them."
+            f"({listed(sorted(map(quote, others)))}); `all_contracts` keeps them."
         )
     return Statistics(tuple(auctions))
 
@@ -65,7 +65,7 @@ def _first_market(tables: Sequence[Table], reading: Reading) -> Sequence[Table]:
     if reading.all_contracts or len(second) == len(tables):
         return tables
     reading.notes += [
-        f"{table.source}: left out, as another market; --all-contracts keeps it." for table in second
+        f"{table.source}: left out, as another market; `all_contracts` keeps it." for table in second
     ]
     return [table for table in tables if table not in second]
 

@@ -140,17 +140,17 @@ def _supplies(table: Table, numbers: Numbers, grouping: Grouping, reading: Readi
         distinct = numbers.counts("supply", least=1, blanks=True)
         for code, supply in enumerate(distinct):
             if reading.supply and supply not in (None, reading.supply):
-                column.refuse(code, f"{show(reading.supply)} as --supply says; drop the option or the column")
+                column.refuse(code, f"{show(reading.supply)} as `supply` says; drop the option or the column")
         stated = _one_each(column, distinct, grouping.rounds, "a round has one supply")
     reading.used.add("supply")
     for at in range(len(grouping.labels)):
         if supply := stated.get(at, reading.supply):
             yield supply
         elif column:
-            column.refuse_row(int(np.argmax(grouping.rounds == at)), "the supply of this round, or --supply")
+            column.refuse_row(int(np.argmax(grouping.rounds == at)), "the supply of this round, or `supply`")
         else:
             raise InputError(
-                f"{table.source}: found no supply column, expected one, or the units on sale in --supply"
+                f"{table.source}: found no supply column, expected one, or the units on sale in `supply`"
                 + (f"; if it is among the others, {how_to_name('supply')}" if table.ignored else "")
             )
 

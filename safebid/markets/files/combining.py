@@ -38,7 +38,7 @@ def combine(parts: Sequence[tuple[str, Instance]], reading: Reading) -> Instance
 
 def _selected(name: str, history: History, reading: Reading) -> History:
     selection = reading.selection
-    if not selection.flags:
+    if not selection.arguments:
         return history
     kept = [at for at, label in enumerate(history.labels) if selection.keeps(folded_moment(label), name)]
     timed = any(map(has_time_of_day, history.labels))

@@ -18,6 +18,7 @@ from safebid.markets.tables.assembly import row_table
 from safebid.markets.tables.columns import Table, as_text
 from safebid.markets.tables.frames import as_cell
 from safebid.markets.tables.options import ColumnNames, TableOptions, Zone, how_to_name
+from safebid.markets.tables.zones import in_zone
 from uniform_price import InputError
 from uniform_price.exact import show
 from uniform_price.support.frames import is_frame, is_pandas
@@ -50,9 +51,9 @@ def read_prices(
     Returns
     -------
     dict
-        Exact prices, oldest first. The keys are dates if every time is a midnight. Otherwise they are
-        datetimes, with any zone that the source or `timezone` states. Without a zone, the hour that comes
-        twice in autumn keeps its first prices.
+        Exact prices, oldest first. The keys are dates if every time is a midnight, without a zone or in
+        `timezone`. Otherwise they are datetimes, with any zone that the source or `timezone` states. Without
+        a zone, the hour that comes twice in autumn keeps its first prices.
 
     Examples
     --------
@@ -74,23 +75,25 @@ def read_prices(
 
 
 def _price_series(tables: Iterable[Table], options: TableOptions) -> dict[dt.date, Fraction]:
-    """The prices of some tables, oldest first: by day or, if any has a time of day, by time with its zone."""
+    """The prices of some tables, oldest first: by day, or else by time with its zone."""
     rows = [row for table in tables for row in _priced_rows(table, options)]
     moments = [moment for moment, _, _, _ in rows]
-    if has_times_of_day(moments):
-        keys: list[dt.date] = [moment.replace(fold=0) for moment in with_nearest_zones(moments)]
-        order = time_order(moments)
+    by_day = not has_times_of_day(moments)
+    order = time_order([moment.replace(tzinfo=None) for moment in moments] if by_day else moments)
+    # A day that starts in another zone than the market's also ends at another time, so it keeps that zone.
+    if by_day and (options.zone or not any(moment.tzinfo for moment in moments)):
+        keys: list[dt.date] = [moment.date() for moment in moments]
     else:
-        keys = [moment.date() for moment in moments]
-        order = time_order([moment.replace(tzinfo=None) for moment in moments])
+        keys = [moment.replace(fold=0) for moment in with_nearest_zones(moments)]
     prices: dict[dt.date, Fraction] = {}
     by_instant: dict[dt.timedelta, Fraction] = {}
     for at in sorted(range(len(rows)), key=order.__getitem__):
         _, price, table, row = rows[at]
         earlier = by_instant.setdefault(order[at], price)
         if earlier != price:
+            when = moments[at].date() if by_day else keys[at]
             table.columns["price"].refuse_row(
-                row, f"one price for {keys[at]}, and another row has {show(earlier)}"
+                row, f"one price for {when}, and another row has {show(earlier)}"
             )
         # A time without a zone names the hour that comes twice only once. Its first price is known then.
         prices.setdefault(keys[at], price)
@@ -112,8 +115,11 @@ def _priced_rows(table: Table, options: TableOptions) -> list[tuple[dt.datetime,
         )
     timing.require_every_time()
     timing = on_the_clock(timing, table.source, options)
+    moments = timing.moments
+    if options.zone:  # `on_the_clock` takes midnights for mere days, even where they state a zone
+        moments = [in_zone(each, options.zone, table.source) if each.tzinfo else each for each in moments]
     prices = Numbers(table, ["price"], [], options).fractions("price", signed=True)
     return [
-        (timing.moments[code], price or Fraction(0), table, row)
+        (moments[code], price or Fraction(0), table, row)
         for row, (code, price) in enumerate(zip(timing.codes.tolist(), prices, strict=True))
     ]

@@ -32,7 +32,7 @@ class Reading(TableOptions):
     def all_notes(self) -> list[str]:
         """The notes so far, and one for each option that had nothing to apply to."""
         return self.notes + [
-            f"--{option.replace('_', '-')} had no effect: {reason}."
+            f"`{option}` had no effect: {reason}."
             for option, reason in _IDLE_BECAUSE.items()
             if getattr(self, option) and option not in self.used
         ]

@@ -22,7 +22,7 @@ _GROUPS = {"weekday": "mon-fri", "weekdays": "mon-fri", "weekend": "sat-sun", "w
 class _Cycle:
     """Numbers that come round again, so that a range such as 22-5 may pass the end."""
 
-    flag: str
+    argument: str
     numbers: range
     expected: str
     names: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ class _Cycle:
             given = given.split(",")
         items = list(given) if isinstance(given, Iterable) else [given]
         if not items:
-            raise InputError(f"{self.flag}: found none, expected {self.expected}")
+            raise InputError(f"{self.argument}: found none, expected {self.expected}")
         return frozenset(number for item in items for number in self._span(item))
 
     def _span(self, item: object) -> list[int]:
@@ -43,7 +43,7 @@ class _Cycle:
         text = item.strip().lower() if isinstance(item, str) else ""
         ends = [self._position(end.strip()) for end in re.split("[-–]", _GROUPS.get(text, text))]
         if len(ends) > 2 or -1 in ends:
-            raise InputError(f"{self.flag}: found {quote(item)}, expected {self.expected}")
+            raise InputError(f"{self.argument}: found {quote(item)}, expected {self.expected}")
         size = len(self.numbers)
         return [self.numbers[(ends[0] + step) % size] for step in range((ends[-1] - ends[0]) % size + 1)]
 
@@ -55,11 +55,9 @@ class _Cycle:
         return self.numbers.index(int(text)) if is_number else -1
 
 
-_HALF_HOURS = _Cycle(
-    "--half-hours", range(1, 49), "half-hours from 1 (00:00) to 48 (23:30), such as 17-36,40"
-)
-_HOURS = _Cycle("--hours", range(24), "hours from 0 to 23, such as 9-17,20")
-_DAYS = _Cycle("--weekdays", range(7), "days such as mon-fri or sat,sun", _WEEKDAYS)
+_HALF_HOURS = _Cycle("half_hours", range(1, 49), "half-hours from 1 (00:00) to 48 (23:30), such as 17-36,40")
+_HOURS = _Cycle("hours", range(24), "hours from 0 to 23, such as 9-17,20")
+_DAYS = _Cycle("weekdays", range(7), "days such as mon-fri or sat,sun", _WEEKDAYS)
 
 
 @dataclass(frozen=True)
@@ -82,22 +80,22 @@ class Selection:
         weekdays: Choice | None,
     ) -> "Selection":
         """The selection that the readers' options describe."""
-        first = None if since is None else read_day(since, "--since")
-        last = None if until is None else read_day(until, "--until")
+        first = None if since is None else read_day(since, "since")
+        last = None if until is None else read_day(until, "until")
         if first and last and first > last:
-            raise InputError(f"--since: found {first}, expected a day up to --until, {last}")
+            raise InputError(f"since: found {first}, expected a day up to `until`, {last}")
         return cls(first, last, _HALF_HOURS.chosen(half_hours), _HOURS.chosen(hours), _DAYS.chosen(weekdays))
 
     @property
-    def flags(self) -> list[str]:
+    def arguments(self) -> list[str]:
         """The options that were given."""
-        return [f"--{name.replace('_', '-')}" for name, condition in vars(self).items() if condition]
+        return [name for name, condition in vars(self).items() if condition]
 
     def require_times_of_day(self, found: bool, where: str) -> None:
         """Refuse to choose hours among auctions that have only dates."""
         if (self.half_hours or self.hours) and not found:
-            flag = _HALF_HOURS.flag if self.half_hours else _HOURS.flag
-            raise InputError(f"{where}: found no time of day, expected times to apply {flag} to")
+            argument = _HALF_HOURS.argument if self.half_hours else _HOURS.argument
+            raise InputError(f"{where}: found no time of day, expected times to apply `{argument}` to")
 
     def keeps(self, time: dt.date | None, where: str) -> bool:
         """Whether to keep an auction. A date stands for its midnight."""
@@ -105,7 +103,7 @@ class Selection:
             return True
         if time is None:
             raise InputError(
-                f"{where}: found an auction without a date, expected dates to apply {self.flags[0]} to"
+                f"{where}: found an auction without a date, expected dates to apply `{self.arguments[0]}` to"
             )
         if not isinstance(time, dt.datetime):
             time = dt.datetime.combine(time, dt.time())
@@ -121,11 +119,11 @@ class Selection:
     def left_out(self) -> str:
         """The auctions that are not kept, in words."""
         reasons = [
-            (self.since, f"before {self.since} (--since)"),
-            (self.until, f"after {self.until} (--until)"),
-            (self.half_hours, "in other half-hours (--half-hours)"),
-            (self.hours, "in other hours (--hours)"),
-            (self.weekdays, "on other days of the week (--weekdays)"),
+            (self.since, f"before {self.since} (`since`)"),
+            (self.until, f"after {self.until} (`until`)"),
+            (self.half_hours, "in other half-hours (`half_hours`)"),
+            (self.hours, "in other hours (`hours`)"),
+            (self.weekdays, "on other days of the week (`weekdays`)"),
         ]
         return " or ".join(reason for condition, reason in reasons if condition)
 
@@ -133,9 +131,9 @@ class Selection:
 _EVERYTHING = Selection()
 
 
-def read_day(given: Day, flag: str) -> dt.date:
+def read_day(given: Day, argument: str) -> dt.date:
     """A date, a datetime or ISO text as a day."""
     with suppress(ValueError):
         if isinstance(given, dt.date | str):
             return dt.datetime.fromisoformat(str(given).strip()).date()
-    raise InputError(f"{flag}: found {quote(given)}, expected a date such as 2023-01-31")
+    raise InputError(f"{argument}: found {quote(given)}, expected a date such as 2023-01-31")

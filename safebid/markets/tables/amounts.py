@@ -50,7 +50,7 @@ class Numbers:
     ) -> None:
         self._table = table
         self._mark = options.decimal
-        self._reason = f"--decimal {options.decimal} says"
+        self._reason = f'decimal="{options.decimal}" says'
         counts = [name for name in counts if name in table.columns]
         self._counted = [table.columns[name] for name in counts]
         names = [name for name in amounts if name in table.columns] + counts
@@ -82,7 +82,7 @@ class Numbers:
             point, comma = (number.translate(_TO_PLAIN[mark]) for mark in ("point", "comma"))
             raise InputError(
                 f"{column.place(column.first(code))}: found {quote(column.cells[code])}, which is "
-                f"{float(point):g} with --decimal point and {float(comma):g} with --decimal comma; pass one"
+                f'{float(point):g} with decimal="point" and {float(comma):g} with decimal="comma"; pass one'
             )
 
     def ratios(self, name: str, *, blanks: bool = False, signed: bool = False) -> list[Ratio | None]:

@@ -59,7 +59,7 @@ def read_ranges(column: Column, options: TableOptions) -> tuple[list[dt.datetime
     for code, found in enumerate(readings):
         cell = as_text(column.cells[code])
         if options.date_order is None and _year_in_doubt(cell):
-            column.refuse(code, "a year of four digits, or --date-order dmy or mdy if the year comes last")
+            column.refuse(code, 'a year of four digits, or date_order="dmy" or "mdy" if the year comes last')
         # Nobody puts the month first with dots.
         dotted = "dmy" if re.match(r"\s*\d\d?\.", cell) else None
         moment = found.get("any") or found.get(order or dotted or "")
@@ -68,7 +68,7 @@ def read_ranges(column: Column, options: TableOptions) -> tuple[list[dt.datetime
         if moment is None:
             raise InputError(
                 f"{column.place(column.first(code))}: found {quote(cell)}, which is {found['dmy'].date()} "
-                f"with --date-order dmy and {found['mdy'].date()} with --date-order mdy; pass one"
+                f'with date_order="dmy" and {found["mdy"].date()} with date_order="mdy"; pass one'
             )
         moments.append(moment)
     return moments, list(ends)
@@ -78,7 +78,7 @@ def _order(
     column: Column, readings: list[dict[str, dt.datetime]], options: TableOptions
 ) -> tuple[str | None, str]:
     """The order that the option gives, or else the first cell that can be read in only one way; and why."""
-    order, reason = options.date_order, f"--date-order {options.date_order} says"
+    order, reason = options.date_order, f'date_order="{options.date_order}" says'
     for code, found in enumerate(readings):
         if not found:
             column.refuse(code, _EXPECTED)

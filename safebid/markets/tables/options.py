@@ -38,15 +38,15 @@ class TableOptions:
         self.names = _checked_names(self.columns)
         self.zone = None if self.timezone is None else read_zone(self.timezone)
         if self.decimal is not None:
-            require_choice("--decimal", self.decimal, ("point", "comma"))
+            require_choice("decimal", self.decimal, ("point", "comma"))
         if self.date_order is not None:
-            require_choice("--date-order", self.date_order, ("dmy", "mdy"))
+            require_choice("date_order", self.date_order, ("dmy", "mdy"))
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)
             except (LookupError, TypeError, ValueError):
                 raise InputError(
-                    f"--encoding: found {quote(self.encoding)}, expected a name such as utf-8 or cp1252"
+                    f"encoding: found {quote(self.encoding)}, expected a name such as utf-8 or cp1252"
                 ) from None
 
     def require_named_columns(self) -> None:

@@ -77,7 +77,7 @@ def decode(data: bytes, name: str, options: TableOptions) -> str:
         place = f", byte {error.start + 1:,}" if isinstance(error, UnicodeDecodeError) else ""
         raise NotATable(
             f"{name}{place}: found bytes that are not {encoding or 'UTF-8 or Windows-1252'}, "
-            "expected text or a workbook; --encoding names another encoding"
+            "expected text or a workbook; `encoding` names another encoding"
         ) from None
     if "\0" in text:
         raise NotATable(f"{name}: found binary data, expected a text table, a workbook or an instance file")
@@ -108,7 +108,7 @@ def _guessed(data: bytes, name: str, options: TableOptions) -> str:
             return data.decode("cp932")
     text = data.decode("cp1252")
     if "\0" not in text:
-        options.notes.append(f"{name} is not UTF-8 and was read as Windows-1252; --encoding sets another.")
+        options.notes.append(f"{name} is not UTF-8 and was read as Windows-1252; `encoding` sets another.")
     return text
 
 

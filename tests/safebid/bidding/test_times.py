@@ -111,3 +111,15 @@ def test_one_missed_close_makes_the_reference_stale(every, weekends, days_later,
     closes = {day: 88 for day in days if weekends or day.weekday() < 5}
     advice = sb.advise(MARGINS, market([friday]), reference=closes, date=friday + days_later * DAY)
     assert any("reference price is stale" in each for each in advice.warnings) == stale
+
+
+@pytest.mark.parametrize("stated", [None, "Europe/Berlin"])
+@pytest.mark.parametrize("zone", ZONES)
+def test_midnights_that_are_read_from_a_file_count_at_the_same_instant_in_any_zone(tmp_path, zone, stated):
+    # Tokyo's day ends at 15:00 UTC, so an auction at 16:00 UTC knows that day's close.
+    stamps = {dt.datetime(2025, 3, day, tzinfo=TOKYO): close for day, close in CLOSES.items()}
+    rows = "".join(f"{stamp.astimezone(zone).isoformat()},{close}\n" for stamp, close in stamps.items())
+    (tmp_path / "p.csv").write_text(f"date,price\n{rows}")
+    prices = sb.read_prices(tmp_path / "p.csv", timezone=stated)
+    history = market([dt.datetime(2025, 3, 11, hour, tzinfo=dt.UTC) for hour in (14, 16)])
+    assert MARGINS.contexts(history, prices) == [MARGINS.at(71), MARGINS.at(72)]

@@ -188,6 +188,11 @@ def pacing_that_forgets_what_it_has_paid(call):
     call.self.payment -= before
 
 
+@fault("payment_for", "pacing")
+def pacing_that_takes_every_unit_to_cost_the_price(call):
+    return call.units * call.price
+
+
 # Accounts and bounds
 
 

@@ -167,3 +167,19 @@ def test_a_paced_learner_with_a_cost_of_capital_is_compared_by_utility(command):
     document = command(f"learn old.csv {paced} --json").json
     surplus = sum(5 * (95 - 80 - day % 7) for day in range(2, 22))
     assert f'"best_fixed": "{surplus}", "optimal": true, "share": 1.0' in json.dumps(document)
+
+
+@pytest.mark.parametrize(
+    ("flags", "arguments", "on_the_command_line", "in_python"),
+    [
+        ("--decimal x", {"decimal": "x"}, "--decimal: found", "decimal: found"),
+        ("--hours 3", {"hours": 3}, "apply --hours to", "apply `hours` to"),
+        ("--supply 5", {"supply": 5}, "as --supply says", "as `supply` says"),
+        ("--date-order x", {"date_order": "x"}, "--date-order: found", "date_order: found"),
+    ],
+)
+def test_a_reading_option_is_named_as_it_was_given(command, flags, arguments, on_the_command_line, in_python):
+    assert on_the_command_line in command(f"advise old.csv {VALUES} {flags}", code=2).err
+    with pytest.raises(sb.InputError, match=in_python) as refusal:
+        sb.read_history("old.csv", **arguments)
+    assert "--" not in str(refusal.value)

@@ -208,7 +208,7 @@ def test_numbers_in_any_locale_are_read_rightly_or_called_ambiguous(bids, marks,
         try:
             assert read_history("t", supply=1).rounds == expected
         except InputError as error:
-            assert "with --decimal point and" in str(error)
+            assert 'with decimal="point" and' in str(error)
 
 
 amounts = st.fractions(min_value=0) | numbers

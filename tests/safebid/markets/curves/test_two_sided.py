@@ -71,7 +71,7 @@ def test_what_is_left_out_or_looks_wrong_is_said(file):
     assert history.rounds == (Round("2", 1, label="June"),)
     assert "left out 1 auction with nothing for sale (May)" in notes
     assert "ignored the column 'supply'" in notes
-    assert "--supply had no effect" in notes
+    assert "`supply` had no effect" in notes
     totals = "".join(f"sell,{price},{price}\nbuy,{price},{20 - price}\n" for price in range(1, 15))
     assert "look like running totals" in read_history(file("side,price,volume\n" + totals)).notes[1]
 

@@ -81,7 +81,7 @@ def test_a_report_gives_reconstructed_eua_auctions_and_says_what_it_left_out():
     assert (history.origin, history.rules) == ("reconstructed", Rules(tick=0.01, lot=500))
     notes = " ".join(history.notes)
     assert "left out 1 auction with the status 'cancelled' (row 10)" in notes
-    assert "Left out 1 auction of contracts other than EUA ('EAA3'); --all-contracts" in notes
+    assert "Left out 1 auction of contracts other than EUA ('EAA3'); `all_contracts`" in notes
     assert "they are not the bids that were made" in notes
     assert "Residuals in EUR/t" in notes
     assert "EEX orders tied bids at random and cancels an undersubscribed auction" in notes

@@ -120,7 +120,7 @@ def test_bidder_indices_are_kept_and_names_are_not(file):
 )
 def test_a_number_that_reads_two_ways_needs_the_option(file, content, point, comma):
     with pytest.raises(
-        InputError, match=rf"row 2, column price: .* {point} with --decimal point and {comma} "
+        InputError, match=rf'row 2, column price: .* {point} with decimal="point" and {comma} '
     ):
         read_history(file(content))
     assert read_history("t.csv", decimal="point").rounds == (Round(point, 1),)
@@ -134,7 +134,7 @@ def test_a_later_cell_settles_the_decimal_mark(file):
 
 def test_an_encoding_is_guessed_with_a_note_or_named(file):
     name = file("round,price,supply\nŁódź,1,1\n".encode("cp1250"))
-    assert "read as Windows-1252; --encoding" in read_history(name).notes[0]
+    assert "read as Windows-1252; `encoding`" in read_history(name).notes[0]
     assert read_history(name, encoding="cp1250").rounds[0].label == "Łódź"
 
 
@@ -164,7 +164,7 @@ def test_compact_and_serial_dates_are_dates_under_a_date_heading(file):
 
 def test_a_date_that_reads_two_ways_needs_the_option(file):
     name = file("date,price,supply\n03/04/2023,1,1\n")
-    with pytest.raises(InputError, match=r"row 2, column date: .*2023-04-03 with --date-order dmy"):
+    with pytest.raises(InputError, match=r'row 2, column date: .*2023-04-03 with date_order="dmy"'):
         read_history(name)
     assert labels(read_history(name, date_order="dmy")) == ["2023-04-03"]
     assert labels(read_history(name, date_order="mdy")) == ["2023-03-04"]
@@ -193,7 +193,7 @@ def test_a_range_of_dates_includes_both_ends(file):
     history = read_history(name, since="2023-01-02", until=dt.date(2023, 1, 3))
     assert labels(history) == ["2023-01-02", "2023-01-03"]
     assert history.notes == (
-        "Left out 3 auctions before 2023-01-02 (--since) or after 2023-01-03 (--until).",
+        "Left out 3 auctions before 2023-01-02 (`since`) or after 2023-01-03 (`until`).",
     )
 
 
@@ -214,7 +214,7 @@ def test_undated_files_follow_each_other_and_one_given_twice_counts_once(file):
 
 def test_an_option_with_nothing_to_apply_to_is_reported(file):
     notes = read_history(file(PLAIN), date_order="dmy", all_contracts=True, reconstruction="paper").notes
-    assert {note.split()[0] for note in notes} == {"--date-order", "--all-contracts", "--reconstruction"}
+    assert {note.split()[0] for note in notes} == {"`date_order`", "`all_contracts`", "`reconstruction`"}
 
 
 @pytest.mark.parametrize(
@@ -268,16 +268,16 @@ def test_a_bad_cell_is_named_by_row_and_column(file, row, message):
         ("round,price,supply\n2023-01-31,1,1\n2023-02-30,1,1\n", {}, "found '2023-02-30', expected a date"),
         ("date,price,supply\n13/01/2023,1,1\n01/14/2023,1,1\n", {}, "expected the day first"),
         ("date,price,supply\n23-01-09,1,1\n", {}, "expected a year of four digits"),
-        (PLAIN, {"supply": 4000}, "found '2500', expected 4,000 as --supply says"),
-        (PLAIN, {"decimal": "comma"}, "expected a decimal comma, as --decimal comma says"),
+        (PLAIN, {"supply": 4000}, "found '2500', expected 4,000 as `supply` says"),
+        (PLAIN, {"decimal": "comma"}, 'expected a decimal comma, as decimal="comma" says'),
         (PLAIN, {"since": "2023-01-01"}, "found an auction without a date"),
-        (PLAIN, {"since": "1/2/2023"}, "--since: found '1/2/2023'"),
-        (PLAIN, {"since": "2023-01-02", "until": "2023-01-01"}, "--since: found 2023-01-02"),
-        (PLAIN, {"supply": 0}, "--supply: found 0"),
-        (PLAIN, {"decimal": ","}, "--decimal: found ','"),
-        (PLAIN, {"date_order": "ymd"}, "--date-order: found 'ymd'"),
-        (PLAIN, {"encoding": "hex"}, "--encoding: found 'hex'"),
-        (PLAIN, {"reconstruction": "exact"}, "--reconstruction: found 'exact'"),
+        (PLAIN, {"since": "1/2/2023"}, "since: found '1/2/2023'"),
+        (PLAIN, {"since": "2023-01-02", "until": "2023-01-01"}, "since: found 2023-01-02"),
+        (PLAIN, {"supply": 0}, "supply: found 0"),
+        (PLAIN, {"decimal": ","}, "decimal: found ','"),
+        (PLAIN, {"date_order": "ymd"}, "date_order: found 'ymd'"),
+        (PLAIN, {"encoding": "hex"}, "encoding: found 'hex'"),
+        (PLAIN, {"reconstruction": "exact"}, "reconstruction: found 'exact'"),
     ],
 )
 def test_a_bad_file_or_option_is_refused_with_its_cause(file, content, options, message):

@@ -321,12 +321,12 @@ def test_some_half_hours_hours_or_weekdays_can_be_kept(options, keeps):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"hours": 24}, "--hours: found 24, expected hours from 0 to 23"),
-        ({"hours": []}, "--hours: found none"),
-        ({"half_hours": "0-3"}, "--half-hours: found '0-3'"),
-        ({"weekdays": "1-5"}, "--weekdays: found '1-5', expected days such as mon-fri"),
-        ({"weekdays": "s"}, "--weekdays: found 's'"),
-        ({"hours": 0}, "found no time of day, expected times to apply --hours to"),
+        ({"hours": 24}, "hours: found 24, expected hours from 0 to 23"),
+        ({"hours": []}, "hours: found none"),
+        ({"half_hours": "0-3"}, "half_hours: found '0-3'"),
+        ({"weekdays": "1-5"}, "weekdays: found '1-5', expected days such as mon-fri"),
+        ({"weekdays": "s"}, "weekdays: found 's'"),
+        ({"hours": 0}, "found no time of day, expected times to apply `hours` to"),
         ({"weekdays": "sun"}, r"found no auctions.*on other days of the week"),
     ],
 )

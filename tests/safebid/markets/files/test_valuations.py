@@ -55,7 +55,7 @@ def test_arrays_series_and_frames_are_valuations():
         ("value\n0\n", "found none above 0"),
         ("value,quantity\n5,0.5\n", "column quantity: found '0.5', expected a whole number of 1 or more"),
         ("value,quantity\n5,\n", "column quantity: found an empty cell"),
-        ("value;quantity\n5;1,500\n", "--decimal"),
+        ("value;quantity\n5;1,500\n", 'decimal="point"'),
         ("value,Tonnage needed\n5,2000\n", "found numbers under 'Tonnage needed' and no quantity column"),
         ("95,5\n88,2\n", "expected a header such as value,quantity"),
         ("round,price,supply\n1,5,1\n", "expected a header such as value,quantity"),

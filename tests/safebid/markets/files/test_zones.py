@@ -83,7 +83,7 @@ def test_curves_and_saved_histories_take_the_zone_too():
 def test_days_have_no_zone_and_a_note_says_so(file):
     history = read_history(file("date,price,supply\n2031-03-03,1,1\n"), timezone="Asia/Tokyo")
     assert history.labels == ("2031-03-03",)
-    assert history.notes == ("--timezone had no effect: the input has no times of day.",)
+    assert history.notes == ("`timezone` had no effect: the input has no times of day.",)
 
 
 @pytest.mark.parametrize("zone", ["Tokyo", "", "Europe", "+25:00", "+01:75", 9])
