@@ -10,6 +10,7 @@ from safebid.markets.files import instance_file
 from uniform_price import InputError, Round, Rules, Strategy, Valuation, clear
 from uniform_price.errors import quote
 from uniform_price.exact import amount, count, exact_text, show
+from uniform_price.rules import PAPER
 
 # The keys of an entry, and the version of the file that brought each.
 _BID_KEYS = {"bids": 1, "values": 2, "date": 2, "as_of": 2, "reported": 2}
@@ -50,7 +51,7 @@ class Entry:
         strategy = self.strategy if self.advised is None else self.advised
         return Entry(strategy, values=self.values, date=self.date, as_of=self.as_of, reported=self.reported)
 
-    def check(self, values: Valuation, rules: Rules) -> None:
+    def check(self, values: Valuation, rules: Rules = PAPER) -> None:
         """Refuse a result that this bid cannot have had, however the ties were broken.
 
         Whether the price is the last accepted bid or the first rejected one, bids above it win and bids under

@@ -1,5 +1,6 @@
 """What a bid can expect from the next auction."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from statistics import fmean
@@ -32,14 +33,20 @@ class Estimate(NamedTuple):
         return cls(mean, rising[tenth], rising[-1 - tenth])
 
 
-class Outlook(NamedTuple):
-    """The clearing price, units, spend and utility to expect, and each pair's chance to win any units."""
-
+class _Unpacked(NamedTuple):
     price: Estimate
     units: Estimate
     spend: Estimate
     chances: tuple[float, ...]
-    utility: Estimate
+
+
+class Outlook(_Unpacked):
+    """The clearing price, units and spend to expect, and each pair's chance to win any of its units.
+
+    It unpacks into those four. The `utility` to expect is an attribute beside them.
+    """
+
+    utility = Estimate(math.nan, math.nan, math.nan)
 
     @property
     def spare_pairs(self) -> int:
@@ -67,13 +74,14 @@ def outlook(
         for turn, price in enumerate(forecast.likely_prices(rules.tick))
     ]
     units_before_pairs = [0, *strategy.demands][: len(strategy)]
-    return Outlook(
+    expected = Outlook(
         Estimate.of([outcome.price for outcome in outcomes]),
         Estimate.of([outcome.units for outcome in outcomes]),
         Estimate.of([outcome.payment for outcome in outcomes]),
         tuple(fmean(outcome.units > before for outcome in outcomes) for before in units_before_pairs),
-        Estimate.of([outcome.utility(rules) for outcome in outcomes]),
     )
+    expected.utility = Estimate.of([outcome.utility(rules) for outcome in outcomes])
+    return expected
 
 
 def _clear_at(

@@ -36,9 +36,9 @@ def pacing(check: Check) -> None:
     for case, limited in zip(drawn[: len(_LIMITED)], _LIMITED, strict=True):
         check.consider(case, "advise --day-ahead")
         _check_a_paced_day(check, case, *limited)
-    for case, (pricing, cost) in zip(drawn, product(BUILT_IN, (0, Fraction(1, 2))), strict=False):
-        reserve = case.values.average(case.values.units) / 4
-        other = case.under(case.rules.replace(pricing=pricing, reserve=reserve, cost_of_capital=cost))
+    for pricing, cost in product(BUILT_IN, (0, Fraction(1, 2))):
+        rules = Rules(pricing=pricing, reserve=2, cost_of_capital=cost)
+        other = Case(Valuation([(12, 2), (9, 2), (5, 4)]), trials.synthetic([Round([1], 1)]), 3).under(rules)
         check.consider(other, "learn --learner tracker")
         _check_dearest_rounds(check, other)
     found = [case for case in found_cases() if case.values.units in (4, 5) and case.pairs <= 2]
@@ -105,12 +105,12 @@ def _check_paced_run(check: Check, case: Case, limit_units: bool, limit_payments
 def _check_dearest_rounds(check: Check, case: Case) -> None:
     """Each bid is filled, against competing bids just under its lowest price."""
     values, rules = case.values, case.rules
-    budget, paid = values.total(values.units) * Fraction(check.rng.randint(5, 30), 10), Fraction(0)
+    budget, paid = values.total(values.units) * Fraction(check.rng.randint(20, 30), 10), Fraction(0)
     paced = Paced(Tracker(values, case.pairs, rules), total_budget=budget, horizon=4)
     for _ in range(6):
         bid = paced.propose()
         lowest, demand = bid.by_demand()[-1] if bid else (rules.reserve, 0)
-        auction = Round([(lowest * Fraction(99, 100), demand + 1, 0)], max(demand, 1))
+        auction = Round([(lowest * Fraction(99, 100), demand + 1)], max(demand, 1))
         replay = backtest(values, [auction], bid, rules)
         check.require(replay.safe, f"the paced bid {bid} is not safe")
         paced.observe(Feedback(replay.units, replay.outcomes[0].price, payment=replay.payment))

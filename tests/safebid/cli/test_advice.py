@@ -178,8 +178,10 @@ def test_a_paced_learner_with_a_cost_of_capital_is_compared_by_utility(command):
         ("--date-order x", {"date_order": "x"}, "--date-order: found", "date_order: found"),
     ],
 )
-def test_a_reading_option_is_named_as_it_was_given(command, flags, arguments, on_the_command_line, in_python):
+def test_a_reading_option_is_named_as_it_was_given(
+    command, tmp_path, flags, arguments, on_the_command_line, in_python
+):
     assert on_the_command_line in command(f"advise old.csv {VALUES} {flags}", code=2).err
     with pytest.raises(sb.InputError, match=in_python) as refusal:
-        sb.read_history("old.csv", **arguments)
-    assert "--" not in str(refusal.value)
+        sb.read_history(tmp_path / "old.csv", **arguments)
+    assert flags.split()[0] not in str(refusal.value)
