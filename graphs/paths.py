@@ -167,10 +167,10 @@ def longest_paths(dag: nx.DiGraph[Node], weight: str = "weight") -> list[list[No
     return leaders[1:]  # the first has no pairs
 
 
-def heaviest_paths(dag: nx.DiGraph[Node], k: int, *, weight: str = "weight") -> list[list[Node]]:
+def heaviest_paths(
+    dag: nx.DiGraph[Node], k: int, *, weight: str = "weight", distinct: bool = False
+) -> list[list[Node]]:
     """List the k heaviest s-d paths, without looking at the others.
-
-    Two paths are the same bid where neighbouring nodes have the same price.
 
     Parameters
     ----------
@@ -180,6 +180,9 @@ def heaviest_paths(dag: nx.DiGraph[Node], k: int, *, weight: str = "weight") -> 
         How many paths to list. A graph that has fewer gives all of them.
     weight : str
         The attribute of the edges that counts as their weight.
+    distinct : bool
+        Whether to list each bid only once. Several paths are one bid where neighbouring nodes have the same
+        price, as with equal values or a tick.
 
     Returns
     -------
@@ -194,9 +197,27 @@ def heaviest_paths(dag: nx.DiGraph[Node], k: int, *, weight: str = "weight") -> 
     [('6x1,5x1', 16), ('6x1', 12)]
     """
     k = count(k, "k", least=0)
-    paths = list(islice(paths_by_weight(dag, weight), min(k, limits.STRATEGIES.most + 1)))
+    paths = list(
+        islice(
+            paths_by_weight(_one_path_a_bid(dag) if distinct else dag, weight),
+            min(k, limits.STRATEGIES.most + 1),
+        )
+    )
     limits.STRATEGIES.check(len(paths), "ask for fewer", "k")
     return paths
+
+
+def _one_path_a_bid(dag: nx.DiGraph[Node]) -> nx.DiGraph[Node]:
+    """A view without the pairs that change nothing: those at the price before them, or at the price 0."""
+    import networkx as nx
+
+    prices = {node: _exact(about, "price") for node, about in dag.nodes.items() if "price" in about}
+
+    def is_a_new_price(tail: Node, head: Node, key: object = None) -> bool:
+        return head == SINK or prices[head] not in (0, prices.get(tail))
+
+    view: nx.DiGraph[Node] = nx.subgraph_view(dag, filter_edge=is_a_new_price)
+    return view
 
 
 def paths_by_weight(dag: nx.DiGraph[Node], weight: str = "weight") -> Iterator[list[Node]]:

@@ -193,6 +193,9 @@ class Rules:
             for name, rule in self._changed().items()
         }
 
+    def __hash__(self) -> int:
+        return hash((self.roi, self.tick, self.lot, self.budget, self.ties, self.format.name, self.reserve))
+
     def __repr__(self) -> str:
         listed = (
             f"{name}={exact_text(rule) if isinstance(rule, Fraction) else repr(rule)}"

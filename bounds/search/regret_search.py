@@ -27,6 +27,7 @@ from uniform_price.support.deadline import Deadline
 _Tails: TypeAlias = dict[int, float]
 
 _SAMPLES, _MOVES, _STARTS, _MOST_ROUNDS = 600, 700, 3, 16
+_FEW_DRAWS = 20_000
 # A simpler distribution is preferred unless it forces less by more than this share.
 _NEGLIGIBLE = 0.01
 # Total values for which even the square of a regret, which its error needs, fits in a float.
@@ -95,6 +96,10 @@ def search_regret(
         for number, start in enumerate(starts):
             for better in search.improvements(start, deadline):
                 found[number] = better
+    if not deadline.left:  # choosing takes many draws, and so does measuring finely
+        history = search.history(max(found, key=search.promise), 1_000)
+        regret = forced_regret(values, history, pairs, horizon, measuring, _FEW_DRAWS, _FEW_DRAWS)
+        return RoundDistribution(values, history, pairs, horizon, *regret)
     history = search.simplest(max(found, key=lambda tails: search.tried(search.history(tails, 10**6))))
     return RoundDistribution.measured(values, history, pairs, horizon, measuring)
 
@@ -197,9 +202,9 @@ class _Search:
     def tried(self, history: History) -> float:
         """The regret that a history's distribution forces, on draws that are used only for choosing."""
         rng = np.random.default_rng(self._trial_seed)
-        return forced_regret(
-            self._values, history, self._pairs, self._horizon, rng, 20_000, most_outcomes=20_000
-        )[0]
+        return forced_regret(self._values, history, self._pairs, self._horizon, rng, _FEW_DRAWS, _FEW_DRAWS)[
+            0
+        ]
 
     def simplest(self, tails: _Tails) -> History:
         """The distribution with the simplest chances that force about as much."""

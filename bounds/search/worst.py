@@ -26,10 +26,13 @@ from uniform_price.arrays.prices import Array
 from uniform_price.caps import SafeCap
 from uniform_price.convert import StrategyLike, ValuationLike, as_strategy, as_valuation
 from uniform_price.exact import Amount, exact_text, pair_count
-from uniform_price.support.deadline import Deadline
+from uniform_price.support.deadline import Deadline, OutOfTime
 from uniform_price.support.display import Row
 
 _RESOLUTION = 10**12
+_USUAL_SECONDS = 10
+# The demands of the game that stands in when there is no time for the linear program.
+_QUICK_DEMANDS = 60
 
 
 def worst_round(values: Valuation, demand: int, repeat: int = 1, lot: int = 1) -> Round:
@@ -180,7 +183,7 @@ def worst_case(
     *,
     lot: int = 1,
     solver: Any = None,
-    time_limit: Amount | None = 10,
+    time_limit: Amount | None = None,
 ) -> WorstCase:
     """Find the history on which the best safe bid loses most against a rival, for a given valuation.
 
@@ -201,8 +204,9 @@ def worst_case(
         The supply and everyone's bids are multiples of this.
     solver : pulp.LpSolver or str, optional
         Against the per-round bound: a PuLP solver or its name, in place of HiGHS.
-    time_limit : number or None
-        Against the other rivals: seconds for the search over their demands.
+    time_limit : number, optional
+        Seconds for the call. The worst found so far is then returned, with a proven bound. By default the
+        search over a safe or feasible rival's demands gets 10.
 
     Returns
     -------
@@ -221,7 +225,7 @@ def worst_case(
     useful = _useful_demands(values, rules)
     if rival == "bound":
         limits.WORST_CASE_LOTS.check(rules.lots_for(values.units), "use a larger lot")
-        return _against_the_bound(values, pairs, rules, [0, *useful], solver)
+        return _against_the_bound(values, pairs, rules, [0, *useful], solver, deadline)
     if solver is not None:
         raise InputError(f"rival: found {rival!r}, but a solver is used only against the per-round bound")
     limits.SEARCH_UNITS.check(rules.lots_for(values.units), "use a larger lot", "lots")
@@ -229,6 +233,7 @@ def worst_case(
     def worth(place: int) -> int:
         return values.scaled_total(useful[place - 1])
 
+    deadline = Deadline(_USUAL_SECONDS) if time_limit is None else deadline
     worst = Contest(len(useful), pairs, against.safe_pairs(len(useful)), worth).solved(deadline)
     held = {useful[at - 1]: times for at, times in zip(worst.demands, worst.game.times_held, strict=True)}
     demands = [demand for demand, times in held.items() if times]
@@ -258,18 +263,21 @@ def _lottery(values: Valuation, demands: list[int], pairs: int) -> tuple[tuple[S
 
 
 def _against_the_bound(
-    values: Valuation, pairs: int, rules: Rules, demands: list[int], solver: Any
+    values: Valuation, pairs: int, rules: Rules, demands: list[int], solver: Any, deadline: Deadline
 ) -> WorstCase:
     """Every demand has a round here, and exact weights would be too long. A solver's are rounded instead."""
     worth = [values.total(demand) / values.total(demands[1]) for demand in demands]
-    tails, flows = solve_game(worth, min(pairs, len(demands) - 1), solver)
-    # The weight of a demand's own round is what its tail has beyond the next one.
-    repeats = _whole_numbers(np.maximum(-np.diff(tails[1:], append=0), 0))
+    try:
+        tails, flows = solve_game(worth, min(pairs, len(demands) - 1), solver, deadline.share(0.8))
+        # The weight of a demand's own round is what its tail has beyond the next one.
+        weights, paths = np.maximum(-np.diff(tails[1:], append=0), 0), split_into_paths(flows)
+    except OutOfTime:
+        weights, paths = _on_few_demands(values, demands, pairs)
+    repeats = _whole_numbers(weights)
     rounds = (
         worst_round(values, demand, n, rules.lot) for demand, n in zip(demands[1:], repeats, strict=True) if n
     )
     history = History(rounds, rules=rules)
-    paths = split_into_paths(flows)
     shares = _whole_numbers(np.array(list(paths.values())))
     lottery = {path: Fraction(n, sum(shares)) for path, n in zip(paths, shares, strict=True) if n}
     certificate = tuple(
@@ -278,6 +286,20 @@ def _against_the_bound(
     )
     ratio = upper_bound(values, history) / best_safe(values, history, pairs).value
     return WorstCase(values, history, pairs, ratio, _certified(worth, lottery), certificate)
+
+
+def _on_few_demands(
+    values: Valuation, demands: list[int], pairs: int
+) -> tuple[Array, dict[tuple[int, ...], float]]:
+    """The weights of the rounds and the chances of the paths, from the game on a spread of the demands."""
+    contest = Contest(
+        len(demands) - 1, pairs, _QUICK_DEMANDS, lambda node: values.scaled_total(demands[node])
+    )
+    spread = contest.guessed(Deadline(1).share(0))
+    weights, heaviest = np.zeros(contest.size), max(spread.game.weights)
+    weights[np.array(spread.demands) - 1] = [float(weight / heaviest) for weight in spread.game.weights]
+    lottery = spread.game.lottery.items()
+    return weights, {tuple(spread.demands[at] for at in places): float(chance) for places, chance in lottery}
 
 
 def _whole_numbers(weights: Array) -> list[int]:

@@ -10,6 +10,7 @@ from graphs.dense import arrivals, forward_edges
 from oracles.programs.linear import Program
 from uniform_price import InputError
 from uniform_price.arrays.prices import Array
+from uniform_price.support.deadline import Deadline, OutOfTime
 
 # (layer, tail, head): pair number `layer` raises the demand from node `tail` to node `head`. Node 0 is s.
 _Edge: TypeAlias = tuple[int, int, int]
@@ -17,7 +18,9 @@ _Edge: TypeAlias = tuple[int, int, int]
 _TOLERANCE = 1e-9
 
 
-def solve_game(worth: list[Fraction], layers: int, solver: Any) -> tuple[Array, dict[_Edge, float]]:
+def solve_game(
+    worth: list[Fraction], layers: int, solver: Any, deadline: Deadline
+) -> tuple[Array, dict[_Edge, float]]:
     """Maximise the per-round bound while node potentials hold every path to 1.
 
     The unknowns are the tails S_j, the weight of the rounds that node j wins; edge i → j weighs
@@ -44,7 +47,9 @@ def solve_game(worth: list[Fraction], layers: int, solver: Any) -> tuple[Array, 
             before = {potential[layer - 1, i]: 1} if i else {}
             program.at_most({tail[j]: 1 - worth[i] / worth[j], potential[layer, j]: -1, **before}, 0)
             edges.append((layer, i, j))
-        answer = program.solve(solver, relaxed=True)
+        answer = program.solve(solver, deadline=deadline, relaxed=True)
+        if deadline.seconds is not None and not answer.finished:
+            raise OutOfTime
         if answer.values is None or not answer.finished:
             raise InputError("solver: it stopped before it had solved the worst-case program")
         if not any(answer.duals):

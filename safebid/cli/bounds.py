@@ -121,7 +121,9 @@ def worst_case(
     rival_pairs: RivalPairs = None,
     lot: Annotated[int, option("L", "Everyone bids in multiples of L.")] = 1,
     solver: options.Solver = None,
-    time_limit: Annotated[float, option("SECONDS", "Stop the search over a rival's demands here.")] = 10,
+    time_limit: Annotated[
+        float | None, option("SECONDS", "Stop here, with the worst so far and a bound.")
+    ] = None,
     out: Out = None,
     plot: Plot = None,
     latex: Latex = False,

@@ -46,6 +46,7 @@ def prove_conjecture(conjecture: Conjecture, size: Size, rules: Rules, deadline:
     proof = Proof(name, statement, "unknown", size.units, size.rounds, size.pairs, rules)
     try:
         attempt = _Attempt(conjecture, size, rules, deadline)
+        proof = replace(proof, has_floats=attempt.has_floats)
         query = attempt.any_case_not_true(f"{name}: unsat means proved for {proof.scope}.")
         proof = replace(proof, scripts=(query.script,))
         attempt.raise_what_it_raises()
@@ -87,6 +88,7 @@ class _Attempt:
         self._branches = list(
             explorer.branches(lambda: answer_of(conjecture, any_case, Watch(stepwise=True)))
         )
+        self.has_floats = explorer.met_a_float
         self._replayed: set[tuple[bool, ...]] = set()  # the decisions of each branch that a real case took
         self._difference: Unsupported | None = None
 

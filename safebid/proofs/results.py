@@ -60,6 +60,9 @@ class Proof(Tabular):
     with_more_rounds : optional
         For a conjecture that is proved only because of the limit on rounds: a `case` with no more units on
         which it is false, with the command that replays it. That there is none proves nothing.
+    has_floats : bool
+        Whether a conjecture computes with floats. They are read as exact decimals, so where two sides are
+        equal or nearly so, the function's own rounding can still make it false.
 
     Examples
     --------
@@ -83,6 +86,7 @@ class Proof(Tabular):
     scripts: tuple[str, ...] = field(default=(), compare=False)
     part: str | None = None
     with_more_rounds: Counterexample | None = None
+    has_floats: bool = False
 
     @property
     def counterexample(self) -> Case | None:
@@ -100,6 +104,7 @@ class Proof(Tabular):
         if self.units is None or self.pairs is None:
             return "no size"
         rules = "" if self.rules == Rules() else f", under {self.rules}"
+        rules += ", with its floats read as exact decimals" if self.has_floats else ""
         if self.rounds is None:
             return f"up to {counted(self.units, 'unit')}, any number of rounds and pairs{rules}"
         sizes = counted(self.units, "unit"), counted(self.rounds, "round"), counted(self.pairs, "pair")
@@ -134,6 +139,7 @@ class Proof(Tabular):
             **{key: getattr(self, key) for key in keys},
             "rules": self.rules.to_dict(),
             "counterexample": self._as_json(self.problem),
+            "has_floats": self.has_floats,
             "with_more_rounds": self._as_json(self.with_more_rounds),
         }
 

@@ -105,3 +105,11 @@ def test_a_priced_graph_past_its_size_names_a_lot_and_a_tick_that_fit():
     words = str(refusal.value).split()
     for way_out in ({"lot": words[-8]}, {"tick": words[-3]}):
         assert sb.best_safe(values, history, 4, rules.replace(**way_out)).optimal
+
+
+def test_each_bid_can_be_listed_once():
+    dag = sb.strategy_dag("5x3,2", [[1] * 4], 3)
+    bids = [sb.path_to_strategy(dag, path) for path in sb.heaviest_paths(dag, 99, distinct=True)]
+    assert len(bids) == len(set(bids)) and set(bids) == {
+        sb.path_to_strategy(dag, p) for p in sb.all_paths(dag)
+    }

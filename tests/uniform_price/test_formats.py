@@ -91,6 +91,7 @@ def test_an_own_format_clears_and_has_the_brute_force_oracles():
         (lambda self, sold: sold.bid(1), "wins nothing"),
         (lambda self, sold: sold.units * sold.rival(sold.supply) ** 2, "more than in its worst round"),
         (lambda self, sold: sold.units * (100 - sold.bid(1)), "more for the lower bid"),
+        (lambda self, sold: (sold.units if sold.units < 3 else 1) * sold.last_accepted(), "the lower bid"),
         (lambda self, sold: "dear", "payment: found 'dear'"),
     ],
 )
@@ -126,3 +127,17 @@ def test_a_history_made_from_a_history_keeps_its_rules_and_origin():
     market = sb.synthetic_market(auctions=3)
     assert (sb.History(market), sb.History(market).origin) == (market, "synthetic")
     assert sb.History(market, rules=sb.Rules()).rules == sb.Rules()
+
+
+def test_a_format_with_a_parameter_can_be_a_dataclass_but_no_built_in_one():
+    @dataclasses.dataclass
+    class Blend(sb.Format):
+        share: Fraction
+
+        def payment(self, sold):
+            return sold.units * (self.share * sold.last_accepted() + (1 - self.share) * sold.first_rejected())
+
+    half, same, other = (sb.Rules(pricing=Blend(Fraction(1, parts))) for parts in (2, 2, 3))
+    assert len({half, same, other}) == 2 and sb.clear([6], [4, 2], "3x1", half).payment == Fraction(5, 2)
+    with pytest.raises(sb.InputError, match="subclass Format"):
+        sb.Rules(pricing=type("WithFee", (type(sb.Rules().format),), {}))

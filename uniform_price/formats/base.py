@@ -76,8 +76,8 @@ class Format(ABC):
 
     Your format then has clearing, backtests, `classify`, the oracles' method `brute` and `check_conjecture`.
     They rest on three conditions, which `Rules` tries on small auctions. A bidder who wins nothing pays
-    nothing. Lowering its own bids never makes it pay more for the same units. And for x units it never pays
-    more than when each competing bid that it beats equals its own bid for the x-th, and the others are
+    nothing. Lowering its own bids never makes it pay more, whatever it then wins. And for x units it never
+    pays more than when each competing bid that it beats equals its own bid for the x-th, and the others are
     higher than all of its bids.
 
     Examples

@@ -1,17 +1,19 @@
 """A user's own format: its payments made exact, and its conditions tried on small auctions."""
 
+from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from uniform_price.errors import InputError
 from uniform_price.exact import amount, show
-from uniform_price.formats.base import Allocation, Format
+from uniform_price.formats.base import Allocation, BuiltInFormat, Format
 from uniform_price.strategy import Strategy
 
 _SUPPLY = 3
 _PRICES = [Fraction(price) for price in (7, 4, 2, 1)]
+# Rules are copied often, and a format need not be hashable.
+_CHECKED: deque[Format] = deque(maxlen=32)
 
 
 def exact_payment(pricing: Format, allocation: Allocation) -> Fraction:
@@ -19,9 +21,14 @@ def exact_payment(pricing: Format, allocation: Allocation) -> Fraction:
     return amount(pricing.payment(allocation), f"{pricing.name}, payment")
 
 
-@lru_cache(maxsize=32)
 def require_conditions(pricing: Format) -> None:
     """Refuse a format that breaks one of the conditions in `Format` on some small auction."""
+    if pricing in _CHECKED:
+        return
+    if isinstance(pricing, BuiltInFormat) or pricing.uniform:
+        raise InputError(
+            f"pricing: {pricing.name} inherits a built-in format's shortcuts; subclass Format"
+        )
     for rivals in combinations_with_replacement(_PRICES[::-1], _SUPPLY + 1):
         for bids in combinations_with_replacement(_PRICES, _SUPPLY):
             sold = _allocation(bids, rivals)
@@ -31,6 +38,7 @@ def require_conditions(pricing: Format) -> None:
                     f"pricing: {pricing.name} {problem}, with the bid {sold.strategy} against {competing} "
                     f"for {_SUPPLY} units; safety and the oracles need the conditions in help(Format)"
                 )
+    _CHECKED.append(pricing)
 
 
 def _broken_condition(
@@ -43,7 +51,7 @@ def _broken_condition(
         return "charges more than in its worst round"
     for lower in _lowered(bids):
         other = _allocation(lower, rivals)
-        if other.units == sold.units and exact_payment(pricing, other) > paid:
+        if exact_payment(pricing, other) > paid:
             return f"charges more for the lower bid {other.strategy}"
     return None
 

@@ -12,6 +12,8 @@ from safebid.claims.harness.solving import optimum_of, solved
 from safebid.claims.harness.watching import unwatched
 from uniform_price import History, Instance, Round, Rules, Valuation
 from uniform_price.errors import require_choice, require_type
+from uniform_price.exact import count
+from uniform_price.frozen import set_fields
 
 _MOST_TRIALS = 400
 
@@ -61,6 +63,10 @@ class Case(Instance):
     @property
     def rules(self) -> Rules:
         return self.history.rules
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        set_fields(self, pairs=count(self.pairs, "pairs", least=0))
 
     @cached_property
     def best_safe(self) -> Solution:

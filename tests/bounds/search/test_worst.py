@@ -63,3 +63,9 @@ def test_a_long_curve_closes_its_gap():
 def test_too_many_lots_are_refused():
     with pytest.raises(InputError, match="use a larger lot"):
         worst_case(Valuation("9x10,5x100000"), 2)
+
+
+def test_out_of_time_it_still_gives_a_history_and_a_bound():
+    values = Valuation(range(150, 0, -1))
+    hurried = worst_case(values, 1, time_limit=1e-9)
+    assert hurried.ratio < harmonic_bound(values) < hurried.bound < 2 * hurried.ratio
