@@ -8,11 +8,12 @@ from fractions import Fraction
 from itertools import pairwise
 
 from oracles.problem import Problem
-from oracles.programs.linear import Program, Terms, without_garbage_collection
+from oracles.programs.linear import Program, Terms
 from oracles.programs.staircase import Cell, Staircase, Sum, combined, name_of
 from uniform_price import Outcome, Strategy, limits
 from uniform_price.caps import spending_limit
 from uniform_price.support.deadline import Deadline
+from uniform_price.support.memory import without_garbage_collection
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,8 @@
 """A linear program in exact numbers, which PuLP solves or writes in floats."""
 
-import gc
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -15,6 +13,7 @@ from uniform_price import InputError
 from uniform_price.errors import require_choice
 from uniform_price.support.deadline import Deadline, OutOfTime
 from uniform_price.support.files import FilePath, replacing
+from uniform_price.support.memory import without_garbage_collection
 
 Terms: TypeAlias = Mapping[int, Fraction | int]
 _Item = TypeVar("_Item")
@@ -153,18 +152,6 @@ def _in_time(items: Sequence[_Item], deadline: Deadline | None) -> Iterator[_Ite
 def expression(terms: Terms, variables: Sequence[Any]) -> Any:
     """Terms as a PuLP expression over these variables."""
     return solvers.affine([(variables[variable], float(size)) for variable, size in terms.items()])
-
-
-@contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """A large model is a million small objects, and the collector would look at each again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _dual(row: Any) -> Fraction:

@@ -17,7 +17,7 @@ from oracles.programs.formulations import (
     total,
     utility_terms,
 )
-from oracles.programs.linear import Program, expression, without_garbage_collection
+from oracles.programs.linear import Program, expression
 from oracles.programs.solvers import pulp_module
 from oracles.programs.staircase import Staircase, Sum, combined, count_terms
 from oracles.solution import Solution, bound_at_any_price
@@ -27,6 +27,7 @@ from uniform_price.exact import Amount
 from uniform_price.support.deadline import Deadline
 from uniform_price.support.display import Row, Tabular, counted
 from uniform_price.support.files import FilePath
+from uniform_price.support.memory import without_garbage_collection
 
 # How far a solver's answer may be from a whole number, or from keeping a row, relative to the row's size.
 _TOLERANCE = 1e-5

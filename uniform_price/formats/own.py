@@ -26,9 +26,7 @@ def require_conditions(pricing: Format) -> None:
     if pricing in _CHECKED:
         return
     if isinstance(pricing, BuiltInFormat) or pricing.uniform:
-        raise InputError(
-            f"pricing: {pricing.name} inherits a built-in format's shortcuts; subclass Format"
-        )
+        raise InputError(f"pricing: {pricing.name} inherits a built-in format's shortcuts; subclass Format")
     for rivals in combinations_with_replacement(_PRICES[::-1], _SUPPLY + 1):
         for bids in combinations_with_replacement(_PRICES, _SUPPLY):
             sold = _allocation(bids, rivals)

@@ -1,7 +1,9 @@
 """Refusing work that would not fit in the memory that this process may use."""
 
+import gc
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from uniform_price.errors import InputError
@@ -34,3 +36,15 @@ def _bytes_left() -> list[int]:
         if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
             left.append(cap - mapped)
     return left
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """Pause the collector. It would look at a large model's million objects again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -8,13 +8,14 @@ import threading
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from safebid.claims.harness.time_limit import current_deadline
+from uniform_price.support.memory import without_garbage_collection
 
 _ROOT = Path(__file__).parents[3]
 # What runs below a frame in one of these files is not the function's own doing.
@@ -59,7 +60,8 @@ class Watch:
         self._in_our_code = False
 
     def run(self, function: Callable[[Any], object], case: object) -> object:
-        with self._hearing_warnings():
+        # The collector runs other people's finalisers and callbacks, which would look like its own steps.
+        with self._hearing_warnings(), without_garbage_collection() if self.stepwise else nullcontext():
             if _PYTHON_WARNS_OF_INVERSION and not self.stepwise:
                 return function(case)
             sys._getframe().f_trace_opcodes = True  # Python 3.12 traces instructions only after this

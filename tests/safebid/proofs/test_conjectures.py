@@ -1,4 +1,5 @@
 import functools
+import gc
 import math
 import re
 from fractions import Fraction
@@ -138,3 +139,22 @@ def test_a_case_has_the_cumulative_optimum_and_any_number_of_pairs():
     # The second round loses 1, which the first has earned.
     case = sb.Case([4], [[1, 1], [9, 5]], 1)
     assert (case.safe, case.cumulative, case.feasible[3]) == ([0, 4], [0, 8], 4)
+
+
+def test_a_garbage_collection_is_no_step_of_the_conjecture():
+    def conjecture(case):
+        return len([[] for _ in range(50)]) > 0 and case.safe[1] <= case.feasible[1]
+
+    usual = gc.get_threshold()
+    gc.callbacks.append(lambda phase, info: phase == "start")
+    gc.set_threshold(20, 10**6, 10**6)
+    try:
+        assert sb.prove(conjecture, units=1, rounds=1, pairs=1)
+    finally:
+        gc.set_threshold(*usual)
+        gc.callbacks.pop()
+
+
+def test_a_verdict_says_that_it_reads_floats_as_decimals():
+    rounded = sb.prove(lambda case: case.safe[1] < case.feasible[1] + 1e-9, units=1, rounds=1, pairs=1)
+    assert rounded.has_floats and "floats read as exact decimals" in repr(rounded)
