@@ -27,6 +27,11 @@ class OwnAdversary(sb.Adversary):
         return sb.Round("3x2", 3)
 
 
+class OwnFormat(sb.Format):
+    def payment(self, allocation):
+        return sum(allocation.rival(unit) for unit in range(1, allocation.units + 1))
+
+
 def example_objects(folder):
     """The objects by name. A campaign's file is written to `folder`."""
     values, bid = sb.Valuation("6,4,3,1"), sb.Strategy("5x2,3x1")
@@ -42,6 +47,10 @@ def example_objects(folder):
     contexts = [values, sb.Valuation("5,5,2,1")]
     learners = sb.AdaHedge, sb.PriceLearner, sb.Hedge, sb.Bandit, sb.Exp3P, sb.FollowTheLeader, sb.Uniform
     advice, proofs = sb.advise(values, history, 2), sb.prove(["payments"], units=2)
+    program, game = sb.integer_program(values, history, 2), sb.market_game([values, [5, 2]], 3, 1)
+    bandit = sb.UnitBandit(values, 2, seed=0)
+    bandit.propose()
+    market_runs = sb.simulate_market([sb.AdaHedge(own, 1, seed=0) for own in contexts], 3, 4)
     public = [
         *(values, bid, history, history.rounds[0], run, statistics, reconstruction, verification, campaign),
         sb.Rules(roi="0.05", tick="0.01", lot=2, budget=40, ties="index", bidder=1),
@@ -74,6 +83,12 @@ def example_objects(folder):
         sb.search_ratio(2, 2, time_limit=None),
         sb.search_regret([6, 4], 1, 10, time_limit=None),
         OwnPathLearner(values, 1),
+        OwnFormat(),
+        sb.Allocation(bid, 2, 3, [0, 1, 2, 9].__getitem__),
+        *(program, program.duals(), sb.tradeoff(values, history, 1, costs=[0, 1])),
+        *(sb.worst_ratio(4, 2), sb.pay_as_bid_loss(4), sb.Bisection(), sb.Bisector(seed=0)),
+        *(game, game.play((0, 0)), game.correlated(), sb.anarchy_market(2), market_runs[0].convergence),
+        *(bandit, bandit.revealed(sb.Feedback(0)), sb.CensoredBandit(values, 2, seed=0)),
     ]
     return {type(each).__name__: each for each in public} | {
         "Finding": verification.findings[0],

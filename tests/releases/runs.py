@@ -20,6 +20,8 @@ LEARNERS = (
     "leader",
     "uniform",
     "tracker",
+    "unit-bandit",
+    "censored",
 )
 DATED = ("warnings",)  # a campaign's warnings depend on the day on which it is asked
 
@@ -49,7 +51,7 @@ def _stored_file_scripts():
                 f"solve {instance} --pairs 2",
                 f"solve {instance} --pairs 3 --class feasible",
                 f"backtest {instance} --bids 8x2,6.5x4",
-                f"ratio {instance} --pairs 3",
+                *([] if "cost_of_capital" in RULES[name] else [f"ratio {instance} --pairs 3"]),
                 f"convert {instance} --out copy.json",
                 "solve copy.json --pairs 1",
             ],
@@ -131,6 +133,26 @@ def _other_scripts():
         "prove": Script(["prove payments sliding-window --units 2"], only=("passed",)),
         "search": Script(
             ["search ratio --units 2 --rounds 2", "search regret --values 6,4 --rounds 20"], only=("pairs",)
+        ),
+        "worst ratio": Script(
+            ["search ratio --units 12 --pairs 2 --rounds any", "search ratio --pairs 2 --reach 8/5"],
+            only=("supremum", "units"),
+        ),
+        "equilibrium": Script(
+            [f"equilibrium --buyer 6,4,3 --buyer 5,3,1 --supply 4{more}" for more in ("", " --pairs 1")],
+            only=("units", "price", "welfare", "best_welfare"),
+        ),
+        "more hard": Script(["hard anarchy --supply 3", "hard pay-as-bid --units 8"], only=("units",)),
+        "tradeoff": Script(["solve instance-exchange.json --pairs 2 --tradeoff"], only=("optimal",)),
+        "amended campaign": Script(
+            [
+                "campaign next campaign-paced.json",
+                "campaign withdraw campaign-paced.json",
+                "campaign totals campaign-paced.json --total-units 80",
+                "campaign next campaign-paced.json",
+                "campaign record campaign-paced.json --submitted 7x2 --units 2 --price 6.5",
+            ],
+            only=("rounds", "units"),
         ),
         "verify": Script(["verify example sliding-window"], only=("passed", "seed", "thorough")),
         "studies": Script(

@@ -14,6 +14,9 @@ RULES = {
     "budget": {"budget": 35, "tick": "0.25"},
     "ties-lost": {"ties": "lose", "tick": "0.5"},
     "ties-by-index": {"ties": "index", "bidder": 1, "tick": "0.5"},
+    "first-rejected": {"pricing": "first-rejected", "reserve": 4, "tick": "0.5"},
+    "pay-as-bid": {"pricing": "pay-as-bid", "tick": "0.25"},
+    "cost-of-capital": {"cost_of_capital": "0.5", "tick": "0.25"},
 }
 
 

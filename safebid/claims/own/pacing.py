@@ -36,7 +36,7 @@ def pacing(check: Check) -> None:
     for case, limited in zip(drawn[: len(_LIMITED)], _LIMITED, strict=True):
         check.consider(case, "advise --day-ahead")
         _check_a_paced_day(check, case, *limited)
-    for pricing, cost in product(BUILT_IN, (0, Fraction(1, 2))):
+    for pricing, cost in product(BUILT_IN, ("0", "1/2")):
         rules = Rules(pricing=pricing, reserve=2, cost_of_capital=cost)
         other = Case(Valuation([(12, 2), (9, 2), (5, 4)]), trials.synthetic([Round([1], 1)]), 3).under(rules)
         check.consider(other, "learn --learner tracker")
