@@ -165,7 +165,7 @@ def test_any_size_of_a_proof_in_the_readme_is_the_default_one():
 
     def name_in_readme(name):
         """Ours go by their ids, and the paper's by their first numbers, such as 5.6 for Lemmas 5.6, C.1."""
-        place = CLAIMS[name].place if name in CLAIMS else OWN
+        place = CLAIMS[name].place
         return name if place == OWN else place.split()[1].rstrip(",")
 
     defaults = {name_in_readme(name): default_size(theorem) for name, theorem in THEOREMS.items()}

@@ -7,10 +7,10 @@ subtrees:
       - file: docs/integer-programs
       - file: docs/hard-instances
       - file: docs/formats
+      - file: docs/equilibria
       - file: docs/verification
       - file: docs/proofs
       - file: docs/learning
-      - file: docs/equilibria
       - file: docs/own-results
       - file: docs/errata
       - file: docs/studies

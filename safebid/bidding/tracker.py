@@ -63,8 +63,11 @@ class Tracker(PathLearner):
     Under pay as bid its pairs keep to block averages. With a cost of capital it maximises expected utility.
 
     With `feedback="full"` and one valuation, AdaHedge chooses in each round between that bid and AdaHedge
-    over all paths. Its regret is then at most the sum of their two bounds. With a cost of capital, only this
-    needs a tick.
+    over all paths. Its regret is then at most the sum of their two bounds. With a cost of capital, only
+    this needs a tick.
+
+    To drive it by hand, call `announce(time)` and `reveal(values)` before `propose()`. `forecast()` gives the
+    scenarios.
 
     Parameters
     ----------

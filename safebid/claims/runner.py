@@ -79,6 +79,17 @@ def verify(
     Verification
         A `Finding` for each claim that was checked.
 
+    Notes
+    -----
+    Most informative built-in cases come from a grid whose competing bids stand at the average values w_Q, and
+    from a list found by hill climbing. Your own `instance` may have no informative case without failing.
+
+    On your instance, `feasible-dag`, `concave`, `period-guarantee`, `window-run` and `sliding-window` use
+    your rules as well as the paper's. Checks that clear unit by unit take a sample of your rounds, and stop
+    at 2,000 blocks. Those that enumerate paths use as many pairs as 2,000 paths allow, and those that build
+    the networkx graph as many as 200,000 edges do. The claims about formats and a cost of capital use eight
+    of your auctions, in about six lots. The result says which statements outlive a cost of capital.
+
     Examples
     --------
     >>> verify("example").findings
