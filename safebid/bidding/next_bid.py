@@ -99,6 +99,9 @@ def price_flag(ledger: Ledger) -> str | None:
     if price is None:
         return None
     earlier = seen_auctions(ledger.without_last_entry(), RECENT)
+    # A report of winners alone lacks the losing bid that is the price under first rejected.
+    if not unusual_price(price, [seen.price_without_us or seen.price for seen in earlier]):
+        return None
     return unusual_price(price, [seen.price for seen in earlier])
 
 

@@ -43,12 +43,18 @@ def has_true_bids(origin: str) -> bool:
     return origin != "reconstructed"
 
 
+def prices_to_beat(history: History) -> tuple[Fraction, ...]:
+    """Each auction's K-th highest bid. In every format a first unit must beat that, and not a losing bid."""
+    return history.replace(rules=Rules()).clearing_prices
+
+
 def recent_results(history: History) -> list[Result]:
     """As much of a history without repeats as a forecast draws on."""
     first_curve = history.length - CURVES_KEPT if has_true_bids(history.origin) else history.length
+    prices = prices_to_beat(history)
     return [
         Result(
-            history.clearing_prices[at],
+            prices[at],
             label_moment(history.labels[at]) if history.times else None,
             history[at] if at >= first_curve else None,
         )

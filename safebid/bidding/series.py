@@ -14,7 +14,7 @@ from safebid.bidding.forecasts import MEMORY
 from safebid.bidding.json_lists import Document, JsonList
 from safebid.bidding.ledger import Ledger, decoded_round
 from safebid.bidding.moments import auction_times, elapsed, is_before, market_zone, on_market_clock
-from safebid.bidding.results import Result, has_true_bids, price_to_beat
+from safebid.bidding.results import Result, has_true_bids, price_to_beat, prices_to_beat
 from uniform_price import History, Round, Rules
 from uniform_price.formats import FIRST_REJECTED
 from uniform_price.support.times import label_moment
@@ -195,9 +195,9 @@ def newer_auctions(ledger: Ledger, report: History) -> list[Round]:
     # Several auctions can share a date. Those of the last one that the past has are known by their prices.
     latest = (_reported(document, ledger.rules) for document in ledger.past_list.documents[-100:])
     known = [seen.price_without_us for seen in latest if _is_at(seen, last)]
-    newer = []
+    newer, prices = [], prices_to_beat(report)
     for position in sorted(range(len(since_last)), key=since_last.__getitem__):
-        price = report.clearing_prices[position]
+        price = prices[position]
         if not since_last[position] and price in known:
             known.remove(price)
         elif since_last[position] >= dt.timedelta(0):

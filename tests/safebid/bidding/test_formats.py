@@ -154,3 +154,31 @@ def test_only_a_file_of_version_3_holds_the_later_rules(tmp_path, rule):
     path.write_text(json.dumps(written | {"version": 2}))
     with pytest.raises(sb.InputError, match="a campaign file of version 2"):
         sb.Campaign(path).status()
+
+
+@pytest.mark.parametrize("losers", ["", ",5x10"], ids=["winners alone", "a low loser"])
+@pytest.mark.parametrize("day_ahead", [False, True])
+def test_under_first_rejected_the_advice_expects_to_have_to_beat_the_lowest_winner(losers, day_ahead):
+    days = [dt.date(2024, 1, 1) + dt.timedelta(days=number) for number in range(30)]
+    history = sb.History([sb.Round(f"70x100{losers}", 100, label=str(day)) for day in days])
+    rules = sb.Rules(pricing="first-rejected", cost_of_capital=1, tick=1)
+    outlook = sb.advise("80x10,60x10", history, 2, rules, day_ahead=day_ahead).outlook
+    # The units worth 80 displace bids of 70, which then set the price. Those worth 60 lose.
+    assert (outlook.units.low, outlook.units.high) == (10, 10)
+    assert (outlook.spend.low, outlook.spend.high) == (700, 700)
+
+
+@pytest.mark.parametrize("pricing", FORMATS)
+@pytest.mark.parametrize("reserve", [0, 6])
+def test_advice_and_a_campaign_make_the_same_bid(tmp_path, pricing, reserve):
+    history = sb.History([sb.Round([(price, 50), (1, 5)], 50) for price in (10, 5, 11, 9, 4, 10)])
+    rules = sb.Rules(pricing=pricing, reserve=reserve, tick="0.1")
+    campaign = sb.Campaign.start(tmp_path / "c.json", VALUES, 2, rules, past=history)
+    assert sb.advise(VALUES, history, 2, rules).strategy == campaign.next()
+
+
+def test_a_first_rejected_price_is_usual_if_it_is_near_the_reported_winners(tmp_path):
+    rules, winners = sb.Rules(pricing="first-rejected"), [sb.Round("7x100", 100)] * 3
+    campaign = sb.Campaign.start(tmp_path / "c.json", VALUES, 2, rules, past=winners)
+    assert campaign.price_warnings(campaign.record(2, 7, submitted="12x2")) == []
+    assert "far from" in campaign.price_warnings(campaign.record(0, 70, submitted="12x2"))[0]
