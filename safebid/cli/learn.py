@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 from safebid.cli import deficits, options, output, totals
+from safebid.cli.columns import with_flags
 from safebid.cli.games import Game, Opposition, distribution_setting, saved_distribution, setting
 from safebid.cli.needs import STAND_IN_VALUES, Needs, read_reference, read_worth
 from safebid.cli.options import Files, Json, Pairs, Plot, Reading, RuleOptions, Values, flag, option
@@ -156,7 +157,7 @@ def learn(
             game.play(seed, number, bool(plot or out or lists_rounds), lambda done: update(advance=done))
             for number in range(runs)
         ]
-    for sentence in played[0].learner.notes():
+    for sentence in with_flags(played[0].learner.notes()):
         output.note(sentence)
     if rival_pairs and not factor_two_holds(played[0].rules):
         output.note("α is proven only with ties won and no tick or lots, so the α-regret has no bound here.")

@@ -281,10 +281,10 @@ class PathLearner(Learner):
         if self.precision is None and nodes.precision:
             return [
                 f"There are too many lots for one node each, so the learner uses a grid of {nodes.size:,} "
-                f"demands. It keeps {float(1 - nodes.precision):.0%} of any bid's value; see --precision."
+                f"demands. It keeps {float(1 - nodes.precision):.0%} of any bid's value; see `precision`."
             ]
         if not nodes.precision and nodes.loss:
             left_out = show(self.values.units % nodes.rules.lot)
             note = f"The learner leaves out the last {left_out} valued units, which fill no lot."
-            return [f"{note} With a --precision it bids for them too." if type(nodes) is Nodes else note]
+            return [f"{note} With a `precision` it bids for them too." if type(nodes) is Nodes else note]
         return []
