@@ -55,8 +55,11 @@ class Game:
     daily_values: list[Valuation] | None = None
     distribution: "Distribution | None" = None
 
-    def play(self, seed: int, number: int, record: bool, advance: Callable[[int], object]) -> "Run":
-        """The first run's learner draws as one made in Python with the same seed does."""
+    def play(self, seed: int, number: int, record: bool, advance: Callable[[int], object]) -> "list[Run]":
+        """Our learner's run and, in a market, those of its rivals after it.
+
+        In the first game, our learner draws as one made in Python with the same seed does.
+        """
         import numpy as np
 
         from safebid import learners
@@ -69,7 +72,7 @@ class Game:
             market = [self.make(self.values, own), *(self.make(values, theirs) for values in self.rivals)]
             return learners.simulate_market(
                 market, self.supply or 0, self.rounds, record=record, progress=advance
-            )[0]
+            )
         learner = self.make(self.contexts or self.values, own)
         order: Sequence[Valuation] | None = self.daily_values
         if self.distribution and self.contexts:  # one epoch for each valuation, and the last one goes on
@@ -79,9 +82,12 @@ class Game:
             order = learners.draw_contexts(self.contexts, self.rounds, seed=theirs)
         elif self.contexts:
             order = [self.contexts[turn % len(self.contexts)] for turn in range(self.rounds)]
-        return learners.simulate(
-            learner, self._adversary(theirs), self.rounds, contexts=order, record=record, progress=advance
-        )
+        adversary = self._adversary(theirs)
+        return [
+            learners.simulate(
+                learner, adversary, self.rounds, contexts=order, record=record, progress=advance
+            )
+        ]
 
     def _adversary(self, rng: "np.random.Generator") -> "History | Adversary":
         from bounds import two_scenarios

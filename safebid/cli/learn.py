@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
-from safebid.cli import deficits, options, output, totals
+from safebid.cli import convergence, deficits, options, output, totals
 from safebid.cli.columns import with_flags
 from safebid.cli.games import Game, Opposition, distribution_setting, saved_distribution, setting
 from safebid.cli.needs import STAND_IN_VALUES, Needs, read_reference, read_worth
@@ -14,7 +14,7 @@ from uniform_price import History, InputError, Valuation, limits
 from uniform_price.errors import require_choice
 from uniform_price.exact import count, exact_text
 from uniform_price.formats import UNIFORM_PRICE
-from uniform_price.support.display import origin_note
+from uniform_price.support.display import counted, origin_note
 from uniform_price.support.files import PICTURES
 
 if TYPE_CHECKING:
@@ -80,6 +80,10 @@ def learn(
     ] = None,
     out: Annotated[str | None, option("FILE.csv", "Save every round of every run.")] = None,
     plot: Plot = None,
+    plot_convergence: Annotated[
+        str | None,
+        option("FILE", "For market: draw each buyer's value in the first run, and in equilibrium."),
+    ] = None,
     json: Json = False,
     rules: RuleOptions,
     tuning: Tuning,
@@ -109,7 +113,10 @@ def learn(
         raise InputError("--context: found totals too, expected them with one valuation or with --margins")
     if rival_pairs is not None:
         richness_limit(pairs, rival_pairs)
-    options.check_output(plot, PICTURES)
+    if plot_convergence and opposition.adversary != "market":
+        raise InputError("--plot-convergence: expected only with --adversary market")
+    for picture in (plot, plot_convergence):
+        options.check_output(picture, PICTURES)
     options.check_output(out, (".csv",), *files or (), values, needs.reference)
     if needs.reference is not None:
         settings["reference"] = read_reference(needs.reference, reading)
@@ -152,15 +159,15 @@ def learn(
     seed = count(reading.seed, "--seed", least=0)
     shifted = bool(tuning.window or tuning.period)
     lists_rounds = shifted and runs == 1 and rounds <= _RECORDED_ROUNDS and not json
+    record = bool(plot or plot_convergence or out or lists_rounds)
     with output.progress("Rounds", rounds * runs) as update:
-        played = [
-            game.play(seed, number, bool(plot or out or lists_rounds), lambda done: update(advance=done))
-            for number in range(runs)
-        ]
+        games = [game.play(seed, number, record, lambda done: update(advance=done)) for number in range(runs)]
+    played = [own for own, *_ in games]
     for sentence in with_flags(played[0].learner.notes()):
         output.note(sentence)
     if rival_pairs and not factor_two_holds(played[0].rules):
         output.note("α is proven only with ties won and no tick or lots, so the α-regret has no bound here.")
+    output.draw(plot_convergence, "plot_convergence", games[0])
     output.draw(plot, "plot_regret_and_surplus" if shifted else "plot_regret", played)
     if out:
         write_rows(
@@ -168,6 +175,9 @@ def learn(
         )
         output.note(f"Wrote {out}.")
     _report(learner, played, history, rival_pairs, json)
+    if opposition.rival and not json:
+        output.say()
+        convergence.print_buyers(games)
 
 
 def _setting(
@@ -242,7 +252,7 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         return
     origin = origin_note(history.origin)
     averaged = f", mean of {len(runs)} runs" if len(runs) > 1 else ""
-    output.say(f"{name} over {first.rounds:,} rounds{origin}{averaged}")
+    output.say(f"{name} over {counted(first.rounds, 'round')}{origin}{averaged}")
     output.say()
     if span and len(runs) == 1 and first.steps:
         deficits.print_rounds(first)
