@@ -21,6 +21,8 @@ from uniform_price.support.display import counted
 
 _CURVE_POINTS, _MARKED_UNITS = 200, 12
 _MOST_COLOURS, _MOST_PANELS = 6, 4
+# A value of this many times the lowest winning bid would flatten all that matters, so the axis ends sooner.
+_TOWERING, _HEADROOM = 20, 4
 _LONG_LABELS = 1e15  # from here on, ticks are written with an exponent
 
 _Steps = list[tuple[Fraction, int]]  # (price, units), highest first
@@ -107,7 +109,7 @@ def _each_buyer(ax: Axes, found: Equilibrium, caps: list[SafeCap]) -> None:
         (Line2D([], [], color=style.GREY, ls=":", lw=1.4), "marginal value"),
         (Line2D([], [], color=style.GREY, ls="", marker="o", ms=8), "units won"),
     ]
-    _finish(ax, "a buyer's units")
+    _finish(ax, found, "a buyer's units")
     buyers = counted(len(caps), "buyer")
     subject = buyers if len(shown) == len(caps) else f"{len(shown)} of {buyers}"
     supply = counted(found.supply, "unit") if found.supply < 10**6 else f"{_brief(found.supply)} units"
@@ -148,7 +150,7 @@ def _all_buyers(ax: Axes, found: Equilibrium, caps: list[SafeCap]) -> None:
     _stairs(ax, won, color=style.colour(4), lw=1.6, label="values of units won")
     _shade_between(ax, _first(values, supply), won)
     ax.axvline(style.drawable(supply), color=style.GREY, lw=1, ls="--", label="supply")
-    _finish(ax, "all buyers' units, ranked")
+    _finish(ax, found, "all buyers' units, ranked")
     best = found.best_welfare
     layout.title(
         ax, f"Welfare {_brief(found.welfare)} of {_brief(best)}: {float(1 - found.welfare / best):.1%} lost"
@@ -181,7 +183,7 @@ def _brief(number: Fraction | int) -> str:
     return style.brief(style.drawable(number))
 
 
-def _finish(ax: Axes, units: str) -> None:
+def _finish(ax: Axes, found: Equilibrium, units: str) -> None:
     ax.use_sticky_edges = False
     ax.autoscale_view()
     ax.set_xlim(left=0)
@@ -189,7 +191,14 @@ def _finish(ax: Axes, units: str) -> None:
     style.group_thousands(ax.xaxis, whole=True)
     if ax.get_xlim()[1] >= _LONG_LABELS:
         ax.locator_params(axis="x", nbins=4)
-    layout.label(ax, units, "price per unit")
+    style.group_thousands(ax.yaxis)
+    winning = [bid.prices[-1] for bid, won in zip(found.strategies, found.units, strict=True) if won]
+    highest = max(values.total(1) for values in found.valuations)
+    if winning and highest > _TOWERING * min(winning):
+        ax.set_ylim(top=style.drawable(_HEADROOM * min(winning)))
+        layout.label(ax, units, f"price per unit\n(cut; up to {_brief(highest)})")
+    else:
+        layout.label(ax, units, "price per unit")
 
 
 @style.styled

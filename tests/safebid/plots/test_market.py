@@ -68,3 +68,11 @@ def test_each_buyers_panel_ends_at_the_figures_of_its_run(ax):
 def test_convergence_needs_one_whole_recorded_market(runs, message, ax):
     with pytest.raises(sb.InputError, match=message):
         sb.plot_convergence(runs(), ax=ax)
+
+
+@pytest.mark.parametrize(("supply", "top"), [(100, "100"), (10**30, "1e+30")])
+def test_one_towering_value_does_not_flatten_the_welfare_lost(supply, top, ax):
+    sb.plot_equilibrium(sb.equilibrium([[(supply, 1), ("0.05", supply - 1)], [(1, supply)]], supply), ax=ax)
+    for panel in ax.figure.axes:
+        assert 1 < panel.get_ylim()[1] < 5
+        assert top in panel.get_ylabel()
