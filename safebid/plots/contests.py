@@ -18,7 +18,7 @@ _Steps: TypeAlias = list[tuple[Fraction, int]]
 
 # Past this many units or rounds, the small and the large cannot both be seen on plain axes.
 _PLAIN_SCALE = 30
-_MOST_LABELS, _MOST_DECIMALS, _LONG_PRICE = 11, 4, 10**6
+_MOST_LABELS, _MOST_DECIMALS, _MOST_DIGITS, _LONG_PRICE = 11, 4, 9, 10**6
 
 
 def draw_contest(ax: Axes, found: FoundInstance, heading: str) -> Axes:
@@ -116,7 +116,12 @@ def _price_labels(prices: Sequence[Fraction]) -> tuple[str, list[str]]:
     for digits in range(2, _MOST_DECIMALS + 1):
         if len({round(price, digits) for price in prices}) == len(prices) and prices[-1] < _LONG_PRICE:
             return "price", [f"{float(price):,.{digits}f}".rstrip("0").rstrip(".") for price in prices]
-    return f"price − {show(prices[0])}", [f"{style.drawable(price - prices[0]):.4g}" for price in prices]
+    distances = [style.drawable(price - prices[0]) for price in prices]
+    for digits in range(_MOST_DECIMALS, _MOST_DIGITS + 1):
+        labels = [f"{distance:.{digits}g}" for distance in distances]
+        if len(set(labels)) == len(labels):
+            break
+    return f"price − {show(prices[0])}", labels
 
 
 def _draw_wins(ax: Axes, found: FoundInstance) -> None:

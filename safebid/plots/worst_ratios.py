@@ -14,6 +14,8 @@ from uniform_price.exact import Amount, count, pair_count
 from uniform_price.support.deadline import Deadline
 
 _SIZES = 24
+# Up to this many units, a log scale would have too few powers of ten to label.
+_PLAIN_SCALE = 30
 # The paper's instances are built for δ = 1/n, with each n up to this and then with powers of 2.
 _EVERY_DELTA = 6
 
@@ -79,8 +81,11 @@ def plot_worst_ratio(
             ax.plot(*spots, "s", color=style.colour(1), label="the paper's instances")
         limit = max(Fraction(against.safe_pairs(units), pairs), Fraction(1))
         ax.axhline(float(limit), color=style.ink(), ls="--", lw=1, label=f"limit {show_ratio(limit)}")
-    ax.set_xscale("log")
-    layout.label(ax, "units M (log scale)", "rival ÷ safe optimum")
+    if units > _PLAIN_SCALE:
+        ax.set_xscale("log")
+    else:
+        style.group_thousands(ax.xaxis, whole=True)
+    layout.label(ax, "units M (log scale)" if units > _PLAIN_SCALE else "units M", "rival ÷ safe optimum")
     layout.title(ax, f"Worst ratio of the {against}, to the best safe bid, m = {pairs}")
     layout.legend(ax)
     return ax

@@ -62,3 +62,18 @@ def test_the_papers_smallest_instance_is_marked():
 def test_a_ratio_that_is_not_proven_is_not_called_the_supremum():
     ax = sb.plot_worst_ratio(300, 6, time_limit=0.01, ax=off_screen_axes())
     assert lines(ax, "worst found") and not lines(ax, "supremum")
+
+
+@pytest.mark.parametrize("units", [1, 4])
+def test_a_few_units_are_labelled_in_whole_numbers(units):
+    ax = sb.plot_worst_ratio(units, 1, ax=off_screen_axes())
+    assert {str(size) for size in range(1, units + 1)} <= {label.get_text() for label in ax.get_xticklabels()}
+
+
+def test_prices_that_nearly_agree_get_different_labels():
+    history = sb.History([sb.Round([price], 1) for price in ("4", "4.0000099991", "4.0000099992")])
+    found = sb.FoundInstance(sb.Valuation([5]), history, 1, "feasible", 1, 3, None)
+    labels = [
+        label.get_text() for label in sb.plot_found_instance(found, ax=off_screen_axes()).get_yticklabels()
+    ]
+    assert labels == ["0", "9.9991e-06", "9.9992e-06", "1"]
