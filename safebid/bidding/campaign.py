@@ -118,6 +118,7 @@ class Campaign:
 
     def status(self) -> Ledger:
         """Value, spend and RoI so far, with every entry."""
+        self._require_started()
         return read_ledger(self.path)
 
     def next(self, date: dt.date | str | None = None) -> Strategy:
@@ -398,10 +399,13 @@ class Campaign:
         write_ledger(ledger, self.path)
         return ledger
 
-    @contextmanager
-    def _editing(self) -> Iterator[Ledger]:
+    def _require_started(self) -> None:
         if not os.path.isfile(self.path):
             raise InputError(f"{self.path}: found no such file, expected a campaign that has been started")
+
+    @contextmanager
+    def _editing(self) -> Iterator[Ledger]:
+        self._require_started()
         with locked(self.path, _PATIENCE_SECONDS):
             yield read_ledger(self.path)
 

@@ -52,6 +52,8 @@ def write_ledger(ledger: Ledger, path: FilePath) -> None:
 def read_ledger(path: FilePath) -> Ledger:
     """The campaign in a file. An unknown key, an unsafe advised bid or an impossible result is refused."""
     where, data = path_name(path), read_bytes(path)
+    if not data.strip():
+        raise InputError(f"{where}: found an empty file, expected a campaign")
     stated = _CHECKSUM.match(data)
     if stated and hashlib.sha256(memoryview(data)[stated.end() :]).hexdigest() == stated[1].decode():
         members, texts = decoded_members(data.decode())

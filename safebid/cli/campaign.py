@@ -144,6 +144,11 @@ def next_bid(file: File, date: Date = None, out: Sheet = None, json: Json = Fals
     ledger = campaign.with_pending_bid(date)
     strategy = ledger.pending or Strategy()
     warnings = with_flags(campaign.warnings(ledger))
+    if date is not None and ledger.open_bid and ledger.open_bid.date is None:
+        warnings.append(
+            "This bid was made without a date, and stays as it is. "
+            "If you have not submitted it, withdraw it to get one for --date."
+        )
     number, reference = ledger.held + 1, ledger.terms.reference_at(ledger.bid_time)
     if ledger.origin != "given":
         output.note(f"The bid draws on {_past(ledger)}.")

@@ -99,12 +99,16 @@ def print_table(rows: Iterable[Row], *, numbers: Iterable[str] = ()) -> None:
         )
         table.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_plain(cell_text(row.get(name)))) for name in names))
+        table.add_row(*(Text(_plain(_cell(row.get(name)))) for name in names))
     terminal = sys.stdout.isatty()
     console = Console(width=shutil.get_terminal_size().columns if terminal else 10_000, highlight=False)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def _cell(cell: object) -> str:
+    return "no bid" if isinstance(cell, Strategy) and not cell else cell_text(cell)
 
 
 def print_facts(facts: Mapping[str, object]) -> None:

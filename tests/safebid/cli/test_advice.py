@@ -185,3 +185,24 @@ def test_a_reading_option_is_named_as_it_was_given(
     with pytest.raises(sb.InputError, match=in_python) as refusal:
         sb.read_history(tmp_path / "old.csv", **arguments)
     assert flags.split()[0] not in str(refusal.value)
+
+
+def test_next_says_when_the_pending_bid_was_not_made_for_the_date(command):
+    command(f"campaign start c.json old.csv {VALUES}")
+    command("campaign next c.json")
+    assert "made without a date" in command("campaign next c.json --date 2023-01-23").err
+    command("campaign withdraw c.json")
+    assert command("campaign next c.json --date 2023-01-23 --json").json["warnings"] == []
+
+
+@pytest.mark.parametrize("step", ["status", "undo", "next"])
+def test_a_missing_or_empty_campaign_is_called_so(command, tmp_path, step):
+    assert "a campaign that has been started" in command(f"campaign {step} c.json", 2).err
+    (tmp_path / "c.json").touch()
+    assert "an empty file, expected a campaign" in command(f"campaign {step} c.json", 2).err
+
+
+def test_a_table_says_no_bid_where_there_was_none(command):
+    command(f"campaign start c.json old.csv {VALUES}")
+    assert "no bid" in command("campaign record c.json --submitted none --units 0 --price 80").out
+    assert "no bid" in command("solve old.csv --values 1 --tradeoff").out
