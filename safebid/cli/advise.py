@@ -81,7 +81,8 @@ def advise(
 
 def _basis(advice: "Advice") -> str:
     days = replays.days_covered(advice.history)
-    return output.about(advice.history) + (f" up to {days[1]}" if days else "")
+    until = f" up to {days[1]}" if days else ""
+    return output.about(advice.history) + until + output.under(advice.history.rules)
 
 
 def _worth(advice: "Advice") -> dict[str, str | None]:

@@ -23,6 +23,8 @@ def print_buyers(markets: "list[list[Run]]") -> None:
         buyer = replace(known[0], average_value=mean)
         [row] = buyer.rows()
         rows.append(row | {"average value": approximate(mean), "distance": approximate(buyer.distance)})
-    output.say("Value per round. You are buyer 1, and the limits hold while each regret is within its bound.")
+    filled = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    limits = " The limits hold while each regret is within its bound." if "at least" in filled else ""
+    output.say(f"Value per round. You are buyer 1.{limits}")
     output.say()
-    output.print_table(rows)
+    output.print_table({name: row[name] for name in filled} for row in rows)

@@ -136,6 +136,9 @@ def learn(
     if rival_pairs is not None:
         history.rules.require("--rival-pairs", pricing=UNIFORM_PRICE, cost_of_capital=False)
 
+    if plot_convergence and (history.rules.cost_of_capital or needs.totals()):
+        raise InputError("--plot-convergence: the theorem on equilibria covers no totals or cost of capital")
+
     def make(given: Any, rng: "np.random.Generator") -> "Learner":
         made: Learner = known[learner](given, pairs, history.rules, seed=rng, **settings)
         is_rival = bool(opposition.rival) and given is not valuation
@@ -252,7 +255,7 @@ def _report(name: str, runs: "list[Run]", history: History, rival_pairs: int | N
         return
     origin = origin_note(history.origin)
     averaged = f", mean of {len(runs)} runs" if len(runs) > 1 else ""
-    output.say(f"{name} over {counted(first.rounds, 'round')}{origin}{averaged}")
+    output.say(f"{name} over {counted(first.rounds, 'round')}{origin}{output.under(first.rules)}{averaged}")
     output.say()
     if span and len(runs) == 1 and first.steps:
         deficits.print_rounds(first)

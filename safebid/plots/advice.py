@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 
 from safebid.plots import layout, style
+from safebid.plots.formats import draw_reserve, in_format, price_name
 from safebid.plots.timeline import Timeline
 from uniform_price import InputError
 from uniform_price.errors import quote
@@ -40,14 +41,15 @@ def plot_advice(advice: "Advice", *, ax: Axes | None = None) -> Axes:
     if not hasattr(advice, "walk_forward"):
         raise InputError(f"advice: found {quote(advice)}, expected what advise returns")
     record = advice.walk_forward
-    timeline = Timeline(record.history)
+    timeline, rules = Timeline(record.history), record.history.rules
     ax, below = layout.panels(style.axes(ax), (3.1, 1.6))
     for place, name in _ends(max(map(len, record.bids))):
         prices = [style.drawable(bid.prices[place]) if bid else math.nan for bid in record.bids]
         timeline.line(ax, prices, style.colour(0 if place else 5), name)
     timeline.line(
-        ax, [style.drawable(each.price) for each in record.outcomes], style.colour(3), "clearing price"
+        ax, [style.drawable(each.price) for each in record.outcomes], style.colour(3), price_name(rules)
     )
+    draw_reserve(ax, rules)
     coming = [style.drawable(price) for price in advice.strategy.prices]
     if coming:
         name = "one slot's next bid" if advice.slots else "the next bid"
@@ -58,7 +60,9 @@ def plot_advice(advice: "Advice", *, ax: Axes | None = None) -> Axes:
     layout.label(ax, y="price per unit")
     auctions = counted(record.history.length, "auction")
     wins = sum(outcome.units > 0 for outcome in record.outcomes)
-    layout.title(ax, f"Following the advice wins in {wins:,} of {auctions}", [record.history.origin])
+    layout.title(
+        ax, f"Following the advice wins in {wins:,} of {auctions}{in_format(rules)}", [record.history.origin]
+    )
 
     group = timeline.bars(
         below, [style.drawable(outcome.units) for outcome in record.outcomes], style.colour(0)

@@ -206,3 +206,11 @@ def test_a_table_says_no_bid_where_there_was_none(command):
     command(f"campaign start c.json old.csv {VALUES}")
     assert "no bid" in command("campaign record c.json --submitted none --units 0 --price 80").out
     assert "no bid" in command("solve old.csv --values 1 --tradeoff").out
+
+
+def test_advice_its_picture_and_learn_name_the_format_and_the_reserve(command, tmp_path):
+    problem = f"old.csv {VALUES} --pricing pay-as-bid --reserve 70"
+    for line in (f"advise {problem} --plot a.svg", f"learn {problem}"):
+        assert "under pay-as-bid pricing and a reserve of 70" in command(line).out.splitlines()[0]
+    drawn = (tmp_path / "a.svg").read_text("utf-8")
+    assert all(words in drawn for words in ("pay-as-bid", "lowest winning bid", "reserve"))

@@ -31,3 +31,9 @@ def test_only_a_market_draws_its_convergence(command, tmp_path):
     command(f"{MARKET} --rounds 5 --plot-convergence market.svg")
     assert "buyer 3" in (tmp_path / "market.svg").read_text("utf-8")
     assert "--adversary market" in command("learn --plot-convergence market.svg", 2).err
+    assert "no totals" in command(f"{MARKET} --total-units 3 --plot-convergence market.svg", 2).err
+
+
+def test_a_market_shows_limits_only_where_a_regret_bound_gives_them(command):
+    assert "at least" in command(f"{MARKET} --rounds 2").out
+    assert "at least" not in command(f"{MARKET} --rounds 2 --learner censored").out
