@@ -17,6 +17,8 @@ from safebid.plots import style
 POINTS_PER_INCH = 72
 # The mean width of a letter, as a share of the font's size.
 LETTER_WIDTH = 0.56
+# A figure has room for a legend of this many inches, and grows for a longer one.
+_LEGEND_ROOM = 1.2
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
@@ -109,6 +111,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]] | None = None) -> None:
         )
         if made.get_window_extent().width <= _room_across(ax):
             break
+    style.heighten(ax, figure.get_figheight() + made.get_window_extent().height / figure.dpi - _LEGEND_ROOM)
     needed = drop * figure.dpi / POINTS_PER_INCH + made.get_window_extent().height
     _give_way(ax, below=needed - ax.bbox.y0)
 

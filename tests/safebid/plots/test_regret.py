@@ -35,3 +35,10 @@ def test_valuations_are_averaged_only_under_a_name_and_then_without_a_bound():
 def test_runs_that_differ_only_in_their_seed_keep_their_bound():
     runs = [sb.simulate(sb.Hedge(VALUES[0], 1, seed=seed), HISTORY) for seed in (0, 1)]
     assert legend(runs)[-1].startswith("proven bound")
+
+
+def test_a_long_legend_leaves_the_lines_their_room():
+    runs = sb.simulate_market([sb.AdaHedge([9 + more, 4], 1, seed=0) for more in range(20)], 20, 3)
+    ax = sb.plot_regret(runs)
+    ax.figure.draw_without_rendering()
+    assert ax.bbox.height / ax.figure.dpi > 1.3
