@@ -53,7 +53,7 @@ class Tradeoff(Tabular):
                 "payment": best.payment,
                 "value − payment": best.value - best.payment,
                 "units": best.units,
-                "bid": str(best.strategy),
+                "bid": str(best.strategy) or "no bid",
                 "optimal": best.optimal,
             }
 

@@ -187,7 +187,7 @@ def _show_tradeoff(
         setting = output.about(history) + output.under(history.rules)
         output.say(f"Best {kind} bids with at most {counted(pairs, 'pair')}, over {setting}")
         output.say()
-        output.print_table(row | {"bid": row["bid"] or "no bid"} for row in curve.rows())
+        output.print_table(curve.rows())
         output.say()
         output.say("Each bid maximises value − cost of capital × payment. The bids are fitted to the past.")
     if not curve.optimal:

@@ -19,14 +19,13 @@ from uniform_price.formats import BUILT_IN
 
 _PATHS = 10
 
-# Bidding for the second unit raises the price of the first, and costs more than it is worth at α = 1.
-_DEMAND_REDUCTION = Case(Valuation([6, 4]), trials.synthetic([Round([3, 1], 2), Round([9, 2], 2)]), 2)
-
 
 def _in_each_format(check: Check, number: int) -> list[Case]:
     """The built-in cases in all three formats. The user's keeps its own."""
     cases = small_cases(check, number)
-    built_in = check.cases.built_in([_DEMAND_REDUCTION, *cases])
+    # Bidding for the second unit raises the price of the first, and costs more than it is worth at α = 1.
+    demand_reduction = Case(Valuation([6, 4]), trials.synthetic([Round([3, 1], 2), Round([9, 2], 2)]), 2)
+    built_in = check.cases.built_in([demand_reduction, *cases])
     return [case.under(pricing=pricing) for case in built_in for pricing in BUILT_IN] or cases
 
 

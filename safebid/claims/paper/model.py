@@ -189,6 +189,10 @@ def undominated(check: Check) -> None:
             raised = Strategy.from_demands((average[demand], demand) for demand in strategy.demands)
             check.consider_bid(strategy, cases=len(case.history.rounds))
             check.require(classify(values, raised) == "undominated", f"{raised} is not called undominated")
+            check.require(
+                strategy == raised or classify(values, strategy) == "underbid",
+                f"{strategy} is not called an underbid",
+            )
             before = [clear(values, auction, strategy) for auction in case.history.rounds]
             after = [clear(values, auction, raised) for auction in case.history.rounds]
             gains = [new.value - old.value for old, new in zip(before, after, strict=True)]
