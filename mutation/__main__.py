@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m mutation", description=__doc__)
     parser.add_argument("--size", type=int, default=300, help="the number of mutants (default: 300)")
-    parser.add_argument("--seed", type=int, default=15, help="which sample to draw (default: 15)")
+    parser.add_argument("--seed", type=int, default=17, help="which sample to draw (default: 17)")
     parser.add_argument("--log", type=argparse.FileType("w"), help="gets a line of JSON for each mutant")
     options = parser.parse_args()
     if options.size < 1:

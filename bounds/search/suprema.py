@@ -198,7 +198,7 @@ def worst_ratio(
     if solver is not None and method != "ilp":
         raise InputError(f"method: found {method!r}, but a solver needs 'ilp'")
     contest = Contest(units, pairs, against.safe_pairs(units))
-    worst = contest.solved(deadline, solver=solver if method == "ilp" else False)
+    worst = contest.solved(deadline, start=contest.proposed(solver, deadline) if method == "ilp" else None)
     return WorstRatio(units, pairs, rival, against.pairs, worst.game.ratio, worst.bound, worst)
 
 

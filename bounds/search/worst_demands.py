@@ -61,26 +61,34 @@ class Contest:
         return min(self.rivals, self.size)
 
     @property
+    def _every_worth(self) -> list[int]:
+        return [self.worth(demand) for demand in range(1, self.size + 1)]
+
+    @property
     def _solvable(self) -> int:
         return min(self._used, _MOST_DEMANDS_FOR_ONE if self.pairs == 1 else _MOST_DEMANDS)
 
+    def proposed(self, solver: Any, deadline: Deadline) -> Sequence[int] | None:
+        """The demands that an integer program finds worst, or None if there is nothing to choose."""
+        if not self.pairs < self._used < self.size:
+            return None
+        return proposed_by_program(self._every_worth, self.pairs, self._used, solver, deadline)
+
     def solved(
-        self, deadline: Deadline, *, goal: Fraction | None = None, solver: Any = False
+        self, deadline: Deadline, *, goal: Fraction | None = None, start: Sequence[int] | None = None
     ) -> WorstDemands:
         """The worst demands, proven if there is time. With a `goal`, only whether it is reached is proven.
 
-        Unless `solver` is False, an integer program proposes the demands.
+        The proof sets out from the demands `start`, or else from those that a search finds.
         """
         if self._used <= self.pairs:
             return self.played(self._spread(1))
-        if solver is not False and self._used < self.size:
-            worth = [self.worth(demand) for demand in range(1, self.size + 1)]
-            best = self.played(proposed_by_program(worth, self.pairs, self._used, solver, deadline))
+        if start is not None:
+            best = self.played(start)
         elif (
             self.pairs == 1 and 4 < self._used < self.size and self._used * self.size**2 < _LONGEST_PATH_STEPS
         ):
-            worth = [self.worth(demand) for demand in range(1, self.size + 1)]
-            demands = best_for_one_pair(worth, self._used, deadline.share(0.9))
+            demands = best_for_one_pair(self._every_worth, self._used, deadline.share(0.9))
             if demands:
                 best = self.played(demands)
                 return replace(best, bound=best.game.ratio)
