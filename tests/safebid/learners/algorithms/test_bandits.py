@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import safebid as sb
+from safebid.learners.algorithms import censored
+from safebid.learners.algorithms.cells import Cells
 
 VALUES = sb.Valuation([10, 9, 7, 4, 2])
 BANDITS = [sb.UnitBandit, sb.CensoredBandit]
@@ -59,6 +61,25 @@ def test_unit_bandit_has_a_bound_only_against_an_oblivious_adversary():
     assert sb.simulate(sb.UnitBandit(VALUES, 1, seed=0), sb.AdaptiveRival(VALUES), 5).bound is None
     run = sb.simulate(sb.UnitBandit(VALUES, 1, seed=0), [[1, 2]] * 5)
     assert run.bound == pytest.approx(10 * 5 * (np.sqrt(2 * 8 * 5 * np.log(5)) + 4))
+
+
+def test_the_censored_bandits_estimates_after_one_round_by_hand():
+    # Of three lots it asks for two and wins one, at its own bid. The imagined round gives the nodes the
+    # chances 3/4, 1/2 and 1/4, and this one adds a win for the first lot at the first two nodes only.
+    tally = censored._Tally(3)
+    played = (np.array([1, 2]), np.array([2, 2]))
+    tally.add(Cells(played, np.array([1.0, 0.0]), np.array([0.0, 1.0]), np.ones(2)), last_at_price=2)
+    hopes = tally.hopes(np.ones(4))
+    bonus = 0.4 * np.sqrt(np.log(5 * 2 / 6))
+    assert hopes[1, 1:] == pytest.approx([1, (1 + 4 * 3 / 4) / 5, 1 / 8 + bonus])
+    assert hopes[2, 2:] == pytest.approx([(0 + 4 * 1 / 4) / 5, 1 / 8 + bonus])
+
+
+def test_after_a_loss_the_censored_bandit_guesses_that_only_higher_bids_would_have_won():
+    learner = sb.CensoredBandit([6, 5, 5, 4, 4, 4, 3], pairs=1)
+    demand = learner.propose().demands[0]
+    assert demand > 1
+    assert learner._last_at_price(sb.Feedback(units=0)) == demand - 1
 
 
 @pytest.mark.parametrize(("pairs", "least"), [(1, 0.88), (4, 0.97)])
