@@ -128,3 +128,10 @@ def test_too_many_nodes_are_refused_until_there_is_a_tick():
 def test_a_tie_by_index_is_lost_to_every_lower_bidder(oracle, rival, won):
     history = History([Round([(5, 1, rival)], 1)], rules=Rules(ties="index", bidder=3))
     assert oracle([5], history, 1).value == won
+
+
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_a_bid_at_the_reserve_wins_although_ties_are_lost(oracle):
+    # The reserve is no rival, so the bid of 3 for two units takes the two that the rival leaves.
+    found = oracle([4, 2], History([Round([(5, 1)], 3)]), 1, Rules(ties="lose", reserve=3))
+    assert (found.strategy, found.value) == (Strategy("3x2"), 6)
