@@ -26,6 +26,7 @@ def test_the_counts_are_those_of_the_graph(units, pairs):
     assert graphs.count_paths(units, pairs) == len(list(nx.all_simple_paths(dag, "s", "d")))
 
 
+@pytest.mark.slow
 @given(generators.instances(), st.integers(1, 3))
 def test_a_path_weighs_what_its_strategy_wins(instance, pairs):
     values, history, rules = instance

@@ -225,6 +225,7 @@ def test_refresh_runs_this_interpreter_and_changes_nothing_the_second_time(tmp_p
     assert path.read_bytes() == saved
 
 
+@pytest.mark.slow
 def test_refresh_leaves_a_failing_notebook_as_it_was(tmp_path):
     path = write_notebook(tmp_path / "broken.ipynb", "1 / 0")
     before = path.read_bytes()

@@ -64,6 +64,7 @@ def test_the_safe_cap_and_its_inverse_follow_the_definition(instance, shift, pri
         assert cap.largest_demand(*price.as_integer_ratio(), strict) == max(reaching, default=0)
 
 
+@pytest.mark.slow
 @given(generators.instances(), generators.strategies)
 def test_a_bid_is_never_broken_or_else_has_a_witness(instance, strategy):
     values, history, rules = instance

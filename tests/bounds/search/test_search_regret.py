@@ -71,6 +71,7 @@ def test_a_flat_valuation_forces_nothing():
     assert sb.search_regret("5x9", 1, 100).regret == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["found", "two", "contexts"])
 def test_a_distribution_saves_opens_replays_draws_and_prints(name, found, command, tmp_path):
     made = {"found": found, "two": sb.two_scenarios(4, 50), "contexts": sb.context_scenarios(4, 60, 3)}[name]
@@ -93,6 +94,7 @@ def test_simulate_takes_the_scenarios_and_repeats_with_the_learners_seed():
     assert (first.rounds, len(first.faced), first.origin) == (60, 3, "synthetic")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [{"kind": "other"}, {"horizon": 0}, {"regret": "much"}, {"rounds": []}, {"version": 3}]
 )
@@ -103,6 +105,7 @@ def test_a_damaged_distribution_file_is_refused(change, found, tmp_path):
         sb.read_distribution(path)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_regret_and_its_error(command):
     printed = command("search regret --values 6,4 --rounds 1 --json").json
     # With chances p and 1 − p, hindsight wins 6p + 10(1 − p) and the best mean is max(6, 10(1 − p)): p = 2/5.

@@ -74,6 +74,7 @@ def test_the_distance_from_the_limit_is_of_the_order_of_the_papers(base, pairs, 
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rival", ["feasible", "safe", "bound"])
 @pytest.mark.parametrize(("units", "pairs"), [(1, 1), (3, 1), (5, 2), (30, 3)])
 @pytest.mark.parametrize("delta", ["1/10", "1e-9"])
@@ -151,6 +152,7 @@ def test_under_other_rules_it_claims_no_bound(rules):
     assert (found.bound, found.supremum) == (None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("doublings", [1, 3, 30])
 def test_pay_as_bid_loses_a_logarithmic_factor(doublings):
     loss = sb.pay_as_bid_loss(2**doublings, delta="1/10")

@@ -29,6 +29,7 @@ def markets(draw, buyers=3, units=3, costs=(0,)):
     return valuations, draw(st.integers(1, 7)), rules
 
 
+@pytest.mark.slow
 @given(markets(buyers=5, units=9))
 def test_each_buyer_gets_its_share_of_the_highest_safe_prices(market):
     valuations, supply, rules = market

@@ -46,6 +46,7 @@ def test_cumulative_program_equals_brute_force(instance, pairs, window, total_bu
     assert found.value <= lp_bound(*given, kind="cumulative", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_cumulative_program_equals_brute_force_where_the_constraint_binds(seed):
     rng = np.random.default_rng(seed)

@@ -21,6 +21,7 @@ def solved(program):
     return program
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     generators.valuations(3),

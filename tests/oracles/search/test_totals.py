@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import pytest
 from hypothesis import given, settings, strategies as st
 
 from oracles import best_safe, best_within_totals
@@ -8,6 +9,7 @@ from tests import generators
 from uniform_price import Strategy, backtest
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(generators.instances(units=3, most=3), st.none() | st.integers(0, 9), st.none() | st.integers(0, 20))
 def test_it_equals_trying_every_bid_on_the_tick(instance, units, budget):
@@ -28,6 +30,7 @@ def test_it_equals_trying_every_bid_on_the_tick(instance, units, budget):
     assert (found.value, found.optimal) == (best, True)
 
 
+@pytest.mark.slow
 def test_a_large_instance_gets_a_bid_within_the_totals_that_is_not_called_optimal():
     values, history = example_valuation(), synthetic_market(0, 60)
     free = backtest(values, history, best_safe(values, history, 3))

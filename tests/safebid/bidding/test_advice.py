@@ -94,6 +94,7 @@ def test_it_warns_for_a_reason_and_only_then(history, options, warning):
     assert [warning in each for each in warnings] == ([True] if warning else [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("horizon", "rounds", "units"), [(10, 10, 100), (80, 40, 50), (None, 40, 100)])
 def test_totals_hold_over_the_last_horizon_or_pro_rata(horizon, rounds, units):
     advice = sb.advise(VALUES, market(WALK), total_units=100, total_budget=8000, horizon=horizon)
@@ -142,6 +143,7 @@ def test_bad_input_names_its_cause(values, history, options, message):
         sb.advise(values, history, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("SAFEBID_EEX_DIR" not in os.environ, reason="needs EEX's reports")
 def test_advice_from_2019_still_does_well_in_2023():
     old, new = (
@@ -165,6 +167,7 @@ def test_the_record_scores_the_bids_that_people_use():
     assert "On surplus, the advice does not beat" in record.verdict[-2]
 
 
+@pytest.mark.slow
 @given(generators.instances())
 def test_every_baseline_is_a_safe_bid_under_the_rules(instance):
     values, history, rules = instance
@@ -205,6 +208,7 @@ def test_the_ends_of_a_range_can_occur():
     assert advice.outlook.spend.low == 13_500 * 80
 
 
+@pytest.mark.slow
 def test_messages_in_python_name_arguments_and_not_flags():
     advice = sb.advise(VALUES, market(WALK, supply=100), total_units=100)
     text = " ".join(advice.warnings + advice.notes)

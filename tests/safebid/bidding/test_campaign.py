@@ -103,6 +103,7 @@ def record_in_a_process(campaign, prelude=""):
     return subprocess.Popen([sys.executable, "-c", code, campaign.path], stderr=subprocess.DEVNULL)
 
 
+@pytest.mark.slow
 def test_a_crash_while_writing_loses_nothing_and_leaves_no_lock(campaign):
     assert record_in_a_process(campaign, "os.fsync = lambda _: os._exit(9); ").wait() == 9
     assert campaign.record(1, 4).rounds == 1

@@ -111,6 +111,7 @@ def test_a_price_far_from_recent_ones_is_flagged_with_the_way_back(campaign, pri
     assert ["campaign undo" in each for each in warnings] == [True] * flagged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_no_sequence_of_steps_passes_the_totals_or_offers_an_unsafe_bid(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(os, "fsync", lambda _: None)
@@ -152,6 +153,7 @@ def test_next_decodes_no_old_entry_and_a_reformatted_file_means_the_same(campaig
     assert campaign.status() == ledger
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("0.1.0/campaign-*.json")), ids=lambda path: path.stem)
 def test_version_1_stays_so_until_it_needs_more_and_keeps_its_learner(tmp_path, sample):
     kept, migrated = (sb.Campaign(shutil.copy(sample, tmp_path / name)) for name in ("a.json", "b.json"))

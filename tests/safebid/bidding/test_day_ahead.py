@@ -50,6 +50,7 @@ def test_each_slot_of_the_next_day_gets_its_own_bid(tmp_path):
     assert pickle.loads(pickle.dumps(advice)) == advice
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"reference": {f"2024-06-{d:02}": 9 + d % 3 for d in range(1, 11)}}])
 def test_the_walk_forward_bids_each_day_as_it_would_have_been_advised(options):
     record = sb.advise(VALUES, market(), 2, day_ahead=True, **options).walk_forward
@@ -61,6 +62,7 @@ def test_the_walk_forward_bids_each_day_as_it_would_have_been_advised(options):
     }  # with no data, every other one of its own steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("day", "zone", "slots", "hour", "times"),
     [
@@ -108,6 +110,7 @@ def test_a_date_that_skips_slots_gets_the_forecast_of_its_own_slot(tmp_path):
     assert not advice.walk_forward.day_ahead and "`day_ahead`" in advice.notes[0]
 
 
+@pytest.mark.slow
 def test_on_curves_like_jepxs_the_walk_forward_always_bids_whole_days():
     history, values = sb.synthetic_curves(2), "30x100,15x200,8x400"
     one, day = sb.advise(values, history, date="2030-01-03 12:00"), sb.advise(values, history, day_ahead=True)
@@ -135,6 +138,7 @@ def test_it_wins_more_than_its_own_steps_on_jepx(half):
     assert record.day_ahead and record.value > record.score("own_steps").value
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(generators.instances(), st.none() | st.integers(0, 12))
 def test_every_slots_bid_is_safe_under_any_rules(instance, total_units):

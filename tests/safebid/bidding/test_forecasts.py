@@ -46,6 +46,7 @@ def test_the_forecast_follows_its_formulas_through_pauses(waits, reference_days)
     _check_forecasts(Random(0), waits, reference_days, cycle=3)
 
 
+@pytest.mark.slow
 def test_the_forecast_follows_its_formulas_past_its_memory():
     _check_forecasts(Random(0), [HOUR] * 1_070 + [12 * DAY + HOUR], (), cycle=100, caught_up=1_010)
 

@@ -42,6 +42,7 @@ def drawn_problem(rng, pricing):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pricing", FORMATS)
 @pytest.mark.parametrize("seed", range(12))
 def test_every_bid_is_safe_and_no_total_is_passed(pricing, seed):

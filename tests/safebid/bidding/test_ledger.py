@@ -102,6 +102,7 @@ def test_a_file_of_version_3_opens_whole(tmp_path):
     assert campaign.undo().open_bid.strategy == entry.advised
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", CAMPAIGNS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_every_earlier_file_becomes_version_3_and_loses_nothing(tmp_path, sample):
     campaign = sb.Campaign(shutil.copy(sample, tmp_path))

@@ -74,6 +74,7 @@ def test_a_bid_that_expects_to_lose_asks_for_six_shares_at_most(total_units, lot
     assert bid.by_demand() in PacingTwin(values, rules, totals, 10, [lost]).cuts(wanted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limited", [("units",), ("budget",), ("units", "budget")])
 @pytest.mark.parametrize("rules", [sb.Rules(), sb.Rules(roi=0.1, tick=0.25), sb.Rules(lot=2)], ids=str)
 @pytest.mark.parametrize("seed", range(3))

@@ -66,6 +66,7 @@ def test_spare_pairs_cover_prices_that_it_has_not_seen():
     assert len(last) == 4 and last.demands[-1] == 30 and last.prices[0] > 90
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(generators.instances(), generators.valuations())
 def test_every_bid_is_safe_for_that_rounds_valuation(instance, other):
@@ -124,6 +125,7 @@ def test_its_share_of_the_best_fixed_bid_on_jepx(pairs, share):
     assert sb.simulate(learner, history, record=False).share >= share
 
 
+@pytest.mark.slow
 def test_after_a_long_pause_the_forecast_widens_as_a_random_walk_does():
     def width(seed, days):
         learner = sb.Tracker(VALUES, 2)
@@ -155,6 +157,7 @@ def test_a_reference_that_ended_long_ago_does_not_narrow_the_forecast(last_close
     assert high - low > 10  # a hundred steps of about 1 spread by about 10 either way
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [3, 12])
 def test_after_a_pause_a_daily_cycle_is_not_taken_for_a_random_walk(days):
     times = [dt.datetime(2024, 6, 1) + dt.timedelta(hours=hours) for hours in range(24 * 30)]

@@ -48,6 +48,7 @@ def test_the_command_says_which_statements_outlive_a_cost_of_capital(command, tm
     assert "outlive" not in command(line).out
 
 
+@pytest.mark.slow
 @given(generators.instances(), generators.strategies)
 def test_a_reserve_as_competing_bids_changes_no_outcome(instance, strategy):
     values, history, _ = instance

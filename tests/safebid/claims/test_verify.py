@@ -45,11 +45,13 @@ def test_every_claim_holds_but_the_sliding_window(tmp_path):
     assert "Seed 1" in page
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_findings():
     first, again, other = (sb.verify("approximate-regret", seed=seed).findings for seed in (3, 3, 4))
     assert first == again != other
 
 
+@pytest.mark.slow
 def test_several_jobs_find_what_one_does():
     names, reported = ["sliding-window", "regret-lower", "example", "safe-class"], []
     assert sb.verify(names, jobs=2, progress=reported.append) == sb.verify(names)
@@ -104,6 +106,7 @@ def test_an_unknown_claim_is_refused():
         sb.verify(["paymets"])
 
 
+@pytest.mark.slow
 def test_claims_are_checked_on_the_users_own_market(tmp_path):
     market = sb.synthetic_market(auctions=30)
     named = [sb.Round(auction.bids, auction.supply, label="<img src=x>") for auction in market.rounds]
@@ -125,6 +128,7 @@ def test_claims_that_cannot_cope_with_an_instance_say_why():
     assert 1.9 < verification["richness-safety"].gauges[0].measured <= 2
 
 
+@pytest.mark.slow
 @given(generators.instances(), generators.strategies)
 def test_counting_in_blocks_changes_no_outcome(instance, strategy):
     values, history, rules = instance
@@ -157,6 +161,7 @@ def test_a_false_conjecture_gets_a_small_counterexample():
     assert one < Fraction(4, 5) * two
 
 
+@pytest.mark.slow
 def test_a_true_conjecture_gets_the_number_of_cases_tried():
     seen = []
     finding = sb.check_conjecture(lambda case: seen.append(case) or case.values.units > 0)

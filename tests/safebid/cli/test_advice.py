@@ -17,6 +17,7 @@ def files(tmp_path):
     (tmp_path / "ref.csv").write_text("date,price\n2023-01-01,80\n" + "".join(f"{d},{p}\n" for d, p in days))
 
 
+@pytest.mark.slow
 def test_advise_saves_a_sheet_that_backtest_reads_and_draws_its_record(command, tmp_path):
     advice = command(f"advise old.csv {VALUES} --tick 0.01 --out bid.csv --plot a.png --json").json
     assert {"share", "share_of_bound", "violations"} <= advice["walk_forward"].keys()
@@ -31,6 +32,7 @@ def test_advise_looks_back_without_later_reference_prices(command):
     assert "stale" not in printed.err
 
 
+@pytest.mark.slow
 def test_learn_compares_a_paced_run_with_the_best_bid_under_its_totals(command):
     line = f"learn new.csv {VALUES} --learner tracker --total-units 100 --total-budget 8000 --precision 0.05"
     result = command(f"{line} --json").json
@@ -59,6 +61,7 @@ def test_a_campaign_with_totals_new_values_and_a_newer_report(command, tmp_path)
     assert "0 of 90" in command("campaign status c.json").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -95,6 +98,7 @@ def test_learn_says_when_a_paced_run_ends_before_its_horizon(command, horizon, n
     assert ("The run covers 4 of" in result.err) == noted
 
 
+@pytest.mark.slow
 def test_a_day_ahead_has_every_slot_in_one_sheet(command, tmp_path):
     rows = [f"2024-06-0{day} {hour:02}:00,{70 + hour},999,999\n" for day in (1, 2, 3) for hour in (0, 8, 16)]
     (tmp_path / "slots.csv").write_text("date,price,quantity,supply\n" + "".join(rows))
@@ -131,6 +135,7 @@ def test_next_warns_after_one_missed_close(command):
     assert "lacks 1 close" in command("campaign next c.json --date 2023-01-31").err
 
 
+@pytest.mark.slow
 def test_a_campaign_records_what_happened(command):
     command(f"campaign start c.json old.csv {VALUES} --total-units 90 --horizon 9")
     command("campaign next c.json")
@@ -153,6 +158,7 @@ def test_notes_on_reading_shrink_to_one_line_and_a_warning_stands_apart(command,
     assert "First note.\nSecond note." in command(f"advise noted.json {VALUES} --notes").err
 
 
+@pytest.mark.slow
 def test_advise_says_that_value_spends_surplus_and_then_judges_by_utility(command):
     assert "set --cost-of-capital to 1" in command(f"advise old.csv {VALUES}").out
     minding = f"advise old.csv {VALUES} --cost-of-capital 1"
@@ -208,6 +214,7 @@ def test_a_table_says_no_bid_where_there_was_none(command):
     assert "no bid" in command("solve old.csv --values 1 --tradeoff").out
 
 
+@pytest.mark.slow
 def test_advice_its_picture_and_learn_name_the_format_and_the_reserve(command, tmp_path):
     problem = f"old.csv {VALUES} --pricing pay-as-bid --reserve 70"
     for line in (f"advise {problem} --plot a.svg", f"learn {problem}"):

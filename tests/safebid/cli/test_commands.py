@@ -22,6 +22,7 @@ def test_every_method_solves_a_table(command, method, options, value):
     assert (Fraction(result["value"]), result["rounds"], result["optimal"]) == (value, 2, True)
 
 
+@pytest.mark.slow
 def test_the_bid_sheet_is_in_cents_and_lots_and_says_where_the_bids_came_from(command, tmp_path):
     printed = command("solve --roi 0.03 --plot sheet.png")
     assert "(synthetic bids)" in printed.out
@@ -37,6 +38,7 @@ def test_a_price_without_a_tick_is_never_rounded_up_on_the_sheet(command):
     assert "3.66666666…" in command("solve bids.csv --values 5,3,3 --pairs 1").out
 
 
+@pytest.mark.slow
 def test_real_reports_give_a_bid_on_reconstructed_bids(command):
     if "SAFEBID_EEX_DIR" not in os.environ:
         pytest.skip("needs EEX reports")
@@ -106,6 +108,7 @@ def test_the_worst_case_attains_its_ratio_from_its_file(command):
     assert float(worst) == pytest.approx(1.217857, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -137,6 +140,7 @@ def test_the_refuted_claim_replays_as_it_says(command):
     assert command(replay.replace("--window 2", "--window inf") + " --json").json["window_violations"] == 0
 
 
+@pytest.mark.slow
 def test_a_window_broken_on_your_own_data_replays_too(command):
     command("convert --lot 5000 --out market.json")
     printed = command("verify sliding-window --instance market.json").out
@@ -178,6 +182,7 @@ def test_a_campaign_from_start_to_status(command, tmp_path):
     assert (status["rounds"], status["skipped"], status["value"], status["payment"]) == (2, 1, "21", "16")
 
 
+@pytest.mark.slow
 def test_reproduce_writes_its_study(command, tmp_path):
     result = command("reproduce richness --simulations 2 --out study --json").json
     assert [len(result[key]) for key in ("safe_over_bound", "safe_over_feasible", "one_over_safe")] == [

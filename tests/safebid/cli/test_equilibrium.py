@@ -29,6 +29,7 @@ def test_a_buyers_values_may_be_a_file(command, tmp_path):
     assert command(line).json["units"] == [2, 0]
 
 
+@pytest.mark.slow
 def test_the_explicit_game_is_solved_saved_and_drawn(command, tmp_path):
     line = "equilibrium --buyer 6,2 --buyer 5,3 --supply 2 --pairs 1"
     game = command(f"{line} --nfg game.nfg --plot market.png --json").json["game"]
@@ -55,6 +56,7 @@ def test_hard_anarchy_builds_a_market_that_replays(size, command):
     assert command(f"{found['replay'].removeprefix('safebid')} --json").json["units"] == [4, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -29,6 +29,7 @@ def test_reach_gives_the_fewest_units_with_their_instance(command, options, unit
     assert Fraction(found["ratio"]) >= Fraction(8, 5) - Fraction(1, 200)
 
 
+@pytest.mark.slow
 def test_a_ratio_that_the_rounds_hold_back_is_named(command):
     printed = command("search ratio --units 3 --rounds 1")
     assert "The limit on rounds holds the ratio back: with more rounds it tends to 5/3" in printed.err
@@ -66,6 +67,7 @@ def test_each_instance_prints_as_latex(command, line):
     assert r"\begin{tabular}" in command(f"{line} --latex").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

@@ -27,6 +27,7 @@ def test_a_market_outside_the_theorem_says_so(command):
     assert "does not cover this market" in printed and "over 1 round " in printed
 
 
+@pytest.mark.slow
 def test_only_a_market_draws_its_convergence(command, tmp_path):
     command(f"{MARKET} --rounds 5 --plot-convergence market.svg")
     assert "buyer 3" in (tmp_path / "market.svg").read_text("utf-8")

@@ -17,18 +17,21 @@ def shell(line, folder, **variables):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["--help", "convert --out market.json"])
 def test_a_closed_standard_output_is_one_line_and_no_work(tmp_path, line):
     done = shell(f"{line} >&-", tmp_path)
     assert (done.returncode, done.stderr.count("\n"), list(tmp_path.iterdir())) == (2, 1, [])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_full_standard_output_is_one_line(tmp_path):
     done = shell("--version >/dev/full", tmp_path)
     assert (done.returncode, done.stderr) == (2, "Error: output: No space left on device\n")
 
 
+@pytest.mark.slow
 def test_notes_stay_out_of_the_result_when_standard_error_is_closed(tmp_path):
     done = shell("hard safety --out hard.json --json 2>&-", tmp_path)
     assert (done.returncode, json.loads(done.stdout)["limit"]) == (0, "2")

@@ -150,6 +150,7 @@ def test_a_table_with_wrong_cells_is_read_or_refused(table, changes, separator):
     try_readers(as_csv(rows, separator).encode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 def test_a_damaged_workbook_is_read_or_refused(suffix):
     whole = save(Path(f"book{suffix}"), TABLES[0]).read_bytes()
@@ -173,6 +174,7 @@ ROUND_KEYS, RULE_KEYS = (
 )
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([*ROUND_KEYS, *RULE_KEYS, "version", "values", "rounds", "rules", "origin", "notes"]),
     documents,
@@ -189,6 +191,7 @@ numbers = st.builds(
 )
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(numbers, st.integers(1, 10**7)), min_size=1, max_size=3),
     st.sampled_from([(".", ""), (".", ","), (",", ""), (",", "."), (",", " ")]),

@@ -25,6 +25,7 @@ def test_a_found_instance_shows_both_bids_and_each_rounds_price():
     assert ends("a round's price") == [(1, 5), (2, 4)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

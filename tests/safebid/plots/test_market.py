@@ -30,6 +30,7 @@ def test_the_shaded_area_is_the_welfare_lost(ax):
     assert list(prices.edges[:6]) == [0, 1, 2, 3, 4, 5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("valuations", "supply", "rules", "lost"),
     [

@@ -29,6 +29,7 @@ def line(ax, label):
     return list(found.get_ydata())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plot", "arguments"),
     [
@@ -80,6 +81,7 @@ def test_a_users_label_is_not_read_as_mathematics(ax, tmp_path):
     assert [text.get_text() for text in ax.get_legend().texts] == [r"\$\broken{\$", "_second"]
 
 
+@pytest.mark.slow
 def test_what_cannot_be_drawn_is_refused(ax):
     with pytest.raises(sb.InputError, match="edges to draw"):
         sb.plot_dag(sb.strategy_dag(sb.Valuation("5x100"), HISTORY, 2), ax=ax)
@@ -121,6 +123,7 @@ def test_a_bid_in_any_form_stands_for_its_strategy_and_its_path(bid):
     assert words(dag) == "The path of value 21: bid 1 at 6, 4 at 3"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs", [1, 2, 4, 8])
 def test_the_labels_of_a_dag_do_not_overlap(pairs):
     values, market = sb.example_valuation(), sb.synthetic_market(0, 20)

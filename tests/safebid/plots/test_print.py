@@ -33,6 +33,7 @@ def _close_figures():
     pyplot.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "save",
     [
@@ -59,6 +60,7 @@ def test_a_pdf_of_several_pages_is_what_matplotlib_alone_would_write(tmp_path):
     assert (tmp_path / "ours").read_bytes() == (tmp_path / "plain").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [
@@ -125,6 +127,7 @@ def test_without_latex_a_pgf_file_is_refused_before_any_work(command, tmp_path, 
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "place",
     [

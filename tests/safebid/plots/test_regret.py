@@ -1,3 +1,5 @@
+import pytest
+
 import safebid as sb
 
 VALUES = [[10, 9, 7], [9, 8], [12, 6, 4, 3]]
@@ -37,6 +39,7 @@ def test_runs_that_differ_only_in_their_seed_keep_their_bound():
     assert legend(runs)[-1].startswith("proven bound")
 
 
+@pytest.mark.slow
 def test_a_long_legend_leaves_the_lines_their_room():
     runs = sb.simulate_market([sb.AdaHedge([9 + more, 4], 1, seed=0) for more in range(20)], 20, 3)
     ax = sb.plot_regret(runs)

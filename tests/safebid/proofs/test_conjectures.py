@@ -52,6 +52,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_conjecture_is_proved(name):
     assert sb.prove(TRUE[name], units=3, rounds=3, pairs=2).verdict == "proved"

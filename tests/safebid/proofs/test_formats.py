@@ -22,6 +22,7 @@ def bid_of(proof):
     return sb.Strategy(proof.problem.options.removeprefix("--bids "))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rules", "name"),
     [
@@ -102,6 +103,7 @@ def test_too_many_bids_to_list_is_no_verdict(monkeypatch):
     assert "would list over 3 bids" in sb.prove("richness-pairs", rules=PAY_AS_BID, **SMALL).reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "conjecture",
     [
@@ -118,6 +120,7 @@ def test_a_true_comparison_of_rules_is_proved(conjecture):
     assert sb.prove(conjecture, **SMALL).verdict == "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decide", [sb.prove, sb.check_conjecture])
 @pytest.mark.parametrize(
     "conjecture",

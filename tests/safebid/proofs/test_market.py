@@ -14,6 +14,7 @@ NAMES = ["equilibrium", "equilibrium-values", "anarchy", "no-cycles"]
 falling = st.lists(st.integers(0, 4), min_size=3, max_size=3).map(lambda own: sorted(own, reverse=True))
 
 
+@pytest.mark.slow
 @given(
     st.lists(falling, min_size=6, max_size=6).filter(lambda lists: lists[0][0]),
     st.integers(1, 3),

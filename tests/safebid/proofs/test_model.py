@@ -46,6 +46,7 @@ def instances(draw, rounds):
     return draw(generators.valuations(UNITS)), history, draw(generators.any_rules()).replace(tick=None)
 
 
+@pytest.mark.slow
 @given(instances(1), st.lists(generators.prices, max_size=UNITS))
 def test_the_model_clears_a_round_as_clear_does(instance, prices):
     values, history, rules = instance

@@ -117,6 +117,7 @@ def test_a_false_conjecture_is_refuted_however_it_is_written(name):
     assert not FALSE[name](sb.Case(case.values, case.history, case.pairs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("message", TELLS_THEM_APART)
 def test_a_function_that_tells_real_cases_from_unknowns_is_refused(message):
     with pytest.raises(sb.InputError, match=message):

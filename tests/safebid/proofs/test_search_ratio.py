@@ -28,6 +28,7 @@ def test_the_known_suprema_lie_between_the_ratio_and_the_bound(sizes, options, s
     assert all(value.denominator == 1 and value <= 10**4 for value, _ in found.values.steps)
 
 
+@pytest.mark.slow
 def test_a_fixed_valuation_is_kept():
     # One round of one dear unit and one cheap round: (6 + 10) ÷ (6 + 6).
     found = sb.search_ratio(values=[6, 4], rounds=2)

@@ -88,6 +88,7 @@ def test_the_factor_two_needs_ties_won():
     assert case.feasible[1] > 2 * case.safe[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["safe-class", "feasible-dag", "upper-bound", "richness-safety"])
 def test_theorems_hold_under_a_target_roi_and_a_budget(name):
     assert sb.prove(name, units=3, rounds=2, rules=sb.Rules(roi="1/4", budget=7)).verdict == "proved"
@@ -106,6 +107,7 @@ def test_the_command_states_sizes_exports_and_replays(command, tmp_path):
     assert command(replay + " --json").json["window_violations"] > 0
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_proofs_beside_the_checks(command, tmp_path):
     command("verify example monotone --report report.html")
     page = (tmp_path / "report.html").read_text("utf-8")

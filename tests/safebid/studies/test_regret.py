@@ -40,6 +40,7 @@ def test_the_table_recovers_each_exponent():
     assert bayes == pytest.approx([0.5, 1, None, None, None], abs=0.02)
 
 
+@pytest.mark.slow
 def test_no_regret_at_all_has_no_exponent_and_still_draws(tmp_path):
     study = invented(lambda at: 0.0)
     assert next(study.rows())["market T"] is None

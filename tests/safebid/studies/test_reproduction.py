@@ -43,6 +43,7 @@ def test_progress_counts_from_nothing_to_all(bids):
     assert calls == [(0, 2), (1, 2), (2, 2)]
 
 
+@pytest.mark.slow
 def test_a_study_prints_nothing_and_imports_only_what_it_uses():
     script = (
         "import sys, safebid; safebid.reproduce('richness', simulations=2, jobs=1).to_dict();"

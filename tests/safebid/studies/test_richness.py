@@ -38,6 +38,7 @@ def test_the_synthetic_market_keeps_within_the_theorems():
     assert all(len(study.to_dict()[name]) == 10 for name in ("safe_over_feasible", "one_over_safe"))
 
 
+@pytest.mark.slow
 def test_the_eex_reports_give_the_figures_of_section_5_3(papers_years):
     study = reproduce("richness", papers_years, jobs=1)
     found = study.to_dict()

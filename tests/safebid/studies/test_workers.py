@@ -34,6 +34,7 @@ def test_the_numbers_do_not_depend_on_the_number_of_jobs(name, bids):
     assert alone.records[0] != alone.records[1]
 
 
+@pytest.mark.slow
 def test_regret_is_the_same_in_other_processes(bids):
     def task(index):
         return index, list(measure(normalised(bids), Draws(0, index), Point("market", 20, 64, 2)))
@@ -48,17 +49,20 @@ def test_a_dask_cluster_gives_the_same_numbers(name, bids, cluster):
     assert remote.to_dict() == reproduce(name, pool=bids, simulations=3, jobs=1).to_dict()
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_is_reported_in_a_sentence():
     with pytest.raises(InputError, match="worker process was killed"):
         list(workers.on_this_machine(lambda index: os._exit(1), range(2), 2))
 
 
+@pytest.mark.slow
 def test_a_cluster_with_another_version_is_refused(bids, cluster, monkeypatch):
     monkeypatch.setattr("safebid.__version__", "99")
     with pytest.raises(InputError, match=r"found safebid version .* expected 99"):
         reproduce("richness", pool=bids, scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_refused(bids, monkeypatch):
     monkeypatch.setattr(workers, "PATIENCE", 2)
     with local_cluster(n_workers=0) as empty, pytest.raises(InputError, match="no workers"):
@@ -73,6 +77,7 @@ def closed_port():
         yield reserved.getsockname()[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{}", "pigeon://127.0.0.1:{}", "tcp://127.0.0.1:port"])
 def test_a_scheduler_that_does_not_answer_is_bad_input(bids, monkeypatch, closed_port, address):
     pytest.importorskip("distributed")

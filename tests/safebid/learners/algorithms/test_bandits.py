@@ -82,6 +82,7 @@ def test_after_a_loss_the_censored_bandit_guesses_that_only_higher_bids_would_ha
     assert learner._last_at_price(sb.Feedback(units=0)) == demand - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pairs", "least"), [(1, 0.88), (4, 0.97)])
 def test_the_censored_bandit_learns_within_a_year_of_the_protocol(pairs, least):
     pool = sb.protocol_pool(sb.synthetic_statistics())

@@ -40,6 +40,7 @@ def problems(draw, with_cost):
     return values, history, draw(st.integers(1, 3)), rules
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.booleans().flatmap(problems))
 def test_the_lottery_and_the_benchmark_are_those_of_every_listed_bid(problem):
@@ -59,6 +60,7 @@ def test_the_lottery_and_the_benchmark_are_those_of_every_listed_bid(problem):
     assert run.expected_regret <= run.bound + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pricing", FORMATS)
 def test_priced_bids_are_drawn_as_often_as_their_chances_say(pricing):
     rules = sb.Rules(pricing=pricing, tick=1, cost_of_capital="1/2")

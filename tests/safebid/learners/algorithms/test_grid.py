@@ -16,6 +16,7 @@ from uniform_price import literal
 BILLIONS = sb.Valuation("95x500000000,88x1000000000,75x1500000000")
 
 
+@pytest.mark.slow
 @given(generators.instances(units=30), st.sampled_from(["1/100", "1/10", "1/2"]))
 def test_every_safe_pair_has_a_node_that_keeps_its_share_in_every_round(instance, precision):
     values, _, rules = instance
@@ -51,6 +52,7 @@ def test_the_bound_includes_valued_units_that_fill_no_lot():
     assert "last 1 valued units" in run.learner.notes()[0]
 
 
+@pytest.mark.slow
 def test_a_learner_that_cannot_fit_in_memory_is_refused_before_it_starts():
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9,) * 2)

@@ -21,6 +21,7 @@ def test_only_the_best_units_count_under_totals(totals, bound):
     assert per_round_bound({sb.Valuation([6, 4]): sb.History([[1, 1], [3, 3]])}, sb.Rules(), totals) == bound
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(generators.instances())
 def test_no_paced_run_passes_the_bound_which_without_totals_is_the_upper_bound(instance):

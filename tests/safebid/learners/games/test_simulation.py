@@ -41,6 +41,7 @@ def test_no_per_round_learner_breaks_its_rules(name, instance, pairs, seed):
     assert run.violations == run.window_violations == 0
 
 
+@pytest.mark.slow
 @given(names, generators.instances(), st.sampled_from([1, 2, 5, math.inf]), st.integers(0, 99))
 def test_no_period_and_no_unbounded_window_ends_in_deficit(name, instance, period, seed):
     values, _, rules = instance
@@ -150,6 +151,7 @@ def test_a_market_sells_its_supply_at_one_price_and_nobody_loses():
     assert [run.violations for run in runs] == [0, 0, 0]
 
 
+@pytest.mark.slow
 def test_the_adaptive_rival_ruins_the_leader_but_not_hedge():
     values = sb.Valuation([1, 0.9])
     leader, hedge = (
@@ -184,6 +186,7 @@ def test_random_draws_follow_the_repeats_and_scenarios_their_chance():
         assert sum(draws.propose() == instance.dear for _ in range(4000)) == pytest.approx(dear, abs=130)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LEARNERS)
 @pytest.mark.parametrize("values", ["7000000", "9000000,4000000,1000000"])
 @pytest.mark.parametrize("rate", [None, 1e300])

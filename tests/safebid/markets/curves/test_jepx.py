@@ -135,6 +135,7 @@ def test_commands_take_the_curves_keep_some_times_and_show_a_long_read(command, 
     assert "found an input file" in command("convert days --out days/20310301.csv", 2).err
 
 
+@pytest.mark.slow
 def test_the_real_prices_of_june_2024_equal_the_published_ones(jepx):
     history = read_history(jepx, since="2024-06-01", until="2024-06-30")
     summary = (jepx / "spot_summary_202406.csv").read_bytes().decode(errors="replace")

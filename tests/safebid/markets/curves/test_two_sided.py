@@ -26,6 +26,7 @@ def orders(lowest, least):
     return st.lists(st.tuples(st.integers(lowest, 8), st.integers(1, 3)), min_size=least, max_size=5)
 
 
+@pytest.mark.slow
 @given(orders(-4, 0), orders(-4, 1), orders(1, 1))
 def test_the_reduction_clears_as_the_two_curves_cross_with_our_bid_among_them(buys, sells, ours):
     rows = [

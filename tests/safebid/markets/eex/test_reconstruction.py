@@ -39,6 +39,7 @@ def test_calibrated_bids_meet_every_synthetic_figure():
     assert_calibrated(synthetic_statistics())
 
 
+@pytest.mark.slow
 def test_calibrated_bids_meet_every_published_figure(eex):
     assert_calibrated(read_statistics(eex(2015, 2016, 2019, 2022, 2023), all_contracts=True))
 
@@ -54,6 +55,7 @@ def odd_auctions(draw):
     return Auction(*spread, volume, price, demand, bids, successful)
 
 
+@pytest.mark.slow
 @given(st.lists(odd_auctions(), min_size=1, max_size=4), st.integers(0, 5))
 def test_calibrated_bids_clear_at_the_price_whatever_the_other_figures(auctions, seed):
     history = reconstruct(Statistics(tuple(auctions)), seed=seed).history

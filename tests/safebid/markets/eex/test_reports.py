@@ -16,6 +16,7 @@ def saved(rows, name="r.csv"):
     return save(Path(name), rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("form", [".xlsx", ".xls", ".ods", ".csv", "german"])
 def test_every_layout_in_every_format_gives_the_figures_oldest_first(layout, form):
@@ -44,6 +45,7 @@ def test_a_euro_sign_from_another_code_page_does_not_hide_the_header(file, encod
     assert read_statistics(file(text.encode(encoding))) == read_statistics("r.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("year", "completed", "eua", "prices", "volume"),
     [

@@ -103,6 +103,7 @@ def test_an_unknown_misspelt_or_repeated_key_is_refused_by_name_at_any_depth(fil
             entries[key] = entries.pop(key.title())
 
 
+@pytest.mark.slow
 def test_files_with_different_valuations_do_not_combine(file):
     first, second = (file(document(more=f'"values": [{value}],'), f"{value}.json") for value in (1, 2))
     with pytest.raises(InputError, match=r"expected the same valuation as in 1\.json"):

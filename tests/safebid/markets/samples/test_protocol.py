@@ -53,6 +53,7 @@ def test_a_simulation_is_seeded_and_no_longer_than_the_pool(pool):
         draw_instance(pool, np.random.default_rng(1), rounds=335)
 
 
+@pytest.mark.slow
 def test_four_safe_pairs_reach_95_percent_of_the_bound_on_real_reports(eex):
     pool, rng = protocol_pool(read_statistics(eex(2022, 2023), all_contracts=True)), np.random.default_rng(0)
     ratios = []

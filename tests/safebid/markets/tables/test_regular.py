@@ -62,6 +62,7 @@ prices = st.integers(0, 10**5).map(lambda cents: f"{cents / 100:.2f}") | st.floa
 rows = st.tuples(st.sampled_from("123"), prices, st.integers(0, 10**6).map(str), st.just("5"), st.just("x"))
 
 
+@pytest.mark.slow
 @given(
     st.lists(rows.map(list), min_size=1, max_size=6),
     st.lists(st.tuples(st.integers(0, 5), st.integers(0, 4), st.sampled_from(ODD)), max_size=2),
@@ -83,6 +84,7 @@ def test_both_readers_give_the_same_history_or_the_same_message(
     assert outcome(0, decimal=mark) == outcome(10**9, decimal=mark)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ","}, {"quoting": 1}, {"encoding": "utf-16"}])
 def test_a_large_regular_file_is_read_in_bulk(form):
     frame = pd.DataFrame({"round": [1, 2] * 20_000, "price": [84.5, 1 / 3] * 20_000, "supply": 7})
