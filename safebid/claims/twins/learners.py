@@ -48,6 +48,14 @@ class Twin(ABC):
             self._chances = self.lottery()
         return self._chances
 
+    def adopt(self, chances: Array) -> None:
+        """Learn from this round with the learner's own chances, once they are seen to be the twin's.
+
+        An estimate divides by a chance and sets the next one, so a rounding error can grow a millionfold
+        in 300 rounds. Dividing by the same numbers stops that. The next lottery is again the twin's own.
+        """
+        self._chances = chances
+
     def learn(self, weights: Array, drawn: int | Array) -> None:
         """Take in a round's edge weights, given the index of the path drawn."""
         self.scores, self._chances = self.scores + weights, None

@@ -56,7 +56,9 @@ def compare_lotteries(
         twin, mixture = follower.twins.copies[values], learner.mixture()
         assert mixture is not None
         dag, chances = twin.dag, twin.chances()
-        check.close("a path's chance", [mixture.probability(path) for path in dag.paths], chances)
+        learners_chances = np.array([mixture.probability(path) for path in dag.paths])
+        check.close("a path's chance", learners_chances, chances)
+        twin.adopt(learners_chances)
         edge_chances = chances @ dag.uses * (dag.ceilings > 0)  # the library lists no edges into d here
         check.close("an edge's chance", dag.by_edge(mixture.marginals), edge_chances)
         check.close("the edges' total chance", mixture.marginals.sum(), edge_chances.sum())
@@ -136,7 +138,10 @@ def recount(
         recounted["window_violations"] = sum(surplus < 0 for surplus in spans)
     for name, figure in recounted.items():
         check.equal(f"the run's {name}", getattr(run, name), figure)
-    check.close("the run's expected_regret", run.expected_regret, float(best_fixed) - math.fsum(expected))
+    assert run.expected_regret is not None
+    # The regret is a small difference of large sums, so its rounding error is judged against those.
+    best_again = run.expected_regret + math.fsum(expected)
+    check.close("the run's expected_regret plus its expected value", best_again, float(best_fixed))
     check.close("the run's share", run.share, value / best_fixed if best_fixed else 1)
     check.close("the run's roi", run.roi, value / payment - 1 if payment else None)
     covered = fresh and (drawn_contexts or not follower.twins.share_rounds)

@@ -10,6 +10,8 @@ from safebid.claims.twins.dag import ListedDag
 from uniform_price import Round
 from uniform_price.arrays.prices import Array
 
+_LEAST_CHANCE = 1e-100  # far below the tolerance, and the square of its inverse is still a float
+
 
 class UnitBanditTwin(AdaHedgeTwin):
     """AdaHedge over the paths, on the estimates ℓ̂(c) = ℓ(c) ÷ p(c) × [c was played] of each cell's loss.
@@ -33,6 +35,10 @@ class UnitBanditTwin(AdaHedgeTwin):
             float(dag.values.total(lots * dag.rules.lot) / dag.scale) for lots in range(dag.lots + 1)
         ]
         self._not_bid_for = np.array([self._worth[-1] - self._worth[path[-1]] for path in dag.paths])
+
+    def lottery(self) -> Array:
+        """Every path keeps a positive chance, as in the proof, also where a float would round it to 0."""
+        return np.maximum(super().lottery(), _LEAST_CHANCE)
 
     def losses(self, auction: Round) -> Array:
         """ℓ(c): the value of each cell's units that its price does not win."""

@@ -52,6 +52,20 @@ def test_the_same_seed_gives_the_same_findings():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", ["regret-unit-bandit", "bandit-unbiased"])
+def test_rounding_errors_do_not_part_a_bandit_from_its_twin_in_long_runs(name):
+    (finding,) = sb.verify(name, thorough=True)
+    assert finding.verdict == "holds"
+
+
+@pytest.mark.slow
+def test_a_chance_too_small_for_a_float_fails_no_claim():
+    """At this seed one unlucky draw leaves a path a chance of about e^-1000."""
+    (finding,) = sb.verify("regret-unit-bandit", seed=131)
+    assert finding.verdict == "holds"
+
+
+@pytest.mark.slow
 def test_several_jobs_find_what_one_does():
     names, reported = ["sliding-window", "regret-lower", "example", "safe-class"], []
     assert sb.verify(names, jobs=2, progress=reported.append) == sb.verify(names)
