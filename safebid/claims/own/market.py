@@ -163,7 +163,7 @@ def no_cycles(check: Check) -> None:
             check.require(all(low < high for low, high in steps), f"a move in {market} raises nothing")
             check.informative(bool(steps))
         game = _game(market)
-        check.require(game.cycle() is None, f"the game of {market} has a cycle")
+        check.equal("moves in a cycle", len(game.cycle() or ()), 0)
         if market.rules[0].format.uniform:  # block averages are not among the listed prices
             _compare_moves(check, market, game)
     cycling = ListedMarket([Valuation([2]), Valuation([2, 2])], 2, [_WITH_A_CYCLE] * 2)
