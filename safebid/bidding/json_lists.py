@@ -1,12 +1,12 @@
 """Long lists in a JSON file, which a step extends without encoding their old items again."""
 
-import gc
 import json
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
+
+from uniform_price.support.memory import without_garbage_collection
 
 Document: TypeAlias = dict[str, Any]
 
@@ -38,19 +38,8 @@ class JsonList:
         return JsonList(self.documents + added.documents, self.written.removesuffix(_END) + new_lines + _END)
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Decoded JSON has no cycles, and looking for them takes most of the time on a month of curves."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collection()
+# Decoded JSON has no cycles, and looking for them takes most of the time on a month of curves.
+@without_garbage_collection()
 def decoded_members(text: str) -> tuple[Document, dict[str, str]]:
     """The members of a valid JSON object, and the text of each.
 

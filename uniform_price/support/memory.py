@@ -1,4 +1,4 @@
-"""Refusing work that would not fit in the memory that this process may use."""
+"""This process's memory: refusing work that would not fit in it, and pausing its garbage collector."""
 
 import gc
 import os
@@ -40,7 +40,7 @@ def _bytes_left() -> list[int]:
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """Pause the collector. It would look at a large model's million objects again and again."""
+    """Pause the collector. While a million objects are made, it would look at each again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
