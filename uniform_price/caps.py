@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Protocol
 
 from uniform_price.errors import require_type
@@ -126,6 +127,16 @@ def block_price(values: Valuation, rules: Rules, before: int, demand: int) -> Fr
     if rules.tick:
         price -= price % rules.tick
     return price if price >= rules.reserve else Fraction(0)
+
+
+def block_bid(values: Valuation, rules: Rules, demands: Iterable[int]) -> Strategy:
+    """Bid the block average up to each of these rising demands.
+
+    >>> block_bid(Valuation([6, 4, 3]), Rules(), [1, 3])
+    Strategy('6x1,3.5x2')
+    """
+    blocks = pairwise([0, *demands])
+    return Strategy([(block_price(values, rules, start, end), end - start) for start, end in blocks])
 
 
 def _times_within(total: int, part: int, strict: bool) -> int:

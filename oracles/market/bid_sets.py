@@ -1,10 +1,10 @@
 """The finite sets of safe bids among which the buyers of an explicit game choose."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice
 
 from uniform_price import InputError, Rules, Strategy, Valuation, limits
-from uniform_price.caps import SafeCap, bid_at, block_price, spending_limit
+from uniform_price.caps import SafeCap, bid_at, block_bid, spending_limit
 
 UNDOMINATED, BLOCK_AVERAGES, ON_THE_TICK = "undominated", "block-averages", "all"
 BID_SETS = (UNDOMINATED, BLOCK_AVERAGES, ON_THE_TICK)
@@ -40,13 +40,7 @@ def _by_demands(values: Valuation, pairs: int, rules: Rules, kind: str) -> Itera
     cap, demands = SafeCap(values, rules), rules.covering_demands(values.units)
     for size in range(1, min(pairs, len(demands)) + 1):
         for chosen in combinations(demands, size):
-            if kind == UNDOMINATED:
-                yield bid_at(cap, chosen)
-            else:
-                blocks = pairwise((0, *chosen))
-                yield Strategy(
-                    [(block_price(values, rules, start, end), end - start) for start, end in blocks]
-                )
+            yield bid_at(cap, chosen) if kind == UNDOMINATED else block_bid(values, rules, chosen)
 
 
 def _on_the_tick(values: Valuation, pairs: int, rules: Rules) -> Iterator[Strategy]:

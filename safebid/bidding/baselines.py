@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from safebid.learners.algorithms.interface import Feedback, Learner
 from uniform_price import Rules, Strategy, Valuation
-from uniform_price.caps import SafeCap, bid_at, block_price
+from uniform_price.caps import SafeCap, bid_at, block_bid, block_price
 from uniform_price.convert import ValuationLike, as_valuation
 
 
@@ -14,8 +14,7 @@ def _at_safe_prices(values: Valuation, demands: list[int], rules: Rules) -> Stra
     """Pairs at the average value of their whole demand or, under pay as bid, of their own units."""
     if rules.format.uniform:
         return bid_at(SafeCap(values, rules), demands)
-    prices = {block[1]: block_price(values, rules, *block) for block in pairwise([0, *demands])}
-    return bid_at(prices.__getitem__, demands)
+    return block_bid(values, rules, demands)
 
 
 def even_spread(values: Valuation, pairs: int, rules: Rules) -> Strategy:

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from safebid.learners.algorithms.nodes import Nodes
 from safebid.learners.algorithms.price_list import PriceList
 from uniform_price import InputError, Round, Rules, Strategy, Valuation
 from uniform_price.arrays.prices import Array
-from uniform_price.caps import block_price, spending_limit
+from uniform_price.caps import block_bid, spending_limit
 from uniform_price.limits import Limit
 
 # Every edge has an exact price of its own.
@@ -72,10 +72,7 @@ class BlockNodes(Nodes):
         return PriceList(rising), places
 
     def _bid(self, path: list[int]) -> Strategy:
-        blocks = pairwise([0, *(self.demands[node - 1] for node in path)])
-        return Strategy(
-            [(block_price(self.values, self.rules, *block), block[1] - block[0]) for block in blocks]
-        )
+        return block_bid(self.values, self.rules, (self.demands[node - 1] for node in path))
 
     def _weigh(self, auction: Round) -> Array:
         prices, places = self._edge_prices
