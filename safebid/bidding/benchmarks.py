@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
 from itertools import count
 
 from graphs.priced import most_lots, prices_under
-from oracles import best_within_totals, upper_bound
+from oracles import best_within_totals
 from oracles.search.totals import Totals
 from safebid.bidding.priced_reply import bids_the_cap
 from safebid.learners.games.benchmark import best_in_class
-from safebid.learners.games.hindsight import per_round_bound
 from uniform_price import Backtest, History, Rules, Valuation, backtest
 from uniform_price.caps import SafeCap
 
@@ -52,10 +50,3 @@ def _with_lot_that_fits(values: Valuation, history: History, pairs: int, valuati
     factors = (step * 10**power for power in count() for step in (1, 2, 5))
     factor = next(factor for factor in factors if factor * max(most, 1) >= lots)
     return rules.replace(lot=rules.lot * min(factor, values.units // rules.lot))
-
-
-def bound_on_utility(faced: Mapping[Valuation, History], rules: Rules, totals: Totals | None) -> Fraction:
-    """The utility of bidding afresh in each auction. With a cost of capital it ignores the totals."""
-    if not rules.cost_of_capital:
-        return per_round_bound(faced, rules, totals)
-    return sum((upper_bound(values, history, rules) for values, history in faced.items()), Fraction(0))

@@ -17,6 +17,7 @@ from safebid.bidding.results import has_true_bids, recent_results
 from safebid.bidding.scores import AskingLess, Score, share_of
 from safebid.bidding.terms import Terms, totals_to_json
 from safebid.learners.games.benchmark import benchmark_class
+from safebid.learners.games.hindsight import bound_on_utility
 from safebid.learners.games.simulation import simulate
 from uniform_price import History, Outcome, Strategy, Valuation
 from uniform_price.exact import approximate, exact_text, show
@@ -200,7 +201,8 @@ def walk_forward(
     may_ask_less = bool(terms.rules.cost_of_capital) and terms.rules.format.uniform
     for bidder, rule in BASELINES.items():
         baseline = terms.paced(Baseline(rule, contexts[0], terms.pairs, terms.rules))
-        runs[bidder] = simulate(baseline, played, contexts=contexts, record=may_ask_less)
+        compared_by_round = may_ask_less and rule is true_values
+        runs[bidder] = simulate(baseline, played, contexts=contexts, record=compared_by_round)
     scores = [Score.of(bidder, [own]) for bidder, own in runs.items()]
     faced = _by_valuation(played, contexts)
     best_fixed, optimal = benchmarks.best_fixed(faced, terms.pairs, terms.totals)
@@ -215,7 +217,7 @@ def walk_forward(
         terms.totals,
         tuple(scores),
         optimal,
-        benchmarks.bound_on_utility(faced, terms.rules, terms.totals),
+        bound_on_utility(faced, terms.rules, terms.totals),
         terms.day_ahead,
         "utility" if terms.rules.cost_of_capital else without_cost,
         with_margins,

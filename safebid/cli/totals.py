@@ -6,7 +6,6 @@ from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 from safebid.cli import output
-from uniform_price import History
 from uniform_price.exact import exact_text
 
 if TYPE_CHECKING:
@@ -73,21 +72,9 @@ def comparison(runs: "list[Run]") -> Comparison | None:
         mean(run.payment for run in runs),
         mean(each.utility for each in best) if best else None,
         bool(best) and all(each.optimal for each in best),
-        mean(_bound(run, learner.totals) for run in alike),
+        mean(run.utility_bound for run in alike),
         bool(runs[0].rules.cost_of_capital),
     )
-
-
-def _bound(run: "Run", totals: "Totals") -> Fraction:
-    from safebid.bidding.benchmarks import bound_on_utility
-
-    if not run.rules.cost_of_capital:
-        return run.per_round_bound
-    faced = {
-        values: History(auction.repeated(times) for auction, times in tally.items())
-        for values, tally in run.faced.items()
-    }
-    return bound_on_utility(faced, run.rules, totals)
 
 
 def short_run_note(run: "Run") -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from oracles import upper_bound
 from oracles.affordable import most_units
 from oracles.search.totals import Totals
 from uniform_price import History, Rules, Valuation
@@ -43,6 +44,13 @@ def per_round_bound(
     if totals and totals.budget is not None:
         bounds.append(_knapsack(blocks, lambda block: block.price, totals.budget))
     return min(bounds)
+
+
+def bound_on_utility(faced: Mapping[Valuation, History], rules: Rules, totals: Totals | None) -> Fraction:
+    """The utility of bidding afresh in each auction. With a cost of capital it ignores the totals."""
+    if not rules.cost_of_capital:
+        return per_round_bound(faced, rules, totals)
+    return sum((upper_bound(values, history, rules) for values, history in faced.items()), Fraction(0))
 
 
 def _knapsack(blocks: list[_Block], cost: Callable[[_Block], Fraction], left: Fraction) -> Fraction:

@@ -17,7 +17,7 @@ from safebid.learners.algorithms.contexts import StochasticContexts
 from safebid.learners.algorithms.interface import Learner
 from safebid.learners.games.benchmark import benchmark_class, best_in_class
 from safebid.learners.games.convergence import Convergence
-from safebid.learners.games.hindsight import per_round_bound
+from safebid.learners.games.hindsight import bound_on_utility, per_round_bound
 from uniform_price import History, InputError, Outcome, Round, Rules, Strategy, Valuation, backtest
 from uniform_price.exact import approximate, count, exact_text, show
 from uniform_price.formats import UNIFORM_PRICE
@@ -180,8 +180,15 @@ class Run(Tabular):
     @cached_property
     def per_round_bound(self) -> Fraction:
         """The value that no bidder who keeps each auction's RoI could pass, under the totals if any."""
-        faced = {values: _history(own) for values, own in self.faced.items()}
-        return per_round_bound(faced, self.rules, self._totals)
+        return per_round_bound(self._histories(), self.rules, self._totals)
+
+    @cached_property
+    def utility_bound(self) -> Fraction:
+        """The same for utility. With a cost of capital it ignores the totals."""
+        return bound_on_utility(self._histories(), self.rules, self._totals)
+
+    def _histories(self) -> dict[Valuation, History]:
+        return {values: _history(own) for values, own in self.faced.items()}
 
     @property
     def regret(self) -> Fraction:
