@@ -197,12 +197,8 @@ def heaviest_paths(
     [('6x1,5x1', 16), ('6x1', 12)]
     """
     k = count(k, "k", least=0)
-    paths = list(
-        islice(
-            paths_by_weight(_one_path_a_bid(dag) if distinct else dag, weight),
-            min(k, limits.STRATEGIES.most + 1),
-        )
-    )
+    heaviest_first = paths_by_weight(_one_path_a_bid(dag) if distinct else dag, weight)
+    paths = list(islice(heaviest_first, min(k, limits.STRATEGIES.most + 1)))
     limits.STRATEGIES.check(len(paths), "ask for fewer", "k")
     return paths
 

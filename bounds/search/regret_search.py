@@ -202,9 +202,10 @@ class _Search:
     def tried(self, history: History) -> float:
         """The regret that a history's distribution forces, on draws that are used only for choosing."""
         rng = np.random.default_rng(self._trial_seed)
-        return forced_regret(self._values, history, self._pairs, self._horizon, rng, _FEW_DRAWS, _FEW_DRAWS)[
-            0
-        ]
+        regret, _ = forced_regret(
+            self._values, history, self._pairs, self._horizon, rng, _FEW_DRAWS, _FEW_DRAWS
+        )
+        return regret
 
     def simplest(self, tails: _Tails) -> History:
         """The distribution with the simplest chances that force about as much."""

@@ -34,7 +34,7 @@ def reproduce(
         "jobs": jobs,
         "scheduler": scheduler,
     }
-    with in_words_of_flags("history"), in_words_of_flags("history"):
+    with in_words_of_flags("history"):
         data = _data(files, reading)
     results = {}
     for name in studies.NAMES if study == "all" else [study]:
